@@ -1,0 +1,29 @@
+"""The errors that hxlab raises on purpose. Each message is written for the user to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+__all__ = ["HxlabError", "InputError", "NoResultError"]
+
+
+class HxlabError(ValueError):
+    """Base of every deliberate error."""
+
+
+class InputError(HxlabError):
+    """Bad input. The message names the file, the place and the fix; commands exit with 2."""
+
+
+class NoResultError(HxlabError):
+    """The input is sound and the answer is no; commands exit with 1."""
+
+
+def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
+    """Return a sentence that offers the choice nearest to `word`, or else lists the choices."""
+    folded = {choice.casefold(): choice for choice in choices}
+    if nearest := get_close_matches(word.casefold(), folded, n=1):
+        return f'Did you mean "{folded[nearest[0]]}"?'
+    if not folded:
+        return "There is nothing to choose from."
+    listed = ", ".join(f'"{choice}"' for choice in list(folded.values())[:most])
+    return f"Choose from {listed}{', …' if len(folded) > most else '.'}"
