@@ -1,0 +1,41 @@
+"""Options that several commands share, so that they read and behave alike."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ..errors import InputError
+
+DEFAULT_DB = Path("hxlab.duckdb")
+
+Format = Annotated[
+    Literal["table", "json", "csv"], typer.Option("--format", help="How to print the result.")
+]
+Units = Annotated[
+    Literal["si", "us", "kcal"],
+    typer.Option(
+        "--units", case_sensitive=False, help="Units of tables and plots. JSON and CSV stay in SI."
+    ),
+]
+Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.")]
+_RIG = typer.Option("--rig", metavar="RIG", help="The rig file.")
+RigFile = Annotated[Path, _RIG]
+OptionalRigFile = Annotated[Path | None, _RIG]
+Exchanger = Annotated[
+    str | None,
+    typer.Option("--exchanger", metavar="ID", help="A stored exchanger; optional if there is one."),
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: a .png, .svg or .pdf file.")
+]
+
+
+def quantity_option(flag: str, text: str, kind: str) -> float:
+    """Return an option such as `--hot-flow "8 kg/min"` in SI. `kind` names a `units.Kind`."""
+    from ..acquisition.units import Kind, parse_quantity
+
+    try:
+        return parse_quantity(text, Kind[kind])
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
