@@ -1,0 +1,106 @@
+"""The `[hot]` and `[cold]` sections of rig and case files: a fluid and its state."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from ..errors import InputError
+from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Water
+from ..thermal.steam import Steam
+from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat, Viscosity
+from .units import Kind, parse_measure
+
+_KEYS = {None: {"cp", "density", "viscosity", "conductivity", "gas"}, "steam": {"name", "dryness"}}
+
+
+@dataclass(frozen=True)
+class LinePressure:
+    """A pressure in Pa that was written as absolute (`"4 bar"`) or gauge (`"3 barg"`)."""
+
+    value: float
+    gauge: bool
+
+    def absolute(self, barometer: Any = ATMOSPHERE) -> Any:
+        return self.value + barometer if self.gauge else self.value
+
+
+def _line_pressure(text: object) -> LinePressure:
+    value, convert = parse_measure(text, Kind.PRESSURE)
+    pressure = LinePressure(value, convert.gauge)
+    if pressure.absolute() <= 0:
+        raise InputError(f'"{text}" is not above a vacuum. Check its sign and unit.')
+    return pressure
+
+
+class FluidSettings(Section):
+    """A fluid by `name`, or by its constant properties."""
+
+    name: Literal["water", "air", "steam", "ethylene-glycol", "propylene-glycol"] | None = None
+    mass_fraction: Share | None = None
+    dryness: Annotated[Share, Field(gt=0, le=1)] = 1.0
+    cp: SpecificHeat | None = None
+    density: Density | None = None
+    viscosity: Viscosity | None = None
+    conductivity: Conductivity | None = None
+    gas: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, fluid: Any) -> Any:
+        return {"name": fluid.strip().lower()} if isinstance(fluid, str) else fluid
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        glycol = self.name in ("ethylene-glycol", "propylene-glycol")
+        if self.name is None and self.cp is None:
+            raise SettingError('give the fluid a name, such as "water", or its cp.')
+        if glycol and self.mass_fraction is None:
+            raise SettingError(f'write {{ name = "{self.name}", mass_fraction = 0.3 }}.')
+        allowed = {"name", "mass_fraction"} if glycol else _KEYS.get(self.name, {"name"})
+        for key in sorted(self.model_fields_set - allowed):
+            raise SettingError(f"{self.name or 'a constant fluid'} takes no {key}. Remove it.", key)
+        return self
+
+
+class StreamSettings(Section):
+    """One stream. `humidity` is kg of vapour per kg of dry air."""
+
+    fluid: FluidSettings
+    pressure: Annotated[LinePressure, PlainValidator(_line_pressure)] | None = None
+    humidity: Annotated[Share, Field(le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.humidity is not None and self.fluid.name != "air":
+            raise SettingError("only air has a humidity. Remove it.", "humidity")
+        self.make_fluid()
+        return self
+
+    @property
+    def is_gas(self) -> bool:
+        return self.fluid.name == "air" or self.fluid.gas
+
+    @property
+    def condenses(self) -> bool:
+        return self.fluid.name == "steam"
+
+    def make_fluid(self) -> Fluid | Steam:
+        """Return the fluid. A gauge pressure is taken over the standard atmosphere."""
+        fluid = self.fluid
+        pressure = self.pressure.absolute() if self.pressure else None
+        match fluid.name:
+            case "water":
+                return Water(pressure)
+            case "air":
+                return Air(pressure or ATMOSPHERE, self.humidity or 0.0)
+            case "steam":
+                return Steam(pressure, fluid.dryness)
+            case None:
+                assert fluid.cp is not None
+                return ConstantFluid(
+                    fluid.cp, fluid.density, fluid.viscosity, fluid.conductivity, fluid.gas
+                )
+            case glycol:
+                assert fluid.mass_fraction is not None
+                return Glycol(glycol, fluid.mass_fraction)
