@@ -39,6 +39,8 @@ class Kind(Enum):
     VISCOSITY = ("viscosity", "Pa*s", "mPa*s Pa*s cP")
     VELOCITY = ("velocity", "m/s", "m/s ft/s ft/min")
     VOLTAGE = ("voltage", "V", "mV V uV")
+    CURRENT = ("current", "A", "mA A")
+    FREQUENCY = ("frequency", "Hz", "Hz kHz")
     ANGLE = ("angle", "rad", "deg rad")
     FRACTION = ("share", "dimensionless", "% g/kg kg/kg")
 
