@@ -1,0 +1,1 @@
+"""Reading the tables that laboratories have: delimited text, workbooks and logger exports."""
