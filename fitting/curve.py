@@ -1,0 +1,62 @@
+"""A model with numbers in it: its value and its derivatives, with no statistics."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..thermal.arrays import FloatArray
+from .models import Model, Numbers, Term, Values
+from .sample import SIDES, Side
+
+# f'(x) = Im f(x + ih) / h has no subtraction in it, so it is exact for a step this small.
+_STEP = 1e-30
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`values` has every term (a logged one as its logarithm); those in `free` are fitted.
+
+    Only the flows on `sides` enter the law.
+    """
+
+    model: Model
+    values: Mapping[str, float]
+    free: tuple[str, ...]
+    sides: tuple[Side, ...] = SIDES
+
+    @property
+    def free_terms(self) -> list[Term]:
+        return [term for term in self.model.terms if term.name in self.free]
+
+    def with_values(self, terms: list[Term], numbers: FloatArray) -> "Curve":
+        changed = {term.name: float(number) for term, number in zip(terms, numbers, strict=True)}
+        return replace(self, values={**self.values, **changed})
+
+    def __call__(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
+        return self.model.unlink(self.response(hot, cold))
+
+    def response(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
+        return self._response(self.values, hot, cold)
+
+    def gradient(
+        self, hot: FloatArray, cold: FloatArray, terms: list[Term] | None = None
+    ) -> FloatArray:
+        """Return the response's derivative by each free term, along a last axis."""
+        stepped = [
+            {**self.values, term.name: self.values[term.name] + _STEP * 1j}
+            for term in (self.free_terms if terms is None else terms)
+        ]
+        return np.stack([self._response(each, hot, cold).imag / _STEP for each in stepped], -1)
+
+    def change(
+        self, hot: FloatArray, cold: FloatArray, hot_shift: FloatArray, cold_shift: FloatArray
+    ) -> FloatArray:
+        """Return the first-order change of the response when the flows shift."""
+        stepped = hot + hot_shift * _STEP * 1j, cold + cold_shift * _STEP * 1j
+        return self._response(self.values, *stepped).imag / _STEP
+
+    def _response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+        hot = hot if "hot" in self.sides else np.ones_like(hot)
+        cold = cold if "cold" in self.sides else np.ones_like(cold)
+        return self.model.response(values, hot, cold)

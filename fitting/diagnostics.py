@@ -1,0 +1,55 @@
+"""How well each point is predicted by the others, and how hard it pulls on the law."""
+
+import numpy as np
+
+from ..thermal.arrays import FloatArray
+from .curve import Curve
+from .law import Diagnostics
+from .sample import Sample
+from .solver import ConvergenceError, solve
+
+# Past this many points one of them moves a law so little that the linear formula is as good.
+_MOST_REFITS = 40
+_DECIDES_ALONE = 1 - 1e-6
+# Misses below this are rounding, and their ratios mean nothing.
+_EXACT = 1e-7
+
+
+def diagnose(
+    curve: Curve, sample: Sample, weights: FloatArray, leverage: FloatArray
+) -> Diagnostics:
+    """Return the residuals, Cook's distances, and outliers at 5 % for the set (Bonferroni)."""
+    from scipy.special import stdtrit
+
+    observed = curve.model.link(sample.values)
+    misses = observed - curve.response(sample.hot, sample.cold)
+    residuals = np.log(sample.values / curve(sample.hot, sample.cold))
+    rest = np.where(leverage < _DECIDES_ALONE, 1 - leverage, np.nan)
+    predicted = observed - misses / rest
+    if len(sample) <= _MOST_REFITS and any(term.bounds for term in curve.free_terms):
+        for row in np.flatnonzero(np.isfinite(rest)):
+            predicted[row] = _refit_without(row, curve, sample, weights)
+
+    dof = len(sample) - len(curve.free)
+    squares = weights * misses**2
+    studentised_squared = np.zeros(len(sample))
+    # With one degree of freedom every studentised residual is ±1, whatever was measured.
+    if dof > 1 and np.abs(residuals).max() > _EXACT:
+        studentised_squared = squares / rest / (squares.sum() / dof)
+    limit = stdtrit(max(dof - 1, 1), 1 - 0.025 / len(sample)) ** 2
+    return Diagnostics(
+        residuals,
+        left_out=np.log(sample.values / curve.model.unlink(predicted)),
+        leverage=leverage,
+        cooks_distance=studentised_squared * leverage / rest / len(curve.free),
+        outliers=studentised_squared * (dof - 1) > limit * (dof - studentised_squared),
+    )
+
+
+def _refit_without(row: int, curve: Curve, sample: Sample, weights: FloatArray) -> float:
+    others = np.where(np.arange(len(sample)) == row, 0.0, weights)
+    try:
+        refitted = solve(curve, sample.hot, sample.cold, curve.model.link(sample.values), others)
+    except ConvergenceError:
+        return np.nan
+    return float(refitted.response(sample.hot, sample.cold)[row])

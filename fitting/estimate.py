@@ -1,0 +1,73 @@
+"""A value read from a law, with its uncertainty in parts. Every interval is made here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..thermal.arrays import FloatArray
+
+Interval = tuple[FloatArray, FloatArray]
+
+
+def coverage_factor(variance: FloatArray, *parts: tuple[FloatArray, float]) -> FloatArray:
+    """Return Student's t for 95 %, with Welch and Satterthwaite's degrees of freedom.
+
+    `parts` are the shares of `variance` that were estimated from scatter, each with its own
+    degrees of freedom. The rest is taken as known.
+    """
+    from scipy.special import stdtrit
+
+    total = np.where(variance > 0, variance, 1.0)
+    inverse_dof = sum((part / total) ** 2 / dof for part, dof in parts)
+    return stdtrit(1 / np.maximum(inverse_dof, 1e-9), 0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A law's `value`, with standard uncertainties as fractions of it.
+
+    `scatter` is the part that more points would shrink, known with `dof` degrees of freedom.
+    `sensors` has the signed part of each sensor, which they would not; it is None where a
+    sensor's uncertainty is not stated. `point_scatter` is that of one more test point.
+    """
+
+    value: FloatArray
+    scatter: FloatArray
+    sensors: Mapping[str, FloatArray] | None
+    point_scatter: FloatArray
+    dof: int
+
+    @property
+    def sensor_part(self) -> FloatArray:
+        """The sensors' parts combined; zero if they are unknown."""
+        parts = (self.sensors or {}).values()
+        return np.sqrt(sum((part**2 for part in parts), np.zeros_like(self.value)))
+
+    @property
+    def relative_u95(self) -> FloatArray:
+        """The half-width of the confidence interval, in ln k."""
+        return self._expanded(self.scatter**2)
+
+    @property
+    def confidence(self) -> Interval:
+        """The 95 % interval of the true value."""
+        return self._around(self.relative_u95)
+
+    @property
+    def prediction(self) -> Interval:
+        """The 95 % interval of the result of one more test."""
+        return self._around(self._expanded(self.scatter**2 + self.point_scatter**2))
+
+    def for_duty(self) -> "Estimate":
+        """Leave the area's error out: it cancels when k is multiplied by the same area again."""
+        if self.sensors is None:
+            return self
+        return replace(self, sensors={n: u for n, u in self.sensors.items() if n != "area"})
+
+    def _expanded(self, scatter_variance: FloatArray) -> FloatArray:
+        variance = scatter_variance + self.sensor_part**2
+        return coverage_factor(variance, (scatter_variance, self.dof)) * np.sqrt(variance)
+
+    def _around(self, half_width: FloatArray) -> Interval:
+        return self.value * np.exp(-half_width), self.value * np.exp(half_width)

@@ -1,0 +1,205 @@
+"""A fitted law: what it gives at any flows, how well it is known, and where it holds."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, NoResultError
+from ..thermal.arrays import BoolArray, FloatArray, floats
+from .curve import Curve
+from .estimate import Estimate
+from .parameters import Parameter, describe_parameters
+from .region import inside_hull
+from .sample import SIDES, TARGETS, Sample, Side
+
+if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """For each point: ln(measured / fitted), the same with it left out, and its pull."""
+
+    residuals: FloatArray
+    left_out: FloatArray
+    leverage: FloatArray
+    cooks_distance: FloatArray
+    outliers: BoolArray
+
+    @property
+    def influential(self) -> BoolArray:
+        return (self.cooks_distance > 1) | self.outliers
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A law of k, UA or a pressure drop against the mass flows. Make one with `fit`.
+
+    `covariance` is that of the free terms, from the scatter. `sensor_shifts` has their change for
+    one standard uncertainty of each sensor, or is None where those are not all known.
+    `flow_sides` are the flows that bear on the target, whether or not they were varied.
+    """
+
+    target: str
+    curve: Curve
+    sample: Sample = field(repr=False)
+    flow_sides: tuple[Side, ...] = field(repr=False)
+    covariance: FloatArray = field(repr=False)
+    residual_sd: float = field(repr=False)
+    sensor_shifts: Mapping[str, FloatArray] | None = field(repr=False)
+    missing_u: tuple[str, ...]
+    weighted: bool
+    diagnostics: Diagnostics = field(repr=False)
+    exchanger: str | None
+    rig_text: str | None = field(repr=False)
+    notes: tuple[str, ...] = ()
+    pressure_drops: Mapping[Side, "Fit"] = field(default_factory=dict, repr=False)
+
+    @property
+    def model(self) -> str:
+        return self.curve.model.name
+
+    @property
+    def column(self) -> str:
+        """The name of the target in a table of points, which ends in its unit."""
+        return TARGETS[self.target].column
+
+    @property
+    def symbol(self) -> str:
+        return TARGETS[self.target].symbol
+
+    @property
+    def dof(self) -> int:
+        return len(self.sample) - len(self.curve.free)
+
+    @cached_property
+    def rig(self) -> "Rig | None":
+        """The rig of the tests, which has the area, the arrangement and the fluids."""
+        from ..acquisition.rig import parse_rig
+
+        return None if self.rig_text is None else parse_rig(self.rig_text, "the fit's rig file")
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """Every parameter of the model, in SI."""
+        return describe_parameters(self.curve, self.covariance, self.sensor_shifts, self.dof)
+
+    @property
+    def rms_pct(self) -> float:
+        """The root mean square of ln(measured / fitted), %."""
+        return _rms_pct(self.diagnostics.residuals)
+
+    @property
+    def loo_pct(self) -> float | None:
+        """The same with each point predicted from the others; None if some point cannot be."""
+        error = _rms_pct(self.diagnostics.left_out)
+        return error if np.isfinite(error) else None
+
+    @property
+    def range(self) -> dict[Side, tuple[float, float]]:
+        """The lowest and highest flow tested on each side, kg/s."""
+        flows: dict[Side, FloatArray] = {side: self.sample.flow(side) for side in self.flow_sides}
+        return {side: (float(flow.min()), float(flow.max())) for side, flow in flows.items()}
+
+    @property
+    def interval_covers(self) -> str:
+        return "scatter" if self.sensor_shifts is None else "scatter and sensors"
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """The points fitted, with their residuals and their influence."""
+        sample, checks = self.sample, self.diagnostics
+        measured = (sample.hot, sample.cold, sample.values)
+        return pd.DataFrame(
+            {
+                "run": sample.runs,
+                "point": sample.points,
+                **dict(zip(TARGETS[self.target].columns, measured, strict=True)),
+                f"fitted_{self.column}": sample.values * np.exp(-checks.residuals),
+                "residual_pct": 100 * checks.residuals,
+                "loo_pct": 100 * checks.left_out,
+                "leverage": checks.leverage,
+                "cooks_distance": checks.cooks_distance,
+                "influential": checks.influential,
+            }
+        )
+
+    def evaluate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> FloatArray:
+        """Return the law's value at mass flows in kg/s. A flow that it lacks may be NaN."""
+        values = self.curve(*self._flows(hot_flow, cold_flow))
+        if not np.isfinite(values).all():
+            raise NoResultError(
+                f"The {self.model} law gives no positive {self.symbol} at flows this far from "
+                "those tested. Test nearer to them, or use the power model."
+            )
+        return values
+
+    def estimate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> Estimate:
+        """Return the law's value with its confidence and prediction intervals."""
+        value = self.evaluate(hot_flow, cold_flow)
+        slope = self.curve.model.link_slope(value)
+        gradient = self.curve.gradient(*self._flows(hot_flow, cold_flow)) / slope[..., None]
+        variance = ((gradient @ self.covariance) * gradient).sum(axis=-1)
+        shifts = self.sensor_shifts
+        return Estimate(
+            value,
+            scatter=np.sqrt(np.maximum(variance, 0.0)),
+            sensors=None if shifts is None else {name: gradient @ shifts[name] for name in shifts},
+            point_scatter=self.residual_sd / np.abs(slope),
+            dof=self.dof,
+        )
+
+    def covers(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> BoolArray:
+        """Tell whether flows lie in the tested region: the hull of the points, and 2 % more."""
+        asked = dict(zip(SIDES, self._flows(hot_flow, cold_flow), strict=True))
+        tested = [self.sample.flow(side) for side in self.flow_sides]
+        return inside_hull(tested, [asked[side] for side in self.flow_sides])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the summary that `hxlab fit --format json` prints, in SI."""
+        columns = dict(zip(SIDES, TARGETS[self.target].columns, strict=False))
+        fixed = {name: p.value for name, p in self.parameters.items() if p.status == "fixed"}
+        return {
+            "model": self.model,
+            "target": self.target,
+            "exchanger": self.exchanger,
+            "parameters": {name: asdict(p) for name, p in self.listed_parameters.items()},
+            "fixed": fixed,
+            "families_kg_s": list(self.curve.model.families),
+            "rms_pct": self.rms_pct,
+            "loo_pct": self.loo_pct,
+            "range": {columns[side]: list(ends) for side, ends in self.range.items()},
+            "point_count": len(self.sample),
+            "dof": self.dof,
+            "weighted": self.weighted,
+            "interval_covers": self.interval_covers,
+            "missing_u": list(self.missing_u),
+            "notes": list(self.notes),
+            "pressure_drops": {side: law.to_dict() for side, law in self.pressure_drops.items()},
+        }
+
+    @property
+    def listed_parameters(self) -> dict[str, Parameter]:
+        """The parameters to show: all but the model's own constants and irrelevant flows'."""
+        return {
+            term.name: self.parameters[term.name]
+            for term in self.curve.model.terms
+            if term.side in (None, *self.flow_sides)
+            and (term.name in self.curve.free or not term.fixed_by_default)
+        }
+
+    def _flows(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        hot, cold = np.broadcast_arrays(floats(hot_flow), floats(cold_flow))
+        for side, flow in zip(SIDES, (hot, cold), strict=True):
+            if side in self.flow_sides and not np.all(np.isfinite(flow) & (flow > 0)):
+                raise InputError(f"The law of {self.symbol} needs a {side} flow above zero.")
+        return hot, cold
+
+
+def _rms_pct(residuals: FloatArray) -> float:
+    return float(100 * np.sqrt(np.mean(residuals**2)))

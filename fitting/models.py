@@ -1,0 +1,196 @@
+"""The forms that a law may take. A model gives its equation; the statistics are shared."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, suggest
+from ..thermal.arrays import FloatArray
+from .sample import Side, is_one_setting
+
+# Real or complex: a response is differentiated by stepping its arguments into the complex plane.
+Numbers = NDArray[Any]
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Term:
+    """A parameter of a model.
+
+    The response is linear in a term unless it has `bounds`. A `logged` term is solved for as its
+    logarithm. `side` is the flow that must be varied to find it, and it counts as known while its
+    interval's half-width is under `absolute`, or under `relative` times its value.
+    """
+
+    name: str
+    side: Side | None = None
+    start: float = 0.0
+    bounds: tuple[float, float] | None = None
+    logged: bool = False
+    fixed_by_default: bool = False
+    absolute: float = 0.0
+    relative: float = 0.0
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """A law's form, fitted by least squares on `link(k)`, which is ln k unless overridden."""
+
+    name: ClassVar[str]
+    needs_hot_flow: ClassVar[bool] = False
+    families: tuple[float, ...] = ()
+
+    @classmethod
+    def for_flows(cls, cold: FloatArray) -> "Model":
+        """Return the model for tests at these cold flows."""
+        return cls()
+
+    @property
+    @abstractmethod
+    def terms(self) -> tuple[Term, ...]: ...
+
+    @abstractmethod
+    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+        """Return `link(k)` at flows in kg/s."""
+
+    @abstractmethod
+    def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
+        """Write the law out on `sides`, with the text in `shown` for each parameter."""
+
+    def link(self, k: FloatArray) -> FloatArray:
+        return np.log(k)
+
+    def unlink(self, response: FloatArray) -> FloatArray:
+        return np.exp(response)
+
+    def link_slope(self, k: FloatArray) -> FloatArray:
+        """Return d link / d ln k, which turns relative errors into the response's."""
+        return np.ones_like(k)
+
+
+class Power(Model):
+    """k = c·G_hot^a·G_cold^b: straight lines on logarithmic paper [Volokhov]."""
+
+    name = "power"
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return (
+            Term("c", logged=True),
+            Term("hot_exponent", "hot", absolute=0.2, relative=0.25),
+            Term("cold_exponent", "cold", absolute=0.2, relative=0.25),
+        )
+
+    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+        slopes = values["hot_exponent"] * np.log(hot) + values["cold_exponent"] * np.log(cold)
+        return values["c"] + slopes
+
+    def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
+        powers = [f"G_{side}^{shown[f'{side}_exponent']}" for side in sides]
+        return f"{symbol} = {' · '.join([shown['c'], *powers])}"
+
+
+class Shifted(Model):
+    """k^n = 2P·(G_hot + a), with one 2P for each family of cold flows [Volokhov].
+
+    Between two families, and past the outer ones, 2P follows a power of the cold flow.
+    """
+
+    name = "shifted"
+    needs_hot_flow = True
+
+    @classmethod
+    def for_flows(cls, cold: FloatArray) -> Model:
+        return cls(tuple(float(group.mean()) for group in group_flows(cold)))
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return (
+            Term("n", "hot", start=5.0, bounds=(0.5, 50.0), relative=0.25),
+            Term("a", "hot", start=0.01, bounds=(0.0, math.inf), relative=1.0),
+            *(Term(name, logged=True) for name in self._levels),
+        )
+
+    @property
+    def _levels(self) -> list[str]:
+        return [f"two_p_{number}" for number in range(1, len(self.families) + 1)]
+
+    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+        levels = np.array([values[name] for name in self._levels])
+        return (self._between(levels, np.log(cold)) + np.log(hot + values["a"])) / values["n"]
+
+    def _between(self, levels: Numbers, log_cold: Numbers) -> Numbers:
+        if len(levels) == 1:
+            return levels[0]
+        knots = np.log(self.families)
+        below = np.clip(np.searchsorted(knots, log_cold.real) - 1, 0, len(knots) - 2)
+        slopes = np.diff(levels) / np.diff(knots)
+        return levels[below] + slopes[below] * (log_cold - knots[below])
+
+    def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
+        return f"{symbol}^{shown['n']} = 2P · (G_hot + {shown['a']})"
+
+
+class Wilson(Model):
+    """1/k = r0 + r_hot·G_hot^−m + r_cold·G_cold^−n: wall and two films in series.
+
+    Both exponents are 0.8, that of turbulent flow in tubes, unless they are set or freed.
+    """
+
+    name = "wilson"
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        def exponent(side: Side) -> Term:
+            return Term(
+                f"{side}_exponent", side, 0.8, (0.1, 1.5), fixed_by_default=True, absolute=0.2
+            )
+
+        return (
+            Term("r0", relative=1.0),
+            Term("r_hot", "hot", relative=1.0),
+            Term("r_cold", "cold", relative=1.0),
+            exponent("hot"),
+            exponent("cold"),
+        )
+
+    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+        hot_film = values["r_hot"] * hot ** -values["hot_exponent"]
+        return values["r0"] + hot_film + values["r_cold"] * cold ** -values["cold_exponent"]
+
+    def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
+        films = [f"{shown[f'r_{side}']} · G_{side}^-{shown[f'{side}_exponent']}" for side in sides]
+        return f"1/{symbol} = {' + '.join([shown['r0'], *films])}".replace("+ -", "- ")
+
+    def link(self, k: FloatArray) -> FloatArray:
+        return 1 / k
+
+    def unlink(self, response: FloatArray) -> FloatArray:
+        return 1 / np.where(response > 0, response, np.nan)
+
+    def link_slope(self, k: FloatArray) -> FloatArray:
+        return -1 / k
+
+
+MODELS: Mapping[str, type[Model]] = {model.name: model for model in (Power, Shifted, Wilson)}
+
+
+def find_model(name: str) -> type[Model]:
+    """Return the model called `name`."""
+    if name not in MODELS:
+        raise InputError(f'"{name}" is not a model. {suggest(name, MODELS)}')
+    return MODELS[name]
+
+
+def group_flows(flows: FloatArray) -> list[FloatArray]:
+    """Sort flows into families, splitting at the widest gap until each is one setting."""
+    flows = np.sort(flows)
+    if is_one_setting(flows):
+        return [flows]
+    cut = int(np.argmax(np.diff(np.log(flows)))) + 1
+    return [*group_flows(flows[:cut]), *group_flows(flows[cut:])]

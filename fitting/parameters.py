@@ -1,0 +1,83 @@
+"""Fitted parameters with their intervals, and whether the points pin each one down."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..thermal.arrays import FloatArray
+from .curve import Curve
+from .estimate import coverage_factor
+from .models import Term
+
+Status = Literal["fitted", "not pinned", "on bound", "fixed", "not varied"]
+
+# A parameter this closely tied to one on a bound owes its value to that bound.
+_TIED = 0.9
+_LARGEST_LOG = 700.0
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter in SI. `se` comes from the scatter and `sensor_u` from the sensors.
+
+    `low` and `high` bound it at 95 %, from both where both are known.
+    """
+
+    value: float | None
+    status: Status
+    se: float | None = None
+    sensor_u: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def is_known(self) -> bool:
+        return self.status in ("fitted", "fixed")
+
+
+def describe_parameters(
+    curve: Curve, covariance: FloatArray, sensors: Mapping[str, FloatArray] | None, dof: int
+) -> dict[str, Parameter]:
+    """Return every term of the model, free or not, as a `Parameter`."""
+    errors = np.sqrt(np.diag(covariance))
+    common = np.sqrt(sum((shift**2 for shift in (sensors or {}).values()), np.zeros_like(errors)))
+    variance = errors**2 + common**2
+    half_widths = coverage_factor(variance, (errors**2, dof)) * np.sqrt(variance)
+    bound = np.array([curve.values[t.name] in (t.bounds or ()) for t in curve.free_terms])
+    tied = (np.abs(covariance) > _TIED * np.outer(errors, errors))[:, bound].any(axis=1)
+
+    described = {term.name: _unfitted(term, curve) for term in curve.model.terms}
+    for place, term in enumerate(curve.free_terms):
+        value, half_width = curve.values[term.name], float(half_widths[place])
+        if bound[place]:
+            described[term.name] = Parameter(value, "on bound")
+            continue
+        slope = _natural(term, value) if term.logged else 1.0
+        lowest, highest = term.bounds or (-math.inf, math.inf)
+        described[term.name] = Parameter(
+            _natural(term, value),
+            "not pinned" if tied[place] or half_width > _widest(term, value) else "fitted",
+            se=float(errors[place]) * slope,
+            sensor_u=None if sensors is None else float(common[place]) * slope,
+            low=_natural(term, max(value - half_width, lowest)),
+            high=_natural(term, min(value + half_width, highest)),
+        )
+    return described
+
+
+def _unfitted(term: Term, curve: Curve) -> Parameter:
+    if term.side is not None and term.side not in curve.sides:
+        return Parameter(None, "not varied")
+    return Parameter(_natural(term, curve.values[term.name]), "fixed")
+
+
+def _natural(term: Term, value: float) -> float:
+    return math.exp(min(value, _LARGEST_LOG)) if term.logged else value
+
+
+def _widest(term: Term, value: float) -> float:
+    """Return the widest half-interval that still pins a term: a factor of two for a logged one."""
+    return math.log(2) if term.logged else max(term.absolute, term.relative * abs(value))

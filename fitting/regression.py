@@ -1,0 +1,194 @@
+"""Fit a law to reduced points, carrying the sensors' errors apart from the scatter."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, NoResultError
+from ..thermal.arrays import FloatArray
+from .curve import Curve
+from .diagnostics import diagnose
+from .identify import check_design, check_rank, entering_sides, starting_curve
+from .law import Fit
+from .models import find_model
+from .notes import write_notes
+from .sample import (
+    SIDES,
+    ErrorSources,
+    Sample,
+    Side,
+    Target,
+    accepted,
+    choose_target,
+    find_error_sources,
+    has_values,
+    take_sample,
+)
+from .solver import solve
+
+if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
+
+# Residuals this many times the readings' own scatter have some other cause.
+_UNEXPLAINED = 3.0
+
+
+def fit(
+    points: pd.DataFrame,
+    *,
+    model: str = "power",
+    target: str | None = None,
+    budget: pd.DataFrame | None = None,
+    rig: "Rig | None" = None,
+    fixed: Mapping[str, float] | None = None,
+    free: Collection[str] = (),
+    weighted: bool = False,
+) -> Fit:
+    """Fit `model` (power, shifted or wilson) to the points that are not rejected.
+
+    `target` is k_std, k or ua, by default the first that the points have; or hot_dp or cold_dp.
+    With the reduction's `budget`, intervals include the sensors, and the fit may be `weighted`
+    by the readings' scatter. With the `rig`, the law can predict a duty. `fixed` sets parameters
+    in SI, and `free` names those to fit that the model would fix.
+
+    Raises `NoResultError` where the points cannot determine the law.
+    """
+    chosen = choose_target(points, target)
+    if chosen.is_pressure_drop and model != "power":
+        raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
+    sides = flow_sides(chosen, rig)
+    sample = take_sample(points, chosen, sides)
+    if len(sample) < 2:
+        raise NoResultError(
+            f"Too few points: {len(sample)} with a positive {chosen.symbol}. A law of two flows "
+            "needs four at least: test a low and a high hot flow at a low and a high cold flow."
+        )
+    form = find_model(model).for_flows(sample.cold)
+    curve = starting_curve(
+        form, entering_sides(form, sample, sides, fixed or {}), fixed or {}, free
+    )
+    check_design(curve, sample)
+    sources = find_error_sources(budget, sample, chosen, sides)
+    law = _regress(curve, sample, sources, chosen, sides, weighted=weighted)
+
+    notes = [*write_notes(law), *law.notes]
+    if skipped := len(accepted(points)) - len(sample):
+        notes.append(f"Points left out for want of a positive {chosen.symbol} or flow: {skipped}.")
+    drops, refusals = ({}, []) if chosen.is_pressure_drop else _pressure_drops(points, budget, rig)
+    return replace(
+        law,
+        exchanger=_exchanger(points, rig),
+        rig_text=rig.text if rig else None,
+        notes=(*notes, *refusals),
+        pressure_drops=drops,
+    )
+
+
+def flow_sides(target: Target, rig: "Rig | None") -> tuple[Side, ...]:
+    """Return the flows that bear on a target. Condensate flow is a result of k, not a cause."""
+    condensing = rig is not None and rig.hot.condenses and not target.is_pressure_drop
+    return ("cold",) if condensing else target.sides
+
+
+def _regress(
+    curve: Curve,
+    sample: Sample,
+    sources: ErrorSources,
+    target: Target,
+    sides: tuple[Side, ...],
+    *,
+    weighted: bool,
+) -> Fit:
+    """Solve, then take every statistic from the regression linearised at the solution."""
+    from statsmodels.regression.linear_model import WLS
+
+    hot, cold, observed = sample.hot, sample.cold, curve.model.link(sample.values)
+    weights, expected_variance = np.ones(len(sample)), np.inf
+    curve = solve(curve, hot, cold, observed, weights)
+    if weighted:
+        variances = _scatter_variances(curve, sample, sources)
+        expected_variance = variances.mean()
+        weights = expected_variance / variances
+        curve = solve(curve, hot, cold, observed, weights)
+    design = curve.gradient(hot, cold)
+    check_rank(curve, design)
+    if not np.isfinite(curve(hot, cold)).all():
+        raise NoResultError(
+            f"The {curve.model.name} model gives a negative {target.symbol} at some of the "
+            "points, so it does not describe them. Use the power model."
+        )
+
+    # Columns of one size keep the inverse accurate when the parameters differ by many decades.
+    sizes = np.linalg.norm(design, axis=0)
+    misses = observed - curve.response(hot, cold)
+    regression = WLS(misses, design / sizes, weights=weights)
+    # The misses are given, not refitted: a linear step could carry a term past its bound.
+    variance = float(weights @ misses**2) / (len(sample) - len(curve.free))
+    covariance = regression.fit().cov_params(scale=variance) / np.outer(sizes, sizes)
+    pull = regression.pinv_wexog * np.sqrt(weights) / sizes[:, None]
+    shifts = {name: pull @ _miss_change(curve, sample, s) for name, s in sources.sensors.items()}
+    return Fit(
+        target=target.name,
+        curve=curve,
+        sample=sample,
+        flow_sides=sides,
+        covariance=covariance,
+        residual_sd=variance**0.5,
+        sensor_shifts=shifts if sources.is_complete else None,
+        missing_u=sources.missing,
+        weighted=weighted,
+        diagnostics=diagnose(curve, sample, weights, (design * pull.T).sum(axis=1)),
+        exchanger=None,
+        rig_text=None,
+        notes=_weight_notes((variance / expected_variance) ** 0.5),
+    )
+
+
+def _miss_change(curve: Curve, sample: Sample, shifts: FloatArray) -> FloatArray:
+    """Return how far an error moves each point off the law, through its flows and its value."""
+    hot_shift, cold_shift, value_shift = shifts
+    measured = curve.model.link_slope(sample.values) * value_shift / sample.values
+    return measured - curve.change(sample.hot, sample.cold, hot_shift, cold_shift)
+
+
+def _scatter_variances(curve: Curve, sample: Sample, sources: ErrorSources) -> FloatArray:
+    changes = (_miss_change(curve, sample, shifts) for shifts in sources.scatter.values())
+    variances = sum((change**2 for change in changes), np.zeros(len(sample)))
+    if len(bare := np.flatnonzero(~(variances > 0))):
+        raise InputError(
+            f"Weights come from the scatter of repeated readings, and {sample.label(bare[0])} "
+            "shows none. Fit without weights, or read each point several times."
+        )
+    return variances
+
+
+def _weight_notes(excess: float) -> tuple[str, ...]:
+    if excess < _UNEXPLAINED:
+        return ()
+    return (
+        f"The points miss the law by {excess:.0f} times the scatter of their readings, so that "
+        "scatter is a poor guide to their weights. Prefer the unweighted fit.",
+    )
+
+
+def _pressure_drops(
+    points: pd.DataFrame, budget: pd.DataFrame | None, rig: "Rig | None"
+) -> tuple[dict[Side, Fit], list[str]]:
+    laws: dict[Side, Fit] = {}
+    refusals = []
+    for side in SIDES:
+        if has_values(points, f"{side}_dp"):
+            try:
+                laws[side] = fit(points, target=f"{side}_dp", budget=budget, rig=rig)
+            except NoResultError as refusal:
+                refusals.append(f"The {side} pressure drop is not fitted. {refusal}")
+    return laws, refusals
+
+
+def _exchanger(points: pd.DataFrame, rig: "Rig | None") -> str | None:
+    if "exchanger" in points:
+        return str(points["exchanger"].iloc[0])
+    return rig.exchanger.id if rig else None

@@ -1,0 +1,175 @@
+"""The points that a law rests on, and what each source of error does to them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, NoResultError, suggest
+from ..thermal.arrays import FloatArray
+
+Side = Literal["hot", "cold"]
+SIDES: tuple[Side, Side] = ("hot", "cold")
+
+# Flows this close to their mean were one setting of the valve or fan.
+SAME_FLOW = 0.05
+
+
+@dataclass(frozen=True)
+class Target:
+    """A quantity to fit: its column in a table of points, and the flows that it belongs with."""
+
+    name: str
+    symbol: str
+    column: str
+    cold_column: str = "cold_flow_kg_s"
+    sides: tuple[Side, ...] = SIDES
+
+    @property
+    def columns(self) -> tuple[str, str, str]:
+        return "hot_flow_kg_s", self.cold_column, self.column
+
+    @property
+    def is_pressure_drop(self) -> bool:
+        return self.column.endswith("_pa")
+
+
+TARGETS = {
+    target.name: target
+    for target in (
+        # Going to standard conditions changes the air's mass flow as well as k.
+        Target("k_std", "k_std", "k_std_w_m2k", "cold_flow_std_kg_s"),
+        Target("k", "k", "k_w_m2k"),
+        Target("ua", "UA", "ua_w_k"),
+        Target("hot_dp", "Δp_hot", "hot_dp_pa", sides=("hot",)),
+        Target("cold_dp", "Δp_cold", "cold_dp_pa", sides=("cold",)),
+    )
+}
+_NEEDS = {
+    "k_std": "an area and a [standard] section",
+    "k": "an area",
+    "ua": "the four temperatures and a flow",
+    "hot_dp": "a hot_dp channel",
+    "cold_dp": "a cold_dp channel",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The usable points. A flow on which the target does not depend may be NaN."""
+
+    runs: tuple[str, ...]
+    points: tuple[str, ...]
+    hot: FloatArray
+    cold: FloatArray
+    values: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def flow(self, side: Side) -> FloatArray:
+        return self.hot if side == "hot" else self.cold
+
+    def label(self, row: int) -> str:
+        """Name a point for a message, with its run if there are several."""
+        run = f" of {self.runs[row]}" if len(set(self.runs)) > 1 else ""
+        return f"point {self.points[row]}{run}"
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorSources:
+    """The signed shifts of hot flow, cold flow and value (3 by n) for one u of each source.
+
+    `missing` names the channels with no stated uncertainty.
+    """
+
+    sensors: Mapping[str, FloatArray]
+    scatter: Mapping[str, FloatArray]
+    missing: tuple[str, ...]
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.sensors) and not self.missing
+
+
+def is_one_setting(flows: FloatArray) -> bool:
+    """Tell whether flows differ by no more than a held flow wanders."""
+    return bool(np.all(np.abs(flows / flows.mean() - 1) <= SAME_FLOW))
+
+
+def accepted(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points that are not rejected."""
+    return points.loc[points["status"] != "rejected"] if "status" in points else points
+
+
+def has_values(points: pd.DataFrame, target: str) -> bool:
+    """Tell whether any accepted point has a value of `target`."""
+    column = TARGETS[target].column
+    return column in points and bool(accepted(points).loc[:, column].notna().any())
+
+
+def measured_target(points: pd.DataFrame) -> str:
+    """Return what a promise of duty must rest on: measured k, or UA if the area is unknown."""
+    return "k" if has_values(points, "k") else "ua"
+
+
+def choose_target(points: pd.DataFrame, name: str | None) -> Target:
+    """Return the target called `name`; by default k_std, else k, else UA."""
+    if name is not None and name not in TARGETS:
+        raise InputError(f'"{name}" is not a target of a fit. {suggest(name, TARGETS)}')
+    if accepted(points).empty:
+        raise NoResultError("There is no usable point to fit: all are rejected or excluded.")
+    name = name or ("k_std" if has_values(points, "k_std") else measured_target(points))
+    if not has_values(points, name):
+        raise InputError(
+            f"No point has a value of {TARGETS[name].column}, which needs {_NEEDS[name]} "
+            "in the rig file. Add that, or choose another target."
+        )
+    return TARGETS[name]
+
+
+def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -> Sample:
+    """Return the accepted points whose value, and whose flows on `sides`, are positive."""
+    if "exchanger" in points and points.loc[:, "exchanger"].nunique() > 1:
+        raise InputError("The points are of several exchangers. Fit them one at a time.")
+    needed = [*(target.columns[SIDES.index(side)] for side in sides), target.column]
+    if absent := [column for column in needed if column not in points]:
+        raise InputError(f'The points have no column "{absent[0]}". Reduce them first.')
+    rows = accepted(points)
+    numbers = rows.loc[:, needed].to_numpy(dtype=float, na_value=np.nan)
+    rows = rows.loc[(np.isfinite(numbers) & (numbers > 0)).all(axis=1)]
+    columns = rows.reindex(columns=target.columns).to_numpy(dtype=float, na_value=np.nan)
+    runs, labels = _keys(rows)
+    return Sample(runs, labels, *np.ascontiguousarray(columns.T))
+
+
+def _keys(rows: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    runs = rows["run"] if "run" in rows else [""] * len(rows)
+    labels = rows["point"] if "point" in rows else range(1, len(rows) + 1)
+    return tuple(map(str, runs)), tuple(map(str, labels))
+
+
+def find_error_sources(
+    budget: pd.DataFrame | None, sample: Sample, target: Target, sides: tuple[Side, ...]
+) -> ErrorSources:
+    """Line an uncertainty budget up with the sample's points."""
+    if budget is None or target.column not in budget:
+        return ErrorSources({}, {}, ())
+    row_of = {key: row for row, key in enumerate(zip(sample.runs, sample.points, strict=True))}
+    rows = np.array([row_of.get(key, -1) for key in zip(*_keys(budget), strict=True)], dtype=int)
+    if len(set(rows[rows >= 0])) < len(sample):
+        raise InputError("The budget does not cover every point. Take both from one reduction.")
+    effects = budget.reindex(columns=target.columns).to_numpy(float, copy=True, na_value=np.nan)
+    effects[:, [SIDES.index(side) for side in SIDES if side not in sides]] = 0.0
+    names, kinds = budget["source"].to_numpy(), budget["kind"].to_numpy()
+    found: dict[str, dict[str, FloatArray]] = {"sensor": {}, "scatter": {}}
+    for kind, name in dict.fromkeys(zip(kinds, names, strict=True)):
+        chosen = (rows >= 0) & (names == name) & (kinds == kind)
+        shifts = np.zeros((3, len(sample)))
+        shifts[:, rows[chosen]] = effects[chosen].T
+        if np.any(shifts != 0):
+            found[kind][name] = shifts
+    missing = tuple(name for name, shifts in found["sensor"].items() if np.isnan(shifts).any())
+    return ErrorSources({} if missing else found["sensor"], found["scatter"], missing)

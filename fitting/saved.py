@@ -1,0 +1,186 @@
+"""A fit as a JSON document, from which it predicts with no database and no refitting."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
+
+from ..acquisition.files import read_text, write_atomically
+from ..errors import InputError
+from ..thermal.arrays import FloatArray, floats
+from .curve import Curve
+from .law import Diagnostics, Fit
+from .models import MODELS
+from .sample import TARGETS, Sample, Side
+
+_FORMAT, _VERSION = "hxlab-fit", 1
+
+_Positive = Annotated[FiniteFloat, Field(gt=0)]
+
+
+class _Point(BaseModel):
+    run: str
+    point: str
+    hot_flow_kg_s: _Positive | None
+    cold_flow_kg_s: _Positive | None
+    value: _Positive
+    residual: FiniteFloat
+    left_out: FiniteFloat | None
+    leverage: FiniteFloat
+    cooks_distance: FiniteFloat | None
+    outlier: bool
+
+
+class _Document(BaseModel):
+    """The file's keys. They are spelled out here so that the classes behind them may change."""
+
+    format: Literal["hxlab-fit"] = _FORMAT
+    version: int = _VERSION
+    exchanger: str | None
+    model: str
+    target: str
+    terms: dict[str, FiniteFloat]
+    free: list[str]
+    families_kg_s: list[_Positive]
+    sides: list[Side]
+    flow_sides: Annotated[list[Side], Field(min_length=1)]
+    covariance: list[list[FiniteFloat]]
+    residual_sd: Annotated[FiniteFloat, Field(ge=0)]
+    sensor_shifts: dict[str, list[FiniteFloat]] | None
+    missing_u: list[str]
+    weighted: bool
+    notes: list[str]
+    points: list[_Point]
+    pressure_drops: dict[Side, "_Document"]
+    rig: str | None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.model not in MODELS or self.target not in TARGETS:
+            raise ValueError("its model or target is unknown")
+        names = [term.name for term in MODELS[self.model](tuple(self.families_kg_s)).terms]
+        if set(names) != set(self.terms) or self.free != [n for n in names if n in self.free]:
+            raise ValueError(f"its terms are not those of the {self.model} model")
+        rows = [self.covariance, *self.covariance, *(self.sensor_shifts or {}).values()]
+        if any(len(row) != len(self.free) for row in rows):
+            raise ValueError("its covariance does not match its terms")
+        flows = (getattr(p, f"{side}_flow_kg_s") for p in self.points for side in self.flow_sides)
+        if len(self.points) <= len(self.free) or None in flows:
+            raise ValueError("some of its points are missing")
+        return self
+
+
+def to_document(law: Fit) -> dict[str, Any]:
+    """Return all of a fit in the types that JSON has."""
+    return _describe(law).model_dump(mode="json")
+
+
+def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
+    sample, checks, shifts = law.sample, law.diagnostics, law.sensor_shifts
+    return _Document(
+        exchanger=law.exchanger,
+        model=law.model,
+        target=law.target,
+        terms=dict(law.curve.values),
+        free=list(law.curve.free),
+        families_kg_s=list(law.curve.model.families),
+        sides=list(law.curve.sides),
+        flow_sides=list(law.flow_sides),
+        covariance=law.covariance.tolist(),
+        residual_sd=law.residual_sd,
+        sensor_shifts=None if shifts is None else {name: shifts[name].tolist() for name in shifts},
+        missing_u=list(law.missing_u),
+        weighted=law.weighted,
+        notes=list(law.notes),
+        points=[
+            _Point(
+                run=sample.runs[row],
+                point=sample.points[row],
+                hot_flow_kg_s=sample.hot[row] if "hot" in law.flow_sides else None,
+                cold_flow_kg_s=sample.cold[row] if "cold" in law.flow_sides else None,
+                value=sample.values[row],
+                residual=checks.residuals[row],
+                left_out=_finite(checks.left_out[row]),
+                leverage=checks.leverage[row],
+                cooks_distance=_finite(checks.cooks_distance[row]),
+                outlier=bool(checks.outliers[row]),
+            )
+            for row in range(len(sample))
+        ],
+        pressure_drops={s: _describe(dp, with_rig=False) for s, dp in law.pressure_drops.items()},
+        rig=law.rig_text if with_rig else None,
+    )
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def from_document(document: Any, name: str) -> Fit:
+    """Return the fit in a parsed JSON document. `name` stands for it in messages."""
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise InputError(f"{name} is not a saved fit. Write one with: hxlab fit --save FILE")
+    version = document.get("version")
+    if isinstance(version, int) and version > _VERSION:
+        raise InputError(
+            f"{name} is a fit of format {version}, and this hxlab reads up to {_VERSION}. "
+            "Upgrade hxlab."
+        )
+    try:
+        return _rebuild(_Document.model_validate(document))
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first["msg"].removeprefix("Value error, ").lower()
+        place = f" at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""
+        raise InputError(f"{name} is damaged{place}: {cause}. Save the fit again.") from None
+
+
+def _rebuild(saved: _Document) -> Fit:
+    def column(key: str) -> FloatArray:
+        return floats([getattr(point, key) for point in saved.points])
+
+    model, shifts = MODELS[saved.model](tuple(saved.families_kg_s)), saved.sensor_shifts
+    return Fit(
+        target=saved.target,
+        curve=Curve(model, saved.terms, tuple(saved.free), tuple(saved.sides)),
+        sample=Sample(
+            tuple(point.run for point in saved.points),
+            tuple(point.point for point in saved.points),
+            *map(column, ("hot_flow_kg_s", "cold_flow_kg_s", "value")),
+        ),
+        flow_sides=tuple(saved.flow_sides),
+        covariance=floats(saved.covariance),
+        residual_sd=saved.residual_sd,
+        sensor_shifts=None if shifts is None else {name: floats(shifts[name]) for name in shifts},
+        missing_u=tuple(saved.missing_u),
+        weighted=saved.weighted,
+        diagnostics=Diagnostics(
+            *map(column, ("residual", "left_out", "leverage", "cooks_distance")),
+            outliers=column("outlier") > 0,
+        ),
+        exchanger=saved.exchanger,
+        rig_text=saved.rig,
+        notes=tuple(saved.notes),
+        pressure_drops={side: _rebuild(drop) for side, drop in saved.pressure_drops.items()},
+    )
+
+
+def save_fit(law: Fit, path: str | Path) -> None:
+    """Write a fit, with its points and its rig file's text, as JSON."""
+    text = json.dumps(to_document(law), indent=1, ensure_ascii=False, allow_nan=False)
+    with write_atomically(path) as draft:
+        draft.write_text(f"{text}\n", encoding="utf-8")
+
+
+def load_fit(path: str | Path) -> Fit:
+    """Read a fit that `save_fit` wrote."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not a whole JSON file. "
+            "Write one with: hxlab fit --save FILE"
+        ) from None
+    return from_document(document, str(path))

@@ -1,0 +1,78 @@
+"""Least squares for any model: linear terms exactly, and the others by iteration."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..errors import NoResultError
+from ..thermal.arrays import FloatArray
+from .curve import Curve
+
+_TOLERANCE = 1e-13
+_MOST_EVALUATIONS = 400
+_ON_BOUND = 1e-6
+
+
+class ConvergenceError(NoResultError):
+    """The iteration found no minimum."""
+
+
+def solve_nonlinear(
+    residuals: Callable[[FloatArray], FloatArray],
+    start: Sequence[float],
+    bounds: Sequence[tuple[float, float]],
+) -> FloatArray:
+    """Return the values that minimise the sum of squared residuals, within their bounds."""
+    from scipy.optimize import least_squares
+
+    lower, upper = np.transpose(bounds)
+    result = least_squares(
+        residuals,
+        start,
+        jac="3-point",
+        bounds=(lower, upper),
+        x_scale="jac",
+        ftol=_TOLERANCE,
+        xtol=_TOLERANCE,
+        gtol=1e-15,
+        max_nfev=_MOST_EVALUATIONS,
+    )
+    if not result.success:
+        raise ConvergenceError(
+            f"The fit did not converge in {_MOST_EVALUATIONS} steps, since the points do not "
+            "single out one set of parameters. Fix one of them, or use the power model."
+        )
+    # The method stays strictly inside its bounds, so a bound that binds is only approached.
+    found = np.where(result.x - lower < _ON_BOUND, lower, result.x)
+    return np.where(upper - found < _ON_BOUND, upper, found)
+
+
+def solve(
+    curve: Curve, hot: FloatArray, cold: FloatArray, observed: FloatArray, weights: FloatArray
+) -> Curve:
+    """Return `curve` with its free terms fitted to the `observed` responses.
+
+    The linear terms are solved for at each step of the others (variable projection), so they
+    need no starting values.
+    """
+    linear = [term for term in curve.free_terms if term.bounds is None]
+    nonlinear = [term for term in curve.free_terms if term.bounds is not None]
+    root = np.sqrt(weights)
+
+    def projected(numbers: FloatArray) -> Curve:
+        trial = curve.with_values(nonlinear, numbers).with_values(linear, np.zeros(len(linear)))
+        if not linear:
+            return trial
+        design = trial.gradient(hot, cold, linear) * root[:, None]
+        rest = (observed - trial.response(hot, cold)) * root
+        return trial.with_values(linear, np.linalg.lstsq(design, rest)[0].astype(float))
+
+    if not nonlinear:
+        return projected(np.empty(0))
+    size = float(np.std(observed)) or 1.0
+    best = solve_nonlinear(
+        lambda numbers: (observed - projected(numbers).response(hot, cold)) * root / size,
+        [curve.values[term.name] for term in nonlinear],
+        [term.bounds for term in nonlinear if term.bounds],
+    )
+    return projected(best)
