@@ -1,0 +1,37 @@
+"""The archive: one DuckDB file with the sources and all that was ever derived from them."""
+
+from .certificates import (
+    CertificateContent,
+    StoredCertificate,
+    issue_certificate,
+    load_certificate,
+)
+from .cleanings import add_cleaning, load_cleanings, remove_cleaning
+from .connection import DatabaseLockedError
+from .fits import StoredFit, load_fit, save_fit
+from .loading import Source, load_budget, load_points, load_reduction, load_rig_of, load_sources
+from .querying import query
+from .selection import Selection, resolve_exchanger
+
+__all__ = [
+    "CertificateContent",
+    "DatabaseLockedError",
+    "Selection",
+    "Source",
+    "StoredCertificate",
+    "StoredFit",
+    "add_cleaning",
+    "issue_certificate",
+    "load_budget",
+    "load_certificate",
+    "load_cleanings",
+    "load_fit",
+    "load_points",
+    "load_reduction",
+    "load_rig_of",
+    "load_sources",
+    "query",
+    "remove_cleaning",
+    "resolve_exchanger",
+    "save_fit",
+]

@@ -1,0 +1,178 @@
+"""Reading points, budgets, rigs, reductions and sources back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..result import POINT_COLUMNS, Reduction
+from .connection import DEFAULT_DB, Database, reading
+from .selection import (
+    EVERYTHING,
+    Revision,
+    Selection,
+    check_runs,
+    find_exchanger,
+    find_run,
+    revisions,
+)
+from .sources import Content, load_content
+from .sql import Connection, column, frame, identifier, scalar
+
+if TYPE_CHECKING:
+    from ...acquisition.rig import Rig
+
+PLAIN_TABLES = [
+    field.name for field in fields(Reduction) if field.name not in ("points", "readings")
+]
+"""The frames of a reduction that are stored as they are, in tables of the same names."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a run is derived from."""
+
+    revision: Revision
+    content: Content
+    rig_text: str
+
+
+def load_points(
+    db: Database = DEFAULT_DB,
+    exchanger: str | None = None,
+    *,
+    select: Selection = EVERYTHING,
+    excluded: bool = False,
+) -> pd.DataFrame:
+    """Return the current points of one exchanger, or of all, with the columns of the view `points`.
+
+    Rejected points are among them. Excluded ones are left out unless `excluded` is set.
+    """
+    with reading(db) as connection:
+        where, parameters = checked_where(connection, db, exchanger, select)
+        return frame(
+            connection, f"FROM points WHERE {where} AND (? OR NOT excluded)", *parameters, excluded
+        )
+
+
+def load_budget(
+    db: Database = DEFAULT_DB, exchanger: str | None = None, *, select: Selection = EVERYTHING
+) -> pd.DataFrame:
+    """Return the uncertainty budget of an exchanger's usable points, as a reduction has it."""
+    with reading(db) as connection:
+        where, parameters = checked_where(
+            connection, db, find_exchanger(connection, db, exchanger), select
+        )
+        return frame(
+            connection,
+            "SELECT run, b.* EXCLUDE (revision_id) FROM private.budget b "
+            "JOIN private.all_points USING (revision_id, point) "
+            f"WHERE usable AND {where} ORDER BY b.rowid",
+            *parameters,
+        )
+
+
+def checked_where(
+    connection: Connection, db: Database, exchanger: str | None, select: Selection
+) -> tuple[str, list[object]]:
+    """Return a selection as SQL, once the exchanger and runs that it names are known to exist."""
+    if exchanger is not None:
+        find_exchanger(connection, db, exchanger)
+    check_runs(connection, db, exchanger, select.runs)
+    return select.where(exchanger)
+
+
+def load_rig_of(db: Database, exchanger: str | None = None, run: str | None = None) -> Rig:
+    """Return the rig file of a run, by default that of the exchanger's latest test."""
+    from ...acquisition.rig import parse_rig  # brings pint and pydantic, which a query does without
+
+    with reading(db) as connection:
+        if run is None:
+            exchanger = find_exchanger(connection, db, exchanger)
+            run = column(
+                connection,
+                "SELECT run FROM private.all_points WHERE exchanger = ? AND NOT superseded "
+                "ORDER BY usable DESC, tested_at DESC NULLS LAST, revision_id DESC LIMIT 1",
+                exchanger,
+            )[0]
+        revision = find_run(connection, db, exchanger, str(run))
+        text = rig_text(connection, revision)
+    return parse_rig(text, revision.rig_file)
+
+
+def rig_text(connection: Connection, revision: Revision) -> str:
+    """Return the text of the rig file that a revision was derived with."""
+    return scalar(connection, "SELECT text FROM private.rigs WHERE sha256 = ?", revision.rig_sha256)
+
+
+def load_sources(
+    db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
+) -> list[Source]:
+    """Return the source file and rig text of each selected run of an exchanger."""
+    with reading(db) as connection:
+        exchanger = find_exchanger(connection, db, exchanger)
+        return [
+            load_source(connection, revision)
+            for revision in selected_runs(connection, db, exchanger, select)
+        ]
+
+
+def load_source(connection: Connection, revision: Revision) -> Source:
+    """Return what one revision was derived from."""
+    content = load_content(connection, revision.source_sha256)
+    return Source(revision, content, rig_text(connection, revision))
+
+
+def selected_runs(
+    connection: Connection, db: Database, exchanger: str | None, select: Selection
+) -> list[Revision]:
+    """Return the current revisions of the selected runs, in the order of storing."""
+    where, parameters = checked_where(connection, db, exchanger, select)
+    chosen = f"SELECT (exchanger, run, revision) FROM runs WHERE {where}"
+    return revisions(connection, f"(exchanger, run, revision) IN ({chosen})", *parameters)[::-1]
+
+
+def load_reduction(
+    db: Database, exchanger: str | None, run: str, *, revision: int | None = None
+) -> Reduction:
+    """Return a run as it was reduced, its excluded points too."""
+    with reading(db) as connection:
+        found = find_run(connection, db, exchanger, run, revision)
+        plain = {
+            name: frame(
+                connection,
+                f"SELECT * EXCLUDE (revision_id) FROM private.{name} WHERE revision_id = ?",
+                found.revision_id,
+            )
+            for name in PLAIN_TABLES
+        }
+        plain["budget"].insert(0, "run", found.run)
+        points = revision_points(connection, found)
+        return Reduction(points=points, readings=revision_readings(connection, found), **plain)
+
+
+def revision_points(connection: Connection, revision: Revision) -> pd.DataFrame:
+    """Return a revision's points as its reduction had them."""
+    return frame(
+        connection,
+        f"SELECT {', '.join(POINT_COLUMNS)} FROM private.all_points "
+        "WHERE revision_id = ? ORDER BY position",
+        revision.revision_id,
+    )
+
+
+def revision_readings(
+    connection: Connection, revision: Revision, point: str | None = None
+) -> pd.DataFrame:
+    """Return a revision's readings, or those of one point, with a column for each sensor."""
+    sensors = [f"readout[{n}] AS {identifier(name)}" for n, name in enumerate(revision.sensors, 1)]
+    readings = frame(
+        connection,
+        f"SELECT line, point, time_s, time, {', '.join(sensors)} FROM private.readings "
+        "WHERE revision_id = $1 AND ($2::VARCHAR IS NULL OR point = $2)",
+        *(revision.revision_id, point),
+    )
+    absent = [name for name in ("time_s", "time") if readings[name].count() == 0]
+    return readings.drop(columns=absent)

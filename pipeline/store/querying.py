@@ -1,0 +1,76 @@
+"""Users' own SQL, run so that it can change nothing and touch no other file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from ...errors import InputError, suggest
+from .connection import DEFAULT_DB, Database, reading
+from .glossary import VIEWS
+from .sql import Connection, as_frame
+
+# The database is attached read-only. This shuts the other ways out, such as a COPY inside a WITH.
+_SEAL = """
+SET python_enable_replacements = false;
+SET autoload_known_extensions = false;
+SET enable_external_access = false;
+SET lock_configuration = true;
+"""
+# DuckDB turns a PIVOT into several statements, and calls them MULTI.
+_QUESTIONS = ("SELECT", "EXPLAIN", "MULTI")
+_ONLY_READS = (
+    "A query only reads the database: it cannot change it, or read or write other files. "
+    "To correct runs see `hxlab exclude` and `hxlab reprocess`; to write files, `hxlab export`."
+)
+
+
+def query(
+    sql: str,
+    db: Database = DEFAULT_DB,
+    parameters: Mapping[str, Any] | Sequence[Any] | None = None,
+) -> pd.DataFrame:
+    """Answer one SELECT. `parameters` fill `$name` from a mapping, or `?` from a sequence."""
+    with reading(db) as connection:
+        connection.execute(_SEAL)
+        try:
+            _check(connection, sql, parameters)
+            return as_frame(connection.execute(sql, parameters))
+        except duckdb.Error as error:
+            raise InputError(_explain(error)) from None
+
+
+def _check(connection: Connection, sql: str, parameters: object) -> None:
+    statements = connection.extract_statements(sql)
+    if not statements:
+        raise InputError('The query is empty. Try "SELECT * FROM runs".')
+    if any(statement.type.name not in _QUESTIONS for statement in statements):
+        raise InputError(_ONLY_READS)
+    if len(statements) > 1:
+        raise InputError(f"The query holds {len(statements)} statements. Give one at a time.")
+    if parameters is None or isinstance(parameters, Mapping):
+        wanted = {name.lower() for name in statements[0].named_parameters}
+        given = {name.lower() for name in parameters or ()}
+        if missing := sorted(wanted - given):
+            raise InputError(
+                f"The query needs ${missing[0]}. Give it with --param {missing[0]}=VALUE."
+            )
+        if unused := sorted(given - wanted):
+            raise InputError(
+                f"The query has no ${unused[0]}. In a shell, put the query in single quotes, "
+                "which keep its $ signs."
+            )
+
+
+def _explain(error: duckdb.Error) -> str:
+    message = str(error).strip()
+    if isinstance(error, duckdb.PermissionException) or re.search(
+        "read-only mode|configuration has been locked|belongs to an attached", message
+    ):
+        return _ONLY_READS
+    # DuckDB's own suggestion may be a private table.
+    if unknown := re.search(r'Table with name "?(.+?)"? does not exist', message):
+        return f'The database has no view "{unknown[1]}". {suggest(unknown[1], VIEWS, len(VIEWS))}'
+    return f"The query failed: {message}"

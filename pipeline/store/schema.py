@@ -1,0 +1,57 @@
+"""The schema's version, and the numbered migrations that lead to it."""
+
+from importlib.resources import files
+
+from ... import __version__
+from .glossary import VIEWS, meaning
+from .sql import Connection, identifier, insert, literal, scalar, table_columns, utc_now
+
+_LEDGER = """
+CREATE SCHEMA IF NOT EXISTS private;
+CREATE TABLE IF NOT EXISTS private.migrations (
+    version INTEGER PRIMARY KEY, applied_at TIMESTAMP NOT NULL, hxlab_version VARCHAR NOT NULL
+);
+"""
+
+
+def migrations() -> list[str]:
+    """Return the migrations' SQL in order. Version n is the result of the first n."""
+    scripts = files(__package__ or "").joinpath("migrations").iterdir()
+    return [script.read_text("utf-8") for script in sorted(scripts, key=lambda file: file.name)]
+
+
+def stored_version(connection: Connection) -> int | None:
+    """Return the schema's version: 0 for an empty database, None for one that is not hxlab's."""
+    tables = connection.execute(
+        "SELECT schema_name, table_name FROM duckdb_tables() "
+        "WHERE database_name = current_database()"
+    ).fetchall()
+    if ("private", "migrations") in tables:
+        return scalar(connection, "SELECT max(version) FROM private.migrations")
+    return None if tables else 0
+
+
+def migrate(connection: Connection, version: int) -> None:
+    """Apply the migrations that follow `version`, inside the caller's transaction."""
+    connection.execute(_LEDGER)
+    for number, script in enumerate(migrations()[version:], version + 1):
+        connection.execute(script)
+        insert(
+            connection,
+            "private.migrations",
+            version=number,
+            applied_at=utc_now(),
+            hxlab_version=__version__,
+        )
+    _comment_views(connection)
+
+
+def _comment_views(connection: Connection) -> None:
+    statements = []
+    for view, purpose in VIEWS.items():
+        statements.append(f"COMMENT ON VIEW {view} IS {literal(purpose)}")
+        statements += [
+            f"COMMENT ON COLUMN {view}.{identifier(name)} IS {literal(meaning(view, name))}"
+            for name in table_columns(connection, view)
+        ]
+    connection.execute(";".join(statements))
