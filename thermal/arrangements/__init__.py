@@ -1,0 +1,15 @@
+"""Flow arrangements: how two streams meet, and what that does to the mean difference."""
+
+from .axial import Counterflow
+from .base import Arrangement, Side
+from .multipass import Sections
+from .names import common_arrangements, parse_arrangement
+
+__all__ = [
+    "Arrangement",
+    "Counterflow",
+    "Sections",
+    "Side",
+    "common_arrangements",
+    "parse_arrangement",
+]

@@ -1,0 +1,158 @@
+"""Duty and outlets of an exchanger of known UA, with the fluids' real enthalpies."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import HxlabError, InputError
+from .arrangements import Arrangement, Counterflow, parse_arrangement
+from .arrays import FloatArray, floats
+from .fluids import Fluid
+from .refusals import (
+    ThermalWarning,
+    UnreachableError,
+    bad_number,
+    bad_temperature,
+    beyond_range,
+    describe_excess,
+    refuse_gaps,
+)
+from .steam import Steam
+
+SETTLED = 1e-11
+"""Outlets that move by less than this, in K, agree with the mean cp they were found from."""
+MOST_PASSES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """A fluid entering at `flow` kg/s and `inlet` °C; either may be an array.
+
+    Steam stays at `inlet`, its condensing temperature, and its `flow` is not used.
+    """
+
+    fluid: Fluid | Steam
+    flow: ArrayLike
+    inlet: ArrayLike
+
+    def capacity_rate(self, outlet: ArrayLike) -> FloatArray:
+        """Return W, in W/K, between the inlet and `outlet`; infinite for condensing steam."""
+        if isinstance(self.fluid, Steam):
+            return np.full(np.shape(outlet), np.inf)
+        return floats(self.flow) * self.fluid.mean_cp(self.inlet, outlet)
+
+    @property
+    def t_range(self) -> tuple[float, float]:
+        """The temperatures, °C, between which the fluid keeps its phase and its data hold."""
+        return (0.0, 373.9) if isinstance(self.fluid, Steam) else self.fluid.t_range
+
+    def out_of_range(self, name: str, inlet: float, outlet: float) -> HxlabError | None:
+        """Return the error for a stream that enters, or would leave, outside `t_range`."""
+        low, high = self.t_range
+        limits = f"keeps its phase and known properties only from {low:.1f} to {high:.1f} °C"
+        if not low <= inlet <= high:
+            return InputError(
+                f"the {name} stream enters at {inlet:g} °C, but its fluid {limits}. "
+                "Check the temperature, the fluid and its pressure."
+            )
+        if outlet < low or outlet > high:
+            return UnreachableError(
+                f"the {name} stream would reach {outlet:.1f} °C, but its fluid {limits}."
+            )
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """The duty, W, and the outlets, °C."""
+
+    duty: FloatArray
+    hot_out: FloatArray
+    cold_out: FloatArray
+
+
+def rate_streams(
+    ua: ArrayLike, hot: Stream, cold: Stream, arrangement: str | Arrangement, *, quiet: bool = False
+) -> Rating:
+    """Return what an exchanger of conductance `ua`, W/K, does to two streams.
+
+    Each stream's W is its flow times its mean cp from inlet to outlet, so the enthalpy balance
+    closes. An impossible scalar raises; in an array that element is NaN, with a warning.
+
+    `quiet` is for solvers. Nothing is raised or warned of, a fluid may leave its `t_range`, and
+    the duty is negative where the hot inlet is the colder. The caller checks the result.
+    """
+    arrangement = parse_arrangement(arrangement)
+    rating = _balance(floats(ua), hot, cold, arrangement)
+    if quiet:
+        return rating
+    sound = floats(hot.inlet) >= floats(cold.inlet)
+    for stream, outlet in ((hot, rating.hot_out), (cold, rating.cold_out)):
+        low, high = stream.t_range
+        sound = sound & (np.minimum(stream.inlet, outlet) >= low)
+        sound = sound & (np.maximum(stream.inlet, outlet) <= high)
+    duty, hot_out, cold_out = (
+        np.where(sound, each, np.nan) for each in (rating.duty, rating.hot_out, rating.cold_out)
+    )
+    rates = hot.capacity_rate(hot.inlet), cold.capacity_rate(cold.inlet)
+    temperatures = hot.inlet, rating.hot_out, cold.inlet, rating.cold_out
+    refuse_gaps(duty, partial(_explain, arrangement, hot, cold), ua, *rates, *temperatures)
+    if arrangement.approximate:
+        with np.errstate(invalid="ignore"):
+            excess = duty / _balance(floats(ua), hot, cold, Counterflow()).duty - 1
+        if message := describe_excess(arrangement, excess):
+            warnings.warn(message, ThermalWarning, stacklevel=2)
+    return Rating(duty[()], hot_out[()], cold_out[()])
+
+
+def _balance(ua: FloatArray, hot: Stream, cold: Stream, arrangement: Arrangement) -> Rating:
+    hot_in, cold_in = floats(hot.inlet), floats(cold.inlet)
+    # An endless area is a fair question, and 1e30 W/K answers it without dividing infinities.
+    ua = np.minimum(ua, 1e30)
+    # Both outlets lie between the inlets, which makes their mean a fair first guess.
+    rating = Rating(np.zeros(()), (hot_in + cold_in) / 2, (hot_in + cold_in) / 2)
+    with np.errstate(all="ignore"):
+        for _ in range(MOST_PASSES):
+            hot_ntu = _ntu(ua, hot.capacity_rate(rating.hot_out))
+            cold_ntu = _ntu(ua, cold.capacity_rate(rating.cold_out))
+            mean = (hot_in - cold_in) * arrangement.theta(hot_ntu, cold_ntu)
+            before = rating
+            rating = Rating(ua * mean, hot_in - hot_ntu * mean, cold_in + cold_ntu * mean)
+            moved = abs(rating.hot_out - before.hot_out) + abs(rating.cold_out - before.cold_out)
+            if not (moved > SETTLED).any():
+                break
+    return rating
+
+
+def _ntu(ua: FloatArray, capacity_rate: FloatArray) -> FloatArray:
+    return ua / np.where(capacity_rate > 0, capacity_rate, np.nan)
+
+
+def _explain(
+    arrangement: Arrangement,
+    hot: Stream,
+    cold: Stream,
+    ua: float,
+    hot_rate: float,
+    cold_rate: float,
+    *temperatures: float,
+) -> HxlabError:
+    hot_in, hot_out, cold_in, cold_out = temperatures
+    if error := bad_number(ua=ua) or bad_temperature(hot_in=hot_in, cold_in=cold_in):
+        return error
+    for name, rate in (("hot", hot_rate), ("cold", cold_rate)):
+        if not rate > 0:
+            return InputError(f"the {name} stream has no flow. Give one above zero.")
+    if hot_in < cold_in:
+        return InputError(
+            f"the hot inlet ({hot_in:g} °C) is below the cold inlet ({cold_in:g} °C). "
+            "Are the streams swapped?"
+        )
+    return (
+        hot.out_of_range("hot", hot_in, hot_out)
+        or cold.out_of_range("cold", cold_in, cold_out)
+        or beyond_range(arrangement, ua / hot_rate, ua / cold_rate)
+    )
