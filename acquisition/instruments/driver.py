@@ -1,0 +1,85 @@
+"""What every driver has: the keys of its section, and a way to turn a reply into readings."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..settings import Duration, Name, Section, SettingError
+from .line import BadReplyError, Line
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A channel that gave no measurement, with the reason in a few words."""
+
+    reason: str
+
+
+Reading = float | Fault
+Count = Annotated[int, Field(ge=1, le=512, strict=True)]
+
+
+class Driver(Section):
+    """One instrument. A subclass adds its own keys as fields, and implements `read`."""
+
+    driver: str
+    port: Name | None = None
+    usb_serial: Name | None = None
+    baudrate: Annotated[int, Field(ge=50, le=12_000_000)] = 9600
+    bytesize: Literal[7, 8] = 8
+    parity: Literal["N", "E", "O"] = "N"
+    stopbits: Literal[1, 2] = 1
+    xonxoff: bool = False
+    rtscts: bool = False
+    timeout: Duration = 1.0
+    channels: Count = 1
+    fault_values: tuple[float, ...] = ()
+
+    model: str | None = None
+    serial: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
+    calibrated: date | None = None
+    calibration_due: date | None = None
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if (self.port is None) == (self.usb_serial is None):
+            raise SettingError('give either port, such as "/dev/ttyUSB0" or "COM3", or usb_serial.')
+        return self
+
+    @property
+    def place(self) -> str:
+        """Where the instrument is plugged in, as the rig file says it."""
+        return self.port or f"USB adapter {self.usb_serial}"
+
+    @property
+    def framing(self) -> str:
+        """The line settings in their usual short form, such as `9600 8N1`."""
+        handshakes = " XON/XOFF" * self.xonxoff + " RTS/CTS" * self.rtscts
+        return f"{self.baudrate} {self.bytesize}{self.parity}{self.stopbits}{handshakes}"
+
+    def start(self, line: Line) -> None:
+        """Set the instrument up: before the first reading, and again after any failure."""
+
+    def read(self, line: Line) -> list[Reading]:
+        """Return one number or `Fault` for each channel, or raise `BadReplyError`."""
+        raise NotImplementedError
+
+    def measure(self, line: Line) -> list[Reading]:
+        """Return what `read` gives, counted and with fault values picked out."""
+        readings = self.read(line)
+        if len(readings) != self.channels:
+            raise BadReplyError(
+                f"{len(readings)} values came where {self.channels} were expected",
+                advice="Check channels, and that none is disabled in the instrument.",
+            )
+        return [self._screen(reading) for reading in readings]
+
+    def _screen(self, reading: Reading) -> Reading:
+        if isinstance(reading, Fault):
+            return reading
+        if not math.isfinite(reading) or reading in self.fault_values:
+            return Fault(f"fault value {reading:.10g}")
+        return float(reading)

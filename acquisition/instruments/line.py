@@ -1,0 +1,193 @@
+"""Whole frames from a stream of bytes, each credited to the request that it answers.
+
+Most serial protocols do not say which request a reply belongs to, so timing must. A request goes
+out only on a quiet line. After a timeout the line must stay quiet for one more timeout, and the
+first reply after that counts only if no second one follows it.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+_LONGEST_FRAME = 16_384
+# Line ends, prompts and flow-control characters trail a reply and mean nothing by themselves.
+_FILLER = b"\r\n> \x00\x11\x13"
+_TEXT = bytes(range(32, 127)) + b"\t\r\n"
+# Linux keeps 4096 unread bytes and drops the rest, so a backlog near that size may have holes.
+_SAFE_BACKLOG = 2048
+_PATIENCE_IN_TIMEOUTS = 4
+
+WRONG_BAUD_RATE = "The baud rate or parity is probably wrong: check baudrate, bytesize and parity."
+
+
+class InstrumentError(Exception):
+    """An instrument could not be read. `cause` names the kind of trouble in a few words."""
+
+    def __init__(self, cause: str, detail: str, advice: str) -> None:
+        super().__init__(f"{cause} ({detail})" if detail else cause)
+        self.cause = cause
+        self.advice = advice
+
+
+class BadReplyError(InstrumentError):
+    """A reply that cannot be trusted. `reply` is quoted in the message, if given."""
+
+    def __init__(self, detail: str, reply: bytes | str = b"", *, advice: str = "") -> None:
+        raw = reply.encode("latin-1", "replace") if isinstance(reply, str) else reply
+        if raw:
+            detail += f": {repr(raw[:40])[1:]}{'…' if len(raw) > 40 else ''}"
+        usual = WRONG_BAUD_RATE if _is_garbled(raw) else "Check the driver and its keys."
+        super().__init__("bad reply", detail, advice or usual)
+
+
+class NoAnswerError(InstrumentError):
+    """The deadline passed before a whole reply had come."""
+
+    def __init__(self, timeout: float, partial: bytes) -> None:
+        if heard := partial.strip(_FILLER):
+            advice = WRONG_BAUD_RATE if _is_garbled(heard) else "Check the cable and the timeout."
+            super().__init__("torn reply", f"{len(partial)} bytes and no end", advice)
+        else:
+            advice = "Check its power and cable, then its address and baud rate."
+            super().__init__("no answer", f"waited {timeout:g} s", advice)
+
+
+def _is_garbled(raw: bytes) -> bool:
+    return len(raw.translate(None, _TEXT)) > len(raw) / 5
+
+
+class Wire(Protocol):
+    """The bytes under a `Line`."""
+
+    def read(self, *, wait: bool) -> bytes:
+        """Return what has arrived. With `wait`, give a first byte a moment to come."""
+        ...
+
+    def write(self, data: bytes) -> None: ...
+
+
+class Line:
+    """A driver's view of its port. Every wait ends at the instrument's timeout."""
+
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
+        self._pending = bytearray()
+        self._timeout = self._deadline = self._heard_at = 0.0
+        self._quiet_needed = 0.0
+        self._expired = False
+        self._asked = False
+        self._reply_owed = False
+        self._at_record_start = False
+
+    def send(self, command: str | bytes) -> None:
+        """Send a command that has no reply."""
+        self._wire.write(command.encode("latin-1") if isinstance(command, str) else command)
+
+    def request(self, command: str | bytes) -> None:
+        """Send a command on a quiet line, and start the wait for its reply."""
+        self._confirm_reply()
+        self._await_quiet()
+        self.send(command)
+        self._asked = True
+        self._start_waiting()
+
+    def ask(self, command: str, *, end: str = "\n") -> str:
+        """Send a command and return its one-line reply, passing over an echo."""
+        self.request(command)
+        while (reply := self.read_line(end=end)).lstrip("> ") in ("", command.strip()):
+            pass
+        return reply
+
+    def read_line(self, *, end: str = "\n") -> str:
+        """Return the next line, without its end and the space around it."""
+        mark = end.encode("latin-1")
+        frame = self.read_frame(lambda data: data.find(mark) + len(mark) if mark in data else None)
+        return frame.removesuffix(mark).strip(b" \t\r\n\x11\x13").decode("latin-1")
+
+    def read_frame(self, length: Callable[[bytes], int | None]) -> bytes:
+        """Return the next frame. `length` gives its size once the bytes so far reveal it."""
+        while (size := length(bytes(self._pending))) is None or size > len(self._pending):
+            if len(self._pending) > _LONGEST_FRAME:
+                raise BadReplyError("it has no end", bytes(self._pending))
+            if self._expired:
+                raise NoAnswerError(self._timeout, bytes(self._pending))
+            # One last look after the deadline, in case it was this computer that was slow.
+            self._expired = time.monotonic() > self._deadline
+            self._receive(wait=not self._expired)
+        frame = bytes(self._pending[:size])
+        del self._pending[:size]
+        return frame
+
+    def skip_to_latest(self, *, end: str = "\n") -> None:
+        """On a line that talks unasked, make `read_line` give its newest whole record."""
+        mark = end.encode("latin-1")
+        fresh = time.monotonic() - self._heard_at <= self._timeout
+        self._receive(wait=False)
+        if not self._at_record_start or len(self._pending) > _SAFE_BACKLOG:
+            self._pending.clear()
+            self.read_line(end=end)  # its beginning may have been missed
+            self._at_record_start = True
+            self._start_waiting()
+            return
+        *records, unfinished = self._pending.split(mark)
+        newest = [record + mark for record in records if record.strip()][-1:] if fresh else []
+        self._pending[:] = b"".join([*newest, unfinished])
+
+    def drain(self, seconds: float) -> None:
+        """Make the next request wait until the line has been quiet for so long."""
+        self._quiet_needed = max(self._quiet_needed, seconds)
+        self._heard_at = time.monotonic()
+
+    @contextmanager
+    def turn(self, timeout: float) -> Iterator[None]:
+        """Lend the line to one instrument. What it read holds only if the block ends well."""
+        self._timeout = timeout
+        self._start_waiting()
+        try:
+            yield
+            self._confirm_reply()
+        except Exception as error:
+            timed_out = isinstance(error.__cause__ or error, NoAnswerError)
+            self._reply_owed |= self._asked and timed_out
+            self._asked = self._at_record_start = False
+            self._pending.clear()
+            self.drain(timeout)
+            raise
+
+    def _receive(self, *, wait: bool) -> None:
+        if data := self._wire.read(wait=wait):
+            self._pending += data
+            self._heard_at = time.monotonic()
+
+    def _start_waiting(self) -> None:
+        self._deadline, self._expired = time.monotonic() + self._timeout, False
+
+    def _await_quiet(self) -> None:
+        self._receive(wait=False)
+        if self._pending.strip(_FILLER):
+            self.drain(self._timeout)
+        patience = _PATIENCE_IN_TIMEOUTS * max(self._quiet_needed, self._timeout)
+        give_up_at = time.monotonic() + patience
+        while time.monotonic() < self._heard_at + self._quiet_needed:
+            self._receive(wait=True)
+            del self._pending[:-_SAFE_BACKLOG]
+            if self._pending and time.monotonic() > give_up_at:
+                raise BadReplyError("the line is never quiet", bytes(self._pending))
+        self._pending.clear()
+        self._quiet_needed = 0.0
+
+    def _confirm_reply(self) -> None:
+        """Refuse the reply just read if another follows, since either could be the right one."""
+        if not self._asked:
+            return
+        watch_until = time.monotonic() + self._timeout * self._reply_owed
+        self._receive(wait=False)
+        while not self._pending.strip(_FILLER) and time.monotonic() < watch_until:
+            self._receive(wait=True)
+        if self._pending.strip(_FILLER):
+            raise BadReplyError(
+                "two replies came to one request",
+                advice="Lengthen the timeout, and check that no two modules share an address.",
+            )
+        self._asked = self._reply_owed = False
