@@ -122,7 +122,7 @@ def _pint_spelling(unit: str) -> str:
     # "W/m2 K" and "W/m2·K" have all of what follows the stroke below it.
     if re.fullmatch(r"[^/()]+/[^/()]+", text):
         text = text.replace("/", "/(") + ")"
-    text = re.sub(r"\bh\s?(K|deg[CF])\b", r"h \1", text)
+    text = re.sub(r"\b(h|kg)(K)\b", r"\1 \2", text)
     return re.sub(r"\s*[*·]\s*|\s+", "*", text)
 
 
