@@ -1,0 +1,20 @@
+"""Example rigs, cases and published measurements, one folder for each example."""
+
+from pathlib import Path
+
+from ..errors import InputError, suggest
+
+__all__ = ["example_folder"]
+
+_HERE = Path(__file__).parent
+
+
+def example_names() -> list[str]:
+    return sorted({file.parent.name for file in _HERE.glob("*/*.toml")})
+
+
+def example_folder(name: str) -> Path:
+    """Return the folder that holds the files of an example, such as `"coil"`."""
+    if name not in example_names():
+        raise InputError(f'There is no example "{name}". {suggest(name, example_names())}')
+    return _HERE / name
