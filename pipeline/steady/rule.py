@@ -1,0 +1,95 @@
+"""The steady rule of a rig: which channels are judged, and against what."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...acquisition.channels import FLOWS, KINDS, STREAM_TEMPERATURES
+from ...acquisition.rig import Rig
+from ...acquisition.steady_settings import SteadySettings
+from ...acquisition.units import Kind
+from ...thermal.arrays import BoolArray, FloatArray, floats
+from ...thermal.steam import saturation_temperature
+
+FEWEST_ROWS = 5
+"""On a slow logger a window stretches until it holds this many rows."""
+
+_INLETS = ("hot_in", "cold_in", "hot_pressure")
+_ATMOSPHERE = 101_325.0
+
+
+@dataclass(frozen=True)
+class JudgedChannel:
+    """A channel that has to hold still. A flow's `band` is a share of it; others' are in K."""
+
+    name: str
+    sensors: slice
+    band: float
+    figure: Callable[[FloatArray], FloatArray] = floats
+    """From a reading to what the band applies to, such as a flow from an orifice's pressure."""
+    limits: tuple[float, float] | None = None
+
+    @property
+    def is_flow(self) -> bool:
+        return self.name in FLOWS
+
+    @property
+    def is_inlet(self) -> bool:
+        return self.name in _INLETS
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What the stages need to know of a rig. Their arrays follow `sensors` and `channels`."""
+
+    settings: SteadySettings
+    sensors: list[str]
+    thermometers: BoolArray
+    channels: list[JudgedChannel]
+
+    @cached_property
+    def flows(self) -> list[int]:
+        return [at for at, channel in enumerate(self.channels) if channel.is_flow]
+
+    @cached_property
+    def inlets(self) -> list[int]:
+        return [at for at, channel in enumerate(self.channels) if channel.is_inlet]
+
+    def bands(self, levels: FloatArray) -> FloatArray:
+        """Return the bands at `levels` (windows by channels), in the levels' own units."""
+        bands = np.tile([channel.band for channel in self.channels], (len(levels), 1))
+        bands[:, self.flows] *= np.abs(levels[:, self.flows])
+        return bands
+
+
+def rule_of(rig: Rig) -> Rule:
+    """Return the rule that a rig file states."""
+    judged = {*STREAM_TEMPERATURES, *FLOWS, *(["hot_pressure"] if rig.hot.condenses else [])}
+    sensors: list[str] = []
+    thermometers: list[bool] = []
+    channels = []
+    for name in (name for name in KINDS if name in rig.channels):
+        own = slice(len(sensors), len(sensors) + len(rig.sensors(name)))
+        sensors += rig.sensors(name)
+        thermometers += [KINDS[name] == (Kind.TEMPERATURE,)] * len(rig.sensors(name))
+        if name in judged and rig.channels[name].columns:
+            channels.append(_judged_channel(rig, name, own))
+    if not channels:
+        raise rig.fault("every temperature and flow is fixed. Read one from the log.", "channels")
+    return Rule(rig.steady, sensors, np.array(thermometers), channels)
+
+
+def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel:
+    if name in FLOWS:
+        return JudgedChannel(name, sensors, rig.steady.flow_band, rig.channels[name].flow_proxy)
+    signal, band = rig.signal(name), rig.steady.temperature_band
+    if name in STREAM_TEMPERATURES:
+        return JudgedChannel(name, sensors, band, limits=signal.limits)
+    # Steam's pressure sets the temperature at which it condenses. Only changes matter here, so a
+    # standard atmosphere will do for a gauge, and a table for the saturation line.
+    pressures = np.geomspace(1e3, 2e7, 1000)
+    as_read = pressures - (_ATMOSPHERE if signal.to_si.gauge else 0.0)
+    condensing = partial(np.interp, xp=as_read, fp=saturation_temperature(pressures))
+    return JudgedChannel(name, sensors, band, condensing)
