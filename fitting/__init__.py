@@ -1,9 +1,28 @@
 """Laws of k against the flows: fit them, predict from them, compare them and plan their tests."""
 
+from .comparison import Comparison, compare
 from .estimate import Estimate
 from .law import Fit
 from .parameters import Parameter
+from .planning import Plan, plan
+from .prediction import predict
+from .ranking import rank_models
 from .regression import fit
 from .saved import load_fit, save_fit
+from .stored import measured_law
 
-__all__ = ["Estimate", "Fit", "Parameter", "fit", "load_fit", "save_fit"]
+__all__ = [
+    "Comparison",
+    "Estimate",
+    "Fit",
+    "Parameter",
+    "Plan",
+    "compare",
+    "fit",
+    "load_fit",
+    "measured_law",
+    "plan",
+    "predict",
+    "rank_models",
+    "save_fit",
+]

@@ -49,6 +49,10 @@ class Curve:
         ]
         return np.stack([self._response(each, hot, cold).imag / _STEP for each in stepped], -1)
 
+    def log_gradient(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
+        """Return the derivative of ln k by each free term, along a last axis."""
+        return self.gradient(hot, cold) / self.model.link_slope(self(hot, cold))[..., None]
+
     def change(
         self, hot: FloatArray, cold: FloatArray, hot_shift: FloatArray, cold_shift: FloatArray
     ) -> FloatArray:

@@ -18,6 +18,25 @@ _LOCKED, _CLOSE, _LEAST_STRAY = 0.995, 0.9, 0.04
 _SINGULAR = 1e-9
 
 
+def prepare_curve(
+    form: type[Model],
+    sample: Sample,
+    sides: tuple[Side, ...],
+    fixed: Mapping[str, float],
+    free: Collection[str],
+) -> Curve:
+    """Return the curve to solve for, once the sample is seen to be able to determine it."""
+    if len(sample) < 2:
+        raise NoResultError(
+            f"Too few points: there {'is one' if len(sample) else 'are none'} to fit, and a law "
+            "of two flows needs four. Test a low and a high hot flow at a low and a high cold flow."
+        )
+    model = form.for_flows(sample.cold)
+    curve = starting_curve(model, _entering_sides(model, sample, sides, fixed), fixed, free)
+    _check_design(curve, sample)
+    return curve
+
+
 def starting_curve(
     model: Model,
     sides: tuple[Side, ...],
@@ -56,7 +75,7 @@ def _fixed_value(term: Term, value: float) -> float:
     return math.log(value) if term.logged else value
 
 
-def entering_sides(
+def _entering_sides(
     model: Model, sample: Sample, sides: tuple[Side, ...], fixed: Collection[str]
 ) -> tuple[Side, ...]:
     """Return the flows that can enter the law: those varied, and those whose terms are given."""
@@ -80,7 +99,7 @@ def entering_sides(
     return entering
 
 
-def check_design(curve: Curve, sample: Sample) -> None:
+def _check_design(curve: Curve, sample: Sample) -> None:
     """Refuse points that are too few, or whose flows cannot separate the free terms."""
     count, needed = len(sample), len(curve.free) + 1
     if count < needed:

@@ -42,7 +42,9 @@ class Fit:
 
     `covariance` is that of the free terms, from the scatter. `sensor_shifts` has their change for
     one standard uncertainty of each sensor, or is None where those are not all known.
-    `flow_sides` are the flows that bear on the target, whether or not they were varied.
+    `flow_sides` are the flows that bear on the target, whether or not they were varied, and
+    `inlets` the ranges of the inlet temperatures tested. A law of k_std brings the same model of
+    `measured` k with it.
     """
 
     target: str
@@ -57,8 +59,10 @@ class Fit:
     diagnostics: Diagnostics = field(repr=False)
     exchanger: str | None
     rig_text: str | None = field(repr=False)
+    inlets: Mapping[Side, tuple[float, float]] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
     pressure_drops: Mapping[Side, "Fit"] = field(default_factory=dict, repr=False)
+    measured: "Fit | None" = field(default=None, repr=False)
 
     @property
     def model(self) -> str:
@@ -88,6 +92,11 @@ class Fit:
     def parameters(self) -> dict[str, Parameter]:
         """Every parameter of the model, in SI."""
         return describe_parameters(self.curve, self.covariance, self.sensor_shifts, self.dof)
+
+    @property
+    def unpinned(self) -> list[str]:
+        """The parameters that were fitted and yet are not known."""
+        return [name for name in self.curve.free if not self.parameters[name].is_known]
 
     @property
     def rms_pct(self) -> float:
@@ -129,6 +138,18 @@ class Fit:
             }
         )
 
+    def for_duty(self) -> "Fit":
+        """Return the law on which a duty may be promised: that of measured k, or of UA.
+
+        k_std will not do. It scales k by the whole density ratio, and so flatters the coil.
+        """
+        law = self.measured or self
+        if law.target not in ("k", "ua"):
+            raise InputError(
+                f"A law of {self.target} gives no duty. Fit again with --target k, or ua."
+            )
+        return law
+
     def evaluate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> FloatArray:
         """Return the law's value at mass flows in kg/s. A flow that it lacks may be NaN."""
         values = self.curve(*self._flows(hot_flow, cold_flow))
@@ -142,15 +163,19 @@ class Fit:
     def estimate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> Estimate:
         """Return the law's value with its confidence and prediction intervals."""
         value = self.evaluate(hot_flow, cold_flow)
-        slope = self.curve.model.link_slope(value)
-        gradient = self.curve.gradient(*self._flows(hot_flow, cold_flow)) / slope[..., None]
+        spread = self.residual_sd / np.abs(self.curve.model.link_slope(value))
+        gradient = self.curve.log_gradient(*self._flows(hot_flow, cold_flow))
+        return self.propagate(value, gradient, spread)
+
+    def propagate(self, value: FloatArray, gradient: FloatArray, spread: FloatArray) -> Estimate:
+        """Give a value its uncertainty, from the gradient of its logarithm by the free terms."""
         variance = ((gradient @ self.covariance) * gradient).sum(axis=-1)
         shifts = self.sensor_shifts
         return Estimate(
             value,
             scatter=np.sqrt(np.maximum(variance, 0.0)),
             sensors=None if shifts is None else {name: gradient @ shifts[name] for name in shifts},
-            point_scatter=self.residual_sd / np.abs(slope),
+            point_scatter=spread,
             dof=self.dof,
         )
 

@@ -39,7 +39,7 @@ def _parameters(law: Fit) -> Iterator[str]:
     for name, parameter in parameters.items():
         if parameter.status == "on bound":
             yield f"{name} ran to its bound of {parameter.value:g}, so its value is not a result."
-    if loose := [name for name, p in parameters.items() if p.status in ("not pinned", "on bound")]:
+    if loose := law.unpinned:
         yield (
             f"These {len(law.sample)} points do not pin {', '.join(loose)}: quite different "
             "values fit them about as well. Use the law only inside the tested region; "

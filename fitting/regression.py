@@ -1,6 +1,7 @@
 """Fit a law to reduced points, carrying the sensors' errors apart from the scatter."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,12 +12,13 @@ from ..errors import InputError, NoResultError
 from ..thermal.arrays import FloatArray
 from .curve import Curve
 from .diagnostics import diagnose
-from .identify import check_design, check_rank, entering_sides, starting_curve
+from .identify import check_rank, prepare_curve
 from .law import Fit
 from .models import find_model
 from .notes import write_notes
 from .sample import (
     SIDES,
+    TARGETS,
     ErrorSources,
     Sample,
     Side,
@@ -25,6 +27,7 @@ from .sample import (
     choose_target,
     find_error_sources,
     has_values,
+    inlet_ranges,
     take_sample,
 )
 from .solver import solve
@@ -57,34 +60,36 @@ def fit(
     Raises `NoResultError` where the points cannot determine the law.
     """
     chosen = choose_target(points, target)
-    if chosen.is_pressure_drop and model != "power":
-        raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
-    sides = flow_sides(chosen, rig)
-    sample = take_sample(points, chosen, sides)
-    if len(sample) < 2:
-        raise NoResultError(
-            f"Too few points: {len(sample)} with a positive {chosen.symbol}. A law of two flows "
-            "needs four at least: test a low and a high hot flow at a low and a high cold flow."
-        )
-    form = find_model(model).for_flows(sample.cold)
-    curve = starting_curve(
-        form, entering_sides(form, sample, sides, fixed or {}), fixed or {}, free
-    )
-    check_design(curve, sample)
-    sources = find_error_sources(budget, sample, chosen, sides)
-    law = _regress(curve, sample, sources, chosen, sides, weighted=weighted)
+    if chosen.is_pressure_drop:
+        if model != "power":
+            raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
+        drops, refusals = {}, []
+    else:
+        drops, refusals = _pressure_drops(points, budget, rig)
 
-    notes = [*write_notes(law), *law.notes]
-    if skipped := len(accepted(points)) - len(sample):
-        notes.append(f"Points left out for want of a positive {chosen.symbol} or flow: {skipped}.")
-    drops, refusals = ({}, []) if chosen.is_pressure_drop else _pressure_drops(points, budget, rig)
-    return replace(
-        law,
-        exchanger=_exchanger(points, rig),
-        rig_text=rig.text if rig else None,
-        notes=(*notes, *refusals),
-        pressure_drops=drops,
-    )
+    def fit_one(target: Target) -> Fit:
+        sides = flow_sides(target, rig)
+        sample = take_sample(points, target, sides)
+        curve = prepare_curve(find_model(model), sample, sides, fixed or {}, free)
+        sources = find_error_sources(budget, sample, target, sides)
+        law = _regress(curve, sample, sources, target, sides, weighted=weighted)
+        notes = [*write_notes(law), *law.notes, *refusals]
+        if skipped := len(accepted(points)) - len(sample):
+            notes.append(f"Points left out for want of a positive {target.symbol}: {skipped}.")
+        return replace(
+            law,
+            exchanger=_exchanger(points, rig),
+            rig_text=rig.text if rig else None,
+            inlets=inlet_ranges(points),
+            notes=tuple(notes),
+            pressure_drops=drops,
+        )
+
+    law = fit_one(chosen)
+    if chosen.name == "k_std" and has_values(points, "k") and "cold_flow_kg_s" in points:
+        with suppress(NoResultError):
+            return replace(law, measured=fit_one(TARGETS["k"]))
+    return law
 
 
 def flow_sides(target: Target, rig: "Rig | None") -> tuple[Side, ...]:

@@ -145,6 +145,13 @@ def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -
     return Sample(runs, labels, *np.ascontiguousarray(columns.T))
 
 
+def inlet_ranges(points: pd.DataFrame) -> dict[Side, tuple[float, float]]:
+    """Return the lowest and highest inlet temperature of the accepted points, where known."""
+    rows = accepted(points).reindex(columns=[f"{side}_in_c" for side in SIDES]).dropna()
+    inlets = zip(SIDES, rows.to_numpy(dtype=float).T, strict=True)
+    return {side: (float(t.min()), float(t.max())) for side, t in inlets if len(t)}
+
+
 def _keys(rows: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
     runs = rows["run"] if "run" in rows else [""] * len(rows)
     labels = rows["point"] if "point" in rows else range(1, len(rows) + 1)

@@ -54,6 +54,8 @@ class _Document(BaseModel):
     notes: list[str]
     points: list[_Point]
     pressure_drops: dict[Side, "_Document"]
+    measured: "_Document | None"
+    inlets_c: dict[Side, tuple[FiniteFloat, FiniteFloat]]
     rig: str | None
 
     @model_validator(mode="after")
@@ -110,6 +112,8 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
             for row in range(len(sample))
         ],
         pressure_drops={s: _describe(dp, with_rig=False) for s, dp in law.pressure_drops.items()},
+        measured=law.measured and _describe(law.measured, with_rig=False),
+        inlets_c=dict(law.inlets),
         rig=law.rig_text if with_rig else None,
     )
 
@@ -129,15 +133,16 @@ def from_document(document: Any, name: str) -> Fit:
             "Upgrade hxlab."
         )
     try:
-        return _rebuild(_Document.model_validate(document))
+        saved = _Document.model_validate(document)
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ").lower()
         place = f" at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""
         raise InputError(f"{name} is damaged{place}: {cause}. Save the fit again.") from None
+    return _rebuild(saved, saved.rig)
 
 
-def _rebuild(saved: _Document) -> Fit:
+def _rebuild(saved: _Document, rig: str | None) -> Fit:
     def column(key: str) -> FloatArray:
         return floats([getattr(point, key) for point in saved.points])
 
@@ -161,9 +166,11 @@ def _rebuild(saved: _Document) -> Fit:
             outliers=column("outlier") > 0,
         ),
         exchanger=saved.exchanger,
-        rig_text=saved.rig,
+        rig_text=rig,
+        inlets=saved.inlets_c,
         notes=tuple(saved.notes),
-        pressure_drops={side: _rebuild(drop) for side, drop in saved.pressure_drops.items()},
+        pressure_drops={side: _rebuild(drop, rig) for side, drop in saved.pressure_drops.items()},
+        measured=saved.measured and _rebuild(saved.measured, rig),
     )
 
 

@@ -1,0 +1,184 @@
+"""How much one law of k differs from another, and whether it differs at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..thermal.arrays import FloatArray, floats
+from .estimate import Estimate, coverage_factor
+from .law import Fit
+from .sample import SIDES, Side
+
+# The laws' slopes are compared over this step in each flow. Two power laws give the same test
+# for any step.
+_STEP = 1.25
+# No law is known better than rounding, which keeps the test defined for points with no scatter.
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Laws set against the first one.
+
+    `differences` has a row for each other law and pair of flows, and `tests` one for each law.
+    """
+
+    laws: Mapping[str, Fit]
+    differences: pd.DataFrame
+    tests: pd.DataFrame
+    same_sensors: bool
+
+
+@dataclass(frozen=True)
+class Gap:
+    """ln(k / k_reference), and the half-width of its 95 % interval."""
+
+    log_ratio: FloatArray
+    half_width: FloatArray
+
+    @property
+    def percentages(self) -> FloatArray:
+        """The difference, and the low and high ends of its interval, in % of the reference."""
+        return 100 * np.expm1([self.log_ratio + sign * self.half_width for sign in (0, -1, 1)])
+
+
+def compare(
+    laws: Mapping[str, Fit],
+    hot_flow: ArrayLike | None = None,
+    cold_flow: ArrayLike | None = None,
+    *,
+    same_sensors: bool = False,
+) -> Comparison:
+    """Set each law against the first, at flows in kg/s; by default amid those that all tested.
+
+    With `same_sensors`, the laws were measured on one rig, so that a sensor's error largely
+    cancels out of their difference.
+    """
+    if len(laws) < 2:
+        raise InputError("A comparison needs two laws or more.")
+    (first, reference), *others = laws.items()
+    for name, law in others:
+        if law.target != reference.target:
+            raise InputError(
+                f'"{first}" is a law of {reference.target} and "{name}" one of {law.target}. '
+                "Fit both with the same --target."
+            )
+    asked = zip(SIDES, (hot_flow, cold_flow), strict=True)
+    flows = [middle_flow(laws, side) if flow is None else floats(flow) for side, flow in asked]
+    hot, cold = map(np.ravel, np.broadcast_arrays(*flows))
+    differences = [
+        _differences(reference, law, hot, cold, same_sensors).assign(law=name, reference=first)
+        for name, law in others
+    ]
+    tests = [
+        {"law": name, "reference": first, **_test(reference, law, same_sensors)}
+        for name, law in others
+    ]
+    frame = pd.concat(differences, ignore_index=True)
+    named = frame.loc[:, ["law", "reference", *frame.columns[:-2]]]
+    return Comparison(laws, named, pd.DataFrame(tests), same_sensors)
+
+
+def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float] | None:
+    """Return the flows that every law tested, or else the gap between them."""
+    ranges = [law.range[side] for law in laws.values() if side in law.flow_sides]
+    if not ranges:
+        return None
+    low, high = sorted([max(low for low, _ in ranges), min(high for _, high in ranges)])
+    return low, high
+
+
+def middle_flow(laws: Mapping[str, Fit], side: Side) -> float:
+    """Return the geometric middle of `shared_range`; NaN for a flow that no law has."""
+    ends = shared_range(laws, side)
+    return np.nan if ends is None else float(np.sqrt(np.prod(ends)))
+
+
+def gap(reference: Fit, law: Fit, hot: FloatArray, cold: FloatArray, same_sensors: bool) -> Gap:
+    """Return the difference of two laws at some flows."""
+    base, other = reference.estimate(hot, cold), law.estimate(hot, cold)
+    parts = [(each.scatter**2, each.dof) for each in (base, other)]
+    sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
+    variance = parts[0][0] + parts[1][0] + (sensors**2).sum(axis=0)
+    half_width = coverage_factor(variance, *parts) * np.sqrt(variance)
+    return Gap(np.log(other.value / base.value), half_width)
+
+
+def _sensor_effects(
+    base: Estimate, other: Estimate, same_sensors: bool, same_area: bool
+) -> FloatArray:
+    """Return the change of the log ratio, by independent source of error and pair of flows."""
+    effects = [np.zeros_like(base.value)]
+    if base.sensors is not None and other.sensors is not None:
+        for name in {**base.sensors, **other.sensors}:
+            here, there = (each.get(name, effects[0]) for each in (other.sensors, base.sensors))
+            shared = same_area if name == "area" else same_sensors
+            effects += [here - there] if shared else [here, -there]
+    return np.array(effects)
+
+
+def _differences(
+    reference: Fit, law: Fit, hot: FloatArray, cold: FloatArray, same_sensors: bool
+) -> pd.DataFrame:
+    difference, low, high = gap(reference, law, hot, cold, same_sensors).percentages
+    whole = reference.sensor_shifts is not None and law.sensor_shifts is not None
+    return pd.DataFrame(
+        {
+            "hot_flow_kg_s": hot,
+            "cold_flow_kg_s": cold,
+            f"reference_{law.column}": reference.evaluate(hot, cold),
+            law.column: law.evaluate(hot, cold),
+            "difference_pct": difference,
+            "difference_low_pct": low,
+            "difference_high_pct": high,
+            "in_tested_region": reference.covers(hot, cold) & law.covers(hot, cold),
+            "interval_covers": law.interval_covers if whole else "scatter",
+        }
+    )
+
+
+def _test(reference: Fit, law: Fit, same_sensors: bool) -> dict[str, object]:
+    """Wald's test that two laws share their level, and each slope that both of them fitted.
+
+    The denominator's degrees of freedom are Satterthwaite's, averaged over those directions.
+    """
+    from scipy.special import fdtrc
+
+    pair = {"reference": reference, "law": law}
+    sloped = [side for side in SIDES if all(_fits_slope(each, side) for each in pair.values())]
+    hot, cold = (
+        middle_flow(pair, side) * floats([1, *(_STEP if s == side else 1 for s in sloped)])
+        for side in SIDES
+    )
+    base, other = reference.estimate(hot, cold), law.estimate(hot, cold)
+    sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
+    parts = [(_scatter_covariance(each, hot, cold), each.dof) for each in (reference, law)]
+    count = len(hot)
+    covariance = parts[0][0] + parts[1][0] + sensors.T @ sensors + _ROUNDING**2 * np.eye(count)
+    precision = np.linalg.inv(covariance)
+    log_ratio = np.log(other.value / base.value)
+    statistic = float(log_ratio @ precision @ log_ratio) / count
+    inverse_dof = sum(np.trace(np.linalg.matrix_power(c @ precision, 2)) / dof for c, dof in parts)
+    dof = 1 / max(float(inverse_dof) / count, 1e-9)
+    p_value = float(fdtrc(count, dof, statistic))
+    return {
+        "f": statistic,
+        "terms": count,
+        "dof": dof,
+        "p_value": p_value,
+        "differ": p_value < 0.05,
+    }
+
+
+def _fits_slope(law: Fit, side: Side) -> bool:
+    by_family = side == "cold" and len(law.curve.model.families) > 1
+    return by_family or any(term.side == side for term in law.curve.free_terms)
+
+
+def _scatter_covariance(law: Fit, hot: FloatArray, cold: FloatArray) -> FloatArray:
+    gradient = law.curve.log_gradient(hot, cold)
+    return gradient @ law.covariance @ gradient.T

@@ -1,0 +1,46 @@
+"""The models side by side, ranked by how well each predicts a point that it has not seen."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..errors import NoResultError
+from .law import Fit
+from .models import MODELS
+from .regression import fit
+
+if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
+
+
+def rank_models(
+    points: pd.DataFrame,
+    *,
+    target: str | None = None,
+    budget: pd.DataFrame | None = None,
+    rig: "Rig | None" = None,
+    weighted: bool = False,
+    beside: Fit | None = None,
+) -> pd.DataFrame:
+    """Fit every model in its default form, and list them by leave-one-out error, best first.
+
+    A model that the points cannot determine comes last, with the reason as its `note`. A law
+    given as `beside` stands for its own model, with whatever was fixed or freed in it.
+    """
+    rows = []
+    for model in MODELS:
+        try:
+            if beside is not None and beside.model == model:
+                law = beside
+            else:
+                law = fit(
+                    points, model=model, target=target, budget=budget, rig=rig, weighted=weighted
+                )
+        except NoResultError as refusal:
+            rows.append((model, None, None, None, str(refusal)))
+            continue
+        note = f"Does not pin {', '.join(law.unpinned)}." if law.unpinned else ""
+        rows.append((model, len(law.curve.free), law.rms_pct, law.loo_pct, note))
+    ranking = pd.DataFrame(rows, columns=["model", "parameters", "rms_pct", "loo_pct", "note"])
+    ranking = ranking.astype({"parameters": "Int64", "rms_pct": float, "loo_pct": float})
+    return ranking.sort_values(["loo_pct", "rms_pct"], kind="stable", ignore_index=True)
