@@ -1,0 +1,195 @@
+"""The exchanger behind the simulated instruments: a known law, set points, lag and noise."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...thermal import Stream, psychrometrics, rate_streams
+from ...thermal.arrays import FloatArray, floats
+from ...thermal.fluids import ATMOSPHERE, Air, Fluid
+from ..channels import FLOWS, HUMIDITIES, KINDS
+from ..flow_meters import PowerMeter
+from ..rig import Rig
+from ..rig_rules import meter_place
+from ..units import Kind, parse_measure
+from .inverse import ROOM_C, fixed_columns, highest_reading, sensor_curve, solve
+
+HOT_EXPONENT = 0.15
+COLD_EXPONENT = 0.45
+
+# Shares of the full hot and cold flows. One flow moves at a time, as an operator would have it.
+_SCHEDULE = (
+    *((1.0, 1.0), (1.0, 0.7), (1.0, 0.45)),
+    *((0.7, 0.45), (0.7, 0.7), (0.7, 1.0)),
+    *((0.45, 1.0), (0.45, 0.7), (0.45, 0.45)),
+)
+_HOLD_IN_WINDOWS = 2.5
+_OUTLET_LAG_IN_WINDOWS = 1 / 8
+_FLOW_LAG_IN_WINDOWS = 1 / 50
+_NOISE_IN_BANDS = 1 / 15
+_OTHER_NOISE = 5e-5
+_FULL_FLOW_NTU = 0.5
+_HUMIDITY = 0.007
+_SETTINGS = {"hot_in": 80.0, "cold_in": 20.0, "barometer": 99_200.0}
+_LIQUID_PRESSURE = 300e3
+
+_State = dict[str, float]
+
+
+@dataclass(frozen=True)
+class _Column:
+    """One instrument channel, in the instrument's own numbers, at each set point."""
+
+    settled: list[float]
+    noise: list[float]
+    lag_s: float
+
+
+class Coil:
+    """A rig file's exchanger with k = c·hot_flow^0.15·cold_flow^0.45, in SI.
+
+    It goes through nine set points, over and over. With no area in the rig file, the law is UA's.
+    """
+
+    def __init__(self, rig: Rig) -> None:
+        if rig.hot.condenses:
+            raise rig.fault("the simulator has no model of steam. Try it with water.", "hot")
+        self._rig = rig
+        self._given = _SETTINGS | {
+            name: float(rig.signal(name).read({}, 1)[0][0])
+            for name, channel in rig.measured.items()
+            if channel.value is not None
+        }
+        self._fluids = {side: self._fluid(side) for side in ("hot", "cold")}
+        full = {side: self._full_flow(side) for side in self._fluids}
+        self.c = self._size(full)
+        self.hold_s = _HOLD_IN_WINDOWS * rig.steady.window
+        self.duration_s = len(_SCHEDULE) * self.hold_s
+        states = [self._settle(full, {"hot": hot, "cold": cold}) for hot, cold in _SCHEDULE]
+        self._fixed = fixed_columns(rig)
+        self._columns: dict[str, _Column] = {}
+        for name in (name for name in KINDS if name in rig.channels):
+            channel = rig.channels[name]
+            for sensor, column in enumerate(channel.columns[: channel.sensor_count]):
+                if column not in self._columns:
+                    self._columns[column] = self._column(name, sensor, states)
+
+    @property
+    def law(self) -> str:
+        target = "k" if self._rig.exchanger.area else "UA"
+        return f"{target} = {self.c:g}·hot_flow^{HOT_EXPONENT}·cold_flow^{COLD_EXPONENT}, in SI"
+
+    def read(self, column: str, seconds: float, noise: float) -> float:
+        """Return what an instrument channel shows, `noise` standard deviations from the truth."""
+        if (own := self._columns.get(column)) is None:
+            return self._fixed.get(column, ROOM_C)
+        step, since = divmod(seconds, self.hold_s)
+        at = int(step) % len(_SCHEDULE)
+        lag = (own.settled[at - 1] - own.settled[at]) * math.exp(-since / own.lag_s)
+        return own.settled[at] + lag + noise * own.noise[at]
+
+    def _pressure(self, side: str) -> float:
+        stream = self._rig.hot if side == "hot" else self._rig.cold
+        barometer = self._given["barometer"] if "barometer" in self._rig.channels else ATMOSPHERE
+        if stream.pressure:
+            return stream.pressure.absolute(barometer)
+        return barometer if stream.is_gas else _LIQUID_PRESSURE
+
+    def _fluid(self, side: str) -> Fluid:
+        stream = self._rig.hot if side == "hot" else self._rig.cold
+        fluid = stream.make_fluid()
+        assert isinstance(fluid, Fluid)
+        if not isinstance(fluid, Air):
+            return fluid
+        measured = stream.humidity is None and self._rig.channels.keys() & set(HUMIDITIES)
+        humidity = self._given.get("humidity", _HUMIDITY) if measured else fluid.humidity
+        return Air(self._pressure(side), humidity)
+
+    def _mass_flow(self, side: str, t: float, reading: FloatArray) -> FloatArray:
+        name, fluid = f"{side}_flow", self._fluids[side]
+        if meter := self._rig.channels[name].meter:
+            return meter.mass_flow(reading, fluid, floats(t), floats(self._pressure(side)))
+        by_volume = self._rig.signal(name).kind is Kind.VOLUME_FLOW
+        return reading * fluid.density(t) if by_volume else reading
+
+    def _full_flow(self, side: str) -> float:
+        """Return a mass flow that suits the stream's meter."""
+        name, is_gas = f"{side}_flow", self._fluids[side].is_gas
+        usual, t = 0.6 if is_gas else 0.15, self._given[f"{side}_in"]
+        if name not in self._rig.channels:
+            return usual
+        to_flow, meter = partial(self._mass_flow, side, t), self._rig.channels[name].meter
+        if name in self._given:
+            return float(to_flow(floats(self._given[name])))
+        if isinstance(meter, PowerMeter):
+            reading = parse_measure(meter.signal, meter.signal_kind)[0]
+        elif math.isfinite(self._rig.signal(name).limits[1]):
+            reading = math.inf
+        elif meter:
+            reading = 500.0 if is_gas else 20e3
+        else:
+            reading = solve(to_flow, usual)
+        return float(to_flow(floats(min(reading, 0.8 * highest_reading(self._rig, name)))))
+
+    def _size(self, full: dict[str, float]) -> float:
+        """Return a round c that gives the streams a fair change of temperature."""
+        least = min(
+            flow * float(self._fluids[side].cp(self._given[f"{side}_in"]))
+            for side, flow in full.items()
+        )
+        return float(f"{_FULL_FLOW_NTU * least / self._ua(full, 1.0):.2g}")
+
+    def _ua(self, flows: dict[str, float], c: float) -> float:
+        exchanger = self._rig.exchanger
+        k = c * flows["hot"] ** HOT_EXPONENT * flows["cold"] ** COLD_EXPONENT
+        return k * (exchanger.area or 1.0) * exchanger.correction
+
+    def _settle(self, full: dict[str, float], shares: dict[str, float]) -> _State:
+        """Return what each channel reads, in SI, once the coil has settled at a set point."""
+        rig, state = self._rig, dict(self._given)
+        flows = {s: full[s] * (1 if f"{s}_flow" in state else shares[s]) for s in full}
+        hot, cold = (Stream(self._fluids[s], flows[s], state[f"{s}_in"]) for s in ("hot", "cold"))
+        ua = self._ua(flows, self.c)
+        rating = rate_streams(ua, hot, cold, rig.exchanger.flow_arrangement, quiet=True)
+        state |= {"hot_out": float(rating.hot_out), "cold_out": float(rating.cold_out)}
+        state |= {"cold_out_std": state["cold_out"], **self._moisture()}
+        for side, flow in flows.items():
+            state[f"{side}_meter_temperature"] = state[f"{side}_in"]
+            state[f"{side}_dp"] = (80 if self._fluids[side].is_gas else 9e3) * shares[side] ** 1.8
+            if (line := f"{side}_pressure") in rig.channels:
+                barometer = state["barometer"] if "barometer" in rig.channels else ATMOSPHERE
+                state[line] = self._pressure(side) - barometer * rig.signal(line).to_si.gauge
+            if f"{side}_flow" in rig.channels:
+                t = state[meter_place(rig, side)]
+                state[f"{side}_flow"] = solve(partial(self._mass_flow, side, t), flow)
+        return state
+
+    def _moisture(self) -> _State:
+        side = "hot" if isinstance(self._fluids["hot"], Air) else "cold"
+        dry, pressure = self._given[f"{side}_in"], self._pressure(side)
+        relations = {
+            "humidity": floats,
+            "dew_point": partial(psychrometrics.humidity_from_dew_point, pressure=pressure),
+            "wet_bulb": partial(psychrometrics.humidity_from_wet_bulb, dry, pressure=pressure),
+            "relative_humidity": partial(
+                psychrometrics.humidity_from_relative, dry, pressure=pressure
+            ),
+        }
+        wanted = relations.keys() & self._rig.channels
+        return {"dry_bulb": dry} | {name: solve(relations[name], _HUMIDITY) for name in wanted}
+
+    def _column(self, name: str, sensor: int, states: list[_State]) -> _Column:
+        steady, curve = self._rig.steady, sensor_curve(self._rig, name, sensor)
+        true = floats([state[name] for state in states])
+        if KINDS[name] == (Kind.TEMPERATURE,):
+            noise = _NOISE_IN_BANDS * steady.temperature_band
+        else:
+            noise = true * (_NOISE_IN_BANDS * steady.flow_band if name in FLOWS else _OTHER_NOISE)
+        settled, noisy = (floats([solve(curve, x) for x in xs]) for xs in (true, true + noise))
+        if not np.isfinite([settled, noisy]).all():
+            message = "the simulated coil is out of this channel's reach. Check its calibration."
+            raise self._rig.fault(message, "channels", name)
+        lag = _OUTLET_LAG_IN_WINDOWS if name.endswith("_out") else _FLOW_LAG_IN_WINDOWS
+        return _Column(settled.tolist(), (noisy - settled).tolist(), lag * steady.window)

@@ -1,0 +1,119 @@
+"""The far end of a simulated cable: a pseudo-terminal, or a loopback socket where there is none."""
+
+import os
+import select
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol
+
+_CHUNK = 4096
+
+
+class Endpoint(Protocol):
+    """What the logger opens as `port`."""
+
+    port: str
+
+    def receive(self, seconds: float) -> bytes:
+        """Return the bytes that come within so long, if any."""
+        ...
+
+    def send(self, data: bytes) -> None:
+        """Send what fits, as a device does whether or not anyone listens."""
+        ...
+
+    def runs_at(self, baudrate: int) -> bool: ...
+
+    def plug_in(self) -> None: ...
+
+    def unplug(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Socket:
+    """A TCP port on the loopback address, for one client at a time."""
+
+    def __init__(self) -> None:
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._client: socket.socket | None = None
+        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+
+    def receive(self, seconds: float) -> bytes:
+        if not select.select([self._client or self._listener], [], [], seconds)[0]:
+            return b""
+        if self._client is None:
+            self._client = self._listener.accept()[0]
+            self._client.setblocking(False)
+            return b""
+        with suppress(OSError):
+            if data := self._client.recv(_CHUNK):
+                return data
+        self.unplug()
+        return b""
+
+    def send(self, data: bytes) -> None:
+        if self._client:
+            with suppress(OSError):
+                self._client.send(data)
+
+    def runs_at(self, baudrate: int) -> bool:
+        return True
+
+    def plug_in(self) -> None:
+        """The next client is accepted when it calls."""
+
+    def unplug(self) -> None:
+        if self._client:
+            self._client.close()
+        self._client = None
+
+    def close(self) -> None:
+        self.unplug()
+        self._listener.close()
+
+
+class PseudoTerminal:
+    """A pseudo-terminal behind a link, which keeps its name when the terminal is replaced."""
+
+    def __init__(self, link: Path) -> None:
+        self.port = str(link)
+        self._ends: tuple[int, ...] = ()
+        self.plug_in()
+
+    def receive(self, seconds: float) -> bytes:
+        ready = select.select(self._ends[:1], [], [], seconds)[0]
+        return os.read(self._ends[0], _CHUNK) if ready else b""
+
+    def send(self, data: bytes) -> None:
+        with suppress(BlockingIOError):
+            os.write(self._ends[0], data)
+
+    def runs_at(self, baudrate: int) -> bool:
+        """Tell whether the logger has set this speed, so that a wrong one can be garbled."""
+        assert sys.platform != "win32"
+        import termios
+
+        speed = termios.tcgetattr(self._ends[1])[4]
+        return speed == getattr(termios, f"B{baudrate}", speed)
+
+    def plug_in(self) -> None:
+        assert sys.platform != "win32"
+        import tty
+
+        # The near end stays open here too, or the far end would fail whenever the logger is away.
+        far, near = self._ends = os.openpty()
+        tty.setraw(near)
+        os.set_blocking(far, False)
+        Path(self.port).symlink_to(os.ttyname(near))
+
+    def unplug(self) -> None:
+        Path(self.port).unlink(missing_ok=True)
+        ends, self._ends = self._ends, ()
+        for end in ends:
+            os.close(end)
+
+    def close(self) -> None:
+        self.unplug()

@@ -1,0 +1,178 @@
+"""Simulated instruments served on ports of their own, one thread for each port."""
+
+import math
+import random
+import re
+import sys
+import tempfile
+import threading
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from ...errors import InputError
+from ..clock import Clock
+from ..instruments.bus import columns_of
+from ..instruments.driver import Driver
+from ..instruments.drivers import Lines, Modbus
+from ..instruments.wiring import check_wiring, share_ports
+from ..rig import Rig, parse_rig
+from .coil import Coil
+from .devices import MODBUS_REQUEST_BYTES, Device, Trouble, make_device, modbus_frame
+from .endpoints import Endpoint, PseudoTerminal, Socket
+
+_TICK_S = 0.05
+_UNPLUGGED_S = 0.5
+_LATE_IN_TIMEOUTS = 1.5
+_PLACE_KEY = re.compile(r"""\b(?:port|usb_serial)\s*=\s*("(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`rig` is the rig file that was given, with the simulated ports in place of its own."""
+
+    rig: Rig
+    coil: Coil
+
+
+@dataclass(frozen=True)
+class _Mischief:
+    troubles: tuple[Trouble, ...]
+    rate: float
+
+
+@contextmanager
+def simulate(
+    rig: Rig,
+    clock: Clock,
+    *,
+    troubles: Collection[Trouble] = (),
+    trouble_rate: float = 0.01,
+    sockets: bool = sys.platform == "win32",
+) -> Iterator[Simulation]:
+    """Serve a rig's instruments until the block ends. A trouble hits `trouble_rate` of replies."""
+    check_wiring(rig)
+    coil, ports = Coil(rig), share_ports(rig)
+    mischief, stop = _Mischief(tuple(troubles), trouble_rate), threading.Event()
+
+    def reading(column: str, noise: float) -> float:
+        return coil.read(column, clock.elapsed(), noise)
+
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hxlab-")))
+        servers, new_ports = [], {}
+        for instruments in ports:
+            endpoint = Socket() if sockets else PseudoTerminal(folder / "+".join(instruments))
+            stack.enter_context(closing(endpoint))
+            servers.append(_Server(rig, instruments, endpoint, reading, mischief))
+            for each in instruments.values():
+                new_ports[each.port or each.usb_serial] = endpoint.port
+        threads = stack.enter_context(ThreadPoolExecutor(len(servers), "simulator"))
+        stack.callback(stop.set)
+        serving = [threads.submit(server.serve, stop) for server in servers]
+        yield Simulation(_with_ports(rig, new_ports), coil)
+    for server in serving:
+        server.result()
+
+
+def _with_ports(rig: Rig, new_ports: Mapping[str, str]) -> Rig:
+    def replaced(match: re.Match[str]) -> str:
+        try:
+            new = new_ports[tomllib.loads(f"old = {match[1]}")["old"].strip()]
+        except (tomllib.TOMLDecodeError, KeyError):  # a comment that looks like a setting
+            return match[0]
+        return f"port = '{new}'"
+
+    copy = parse_rig(_PLACE_KEY.sub(replaced, rig.text), rig.name)
+    for name, instrument in copy.instruments.items():
+        if instrument.port not in new_ports.values():  # or a real instrument would be asked
+            raise rig.fault('write its port plainly, as port = "…".', "instruments", name)
+    return copy
+
+
+class _Server:
+    """The devices on one port."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        instruments: Mapping[str, Driver],
+        endpoint: Endpoint,
+        reading: Callable[[str, float], float],
+        mischief: _Mischief,
+    ) -> None:
+        self._settings = list(instruments.values())
+        self._endpoint = endpoint
+        self._reading = reading
+        self._mischief = mischief
+        self._random = random.Random("+".join(instruments))
+        self._trouble: Trouble | None = None
+        self._devices: list[Device] = []
+        for name, settings in instruments.items():
+            sensors = partial(self._sense, columns_of({name: settings}))
+            try:
+                self._devices.append(make_device(settings, sensors))
+            except InputError as error:
+                raise rig.fault(str(error), "instruments", name) from None
+
+    def serve(self, stop: threading.Event) -> None:
+        streams = isinstance(first := self._settings[0], Lines) and not first.poll
+        pending = b""
+        while not stop.is_set():
+            arrived = self._endpoint.receive(_TICK_S)
+            # A pause ends a frame, so the remains of a bad one do not spoil the next.
+            pending = pending + arrived if arrived else b""
+            while length := self._request_length(pending):
+                self._answer(pending[:length], stop)
+                pending = pending[length:]
+            if streams:
+                self._answer(b"", stop)
+
+    def _sense(self, columns: list[str]) -> list[float]:
+        values = [self._reading(column, self._random.gauss()) for column in columns]
+        if self._trouble is Trouble.OPEN:
+            values[self._random.randrange(len(values))] = math.nan
+        return values
+
+    def _request_length(self, data: bytes) -> int:
+        frame = data[:MODBUS_REQUEST_BYTES]
+        has_modbus = any(isinstance(each, Modbus) for each in self._settings)
+        if has_modbus and len(frame) == MODBUS_REQUEST_BYTES and modbus_frame(frame[:-2]) == frame:
+            return MODBUS_REQUEST_BYTES
+        polls = (
+            each.poll.encode() for each in self._settings if isinstance(each, Lines) and each.poll
+        )
+        match = re.match(b"|".join([*map(re.escape, polls), rb"[^\r\n]*[\r\n]"]), data)
+        return match.end() if match else 0
+
+    def _answer(self, request: bytes, stop: threading.Event) -> None:
+        troubles, rate = self._mischief.troubles, self._mischief.rate
+        strikes = troubles and self._random.random() < rate
+        self._trouble = self._random.choice(troubles) if strikes else None
+        if not (reply := next(filter(None, (device(request) for device in self._devices)), b"")):
+            return
+        if not self._endpoint.runs_at(self._settings[0].baudrate):
+            reply = bytes(byte | 0x80 for byte in reply)
+        late_s = _LATE_IN_TIMEOUTS * max(each.timeout for each in self._settings)
+        middle = len(reply) // 2
+        match self._trouble:
+            case Trouble.SILENCE:
+                pass
+            case Trouble.LATE:
+                stop.wait(late_s)
+                self._endpoint.send(reply)
+            case Trouble.TORN:
+                self._endpoint.send(reply[:middle])
+                stop.wait(late_s)
+            case Trouble.NOISE:
+                self._endpoint.send(reply[:middle] + b"\xfe" + reply[middle + 1 :])
+            case Trouble.UNPLUG:
+                self._endpoint.unplug()
+                stop.wait(_UNPLUGGED_S)
+                self._endpoint.plug_in()
+            case _:
+                self._endpoint.send(reply)
