@@ -1,7 +1,8 @@
 """How much one law of k differs from another, and whether it differs at all."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,15 @@ class Comparison:
     differences: pd.DataFrame
     tests: pd.DataFrame
     same_sensors: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hxlab compare --format json` prints."""
+        return {
+            "laws": {name: law.to_dict() for name, law in self.laws.items()},
+            "same_sensors": self.same_sensors,
+            "differences": self.differences.to_dict("records"),
+            "tests": self.tests.to_dict("records"),
+        }
 
 
 @dataclass(frozen=True)
@@ -81,6 +91,18 @@ def compare(
     frame = pd.concat(differences, ignore_index=True)
     named = frame.loc[:, ["law", "reference", *frame.columns[:-2]]]
     return Comparison(laws, named, pd.DataFrame(tests), same_sensors)
+
+
+def comparison_notes(comparison: Comparison) -> Iterator[str]:
+    """Say where a comparison goes beyond the tests, and what its intervals leave out."""
+    laws = comparison.laws
+    if not comparison.differences["in_tested_region"].to_numpy().all():
+        yield "Some of these flows lie outside a law's tested region, so that law is extrapolated."
+    areas = {law.rig.exchanger.area for law in laws.values() if law.rig and law.target != "ua"}
+    if len(areas) > 1:
+        yield "The areas differ, so a higher k need not mean a higher duty. Compare ua for that."
+    for name, law in laws.items():
+        yield from (f"{name}: {note}" for note in law.notes)
 
 
 def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float] | None:

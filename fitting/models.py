@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from ..thermal.arrays import FloatArray
-from .sample import Side, is_one_setting
+from .sample import SIDES, Side, is_one_setting
 
 # Real or complex: a response is differentiated by stepping its arguments into the complex plane.
 Numbers = NDArray[Any]
 Values = Mapping[str, Any]
+
+_LARGEST_LOG = 700.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Term:
     fixed_by_default: bool = False
     absolute: float = 0.0
     relative: float = 0.0
+
+    def natural(self, value: float) -> float:
+        """Return the parameter itself, from the value that is solved for."""
+        return math.exp(min(value, _LARGEST_LOG)) if self.logged else value
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,10 @@ class Model(ABC):
     @abstractmethod
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         """Write the law out on `sides`, with the text in `shown` for each parameter."""
+
+    @abstractmethod
+    def in_units(self, values: Values, flow_unit: float, unit: float) -> dict[str, float]:
+        """Return the terms of the same law for flows and k in units of these sizes."""
 
     def link(self, k: FloatArray) -> FloatArray:
         return np.log(k)
@@ -93,6 +103,10 @@ class Power(Model):
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         powers = [f"G_{side}^{shown[f'{side}_exponent']}" for side in sides]
         return f"{symbol} = {' · '.join([shown['c'], *powers])}"
+
+    def in_units(self, values: Values, flow_unit: float, unit: float) -> dict[str, float]:
+        degree = values["hot_exponent"] + values["cold_exponent"]
+        return {**values, "c": values["c"] + math.log(flow_unit**degree / unit)}
 
 
 class Shifted(Model):
@@ -133,7 +147,13 @@ class Shifted(Model):
         return levels[below] + slopes[below] * (log_cold - knots[below])
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
-        return f"{symbol}^{shown['n']} = 2P · (G_hot + {shown['a']})"
+        levels = ", ".join(shown[name] for name in self._levels)
+        return f"{symbol}^{shown['n']} = 2P · (G_hot + {shown['a']}), 2P = {levels}"
+
+    def in_units(self, values: Values, flow_unit: float, unit: float) -> dict[str, float]:
+        step = math.log(flow_unit) - values["n"] * math.log(unit)
+        levels = {name: values[name] + step for name in self._levels}
+        return {**values, **levels, "a": values["a"] / flow_unit}
 
 
 class Wilson(Model):
@@ -166,6 +186,13 @@ class Wilson(Model):
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         films = [f"{shown[f'r_{side}']} · G_{side}^-{shown[f'{side}_exponent']}" for side in sides]
         return f"1/{symbol} = {' + '.join([shown['r0'], *films])}".replace("+ -", "- ")
+
+    def in_units(self, values: Values, flow_unit: float, unit: float) -> dict[str, float]:
+        films = {
+            f"r_{side}": values[f"r_{side}"] * unit / flow_unit ** values[f"{side}_exponent"]
+            for side in SIDES
+        }
+        return {**values, **films, "r0": values["r0"] * unit}
 
     def link(self, k: FloatArray) -> FloatArray:
         return 1 / k

@@ -16,7 +16,6 @@ Status = Literal["fitted", "not pinned", "on bound", "fixed", "not varied"]
 
 # A parameter this closely tied to one on a bound owes its value to that bound.
 _TIED = 0.9
-_LARGEST_LOG = 700.0
 
 
 @dataclass(frozen=True)
@@ -55,15 +54,15 @@ def describe_parameters(
         if bound[place]:
             described[term.name] = Parameter(value, "on bound")
             continue
-        slope = _natural(term, value) if term.logged else 1.0
+        slope = term.natural(value) if term.logged else 1.0
         lowest, highest = term.bounds or (-math.inf, math.inf)
         described[term.name] = Parameter(
-            _natural(term, value),
+            term.natural(value),
             "not pinned" if tied[place] or half_width > _widest(term, value) else "fitted",
             se=float(errors[place]) * slope,
             sensor_u=None if sensors is None else float(common[place]) * slope,
-            low=_natural(term, max(value - half_width, lowest)),
-            high=_natural(term, min(value + half_width, highest)),
+            low=term.natural(max(value - half_width, lowest)),
+            high=term.natural(min(value + half_width, highest)),
         )
     return described
 
@@ -71,11 +70,7 @@ def describe_parameters(
 def _unfitted(term: Term, curve: Curve) -> Parameter:
     if term.side is not None and term.side not in curve.sides:
         return Parameter(None, "not varied")
-    return Parameter(_natural(term, curve.values[term.name]), "fixed")
-
-
-def _natural(term: Term, value: float) -> float:
-    return math.exp(min(value, _LARGEST_LOG)) if term.logged else value
+    return Parameter(term.natural(curve.values[term.name]), "fixed")
 
 
 def _widest(term: Term, value: float) -> float:

@@ -13,6 +13,7 @@ from .estimate import Estimate
 from .identify import starting_curve
 from .law import Fit
 from .models import Model, find_model
+from .notes import coverage_notes
 from .regression import fit, flow_sides
 from .sample import TARGETS, Side, accepted, is_one_setting, measured_target, take_sample
 from .solver import solve
@@ -36,21 +37,30 @@ _SPARE_ONE_FROM = 5
 class Plan:
     """The `tests` to run, in order, each with the worst interval to expect once it is done.
 
-    `scatter_pct` is the standard deviation of a point that this assumes, taken from `law` if the
-    points so far give one. `worst_now_pct` is that law's worst interval over the ranges.
+    `scatter_pct` is the standard deviation of a point on which that rests. `law` is that of the
+    points so far, if they give one, and `worst_so_far_pct` its worst interval over the ranges.
     """
 
     tests: pd.DataFrame
     law: Fit | None
+    points_so_far: int
     scatter_pct: float
-    worst_now_pct: float | None
+    scatter_assumed: bool
+    worst_so_far_pct: float | None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about the expected intervals."""
+        if self.tests["worst_interval_pct"].isna().to_numpy().all():
+            return ["These tests are too few to give a law with an interval. Plan more."]
+        return list(coverage_notes(self.law)) if self.law else []
 
 
 def plan(
     hot_flow: Range | None,
     cold_flow: Range,
     *,
-    count: int = 4,
+    count: int = 6,
     model: str = "power",
     points: pd.DataFrame | None = None,
     budget: pd.DataFrame | None = None,
@@ -73,13 +83,12 @@ def plan(
 
     values = curve(hot, cold)
     slopes = np.abs(form.link_slope(values))
-    if scatter is None and law is not None:
-        scatter = float(np.mean(law.estimate(hot, cold).point_scatter))
-    scatter = _USUAL_SCATTER if scatter is None else scatter
+    now = None if law is None else law.estimate(hot, cold)
+    assumed = scatter is not None or now is None
+    scatter = scatter or (float(now.point_scatter.mean()) if now else _USUAL_SCATTER)
     design = _Design.of(curve.gradient(hot, cold), curve.gradient(*done), slopes)
     chosen = design.choose(count, _middle_to_check(hot, cold, done, count))
 
-    now = None if law is None else law.estimate(hot, cold)
     worst = []
     for taken in range(1, count + 1):
         dof = len(done[1]) + taken - len(curve.free)
@@ -95,7 +104,7 @@ def plan(
         "interval_covers": law.interval_covers if law else "scatter",
     }
     worst_now = None if now is None else float(100 * now.relative_u95.max())
-    return Plan(pd.DataFrame(tests), law, 100 * scatter, worst_now)
+    return Plan(pd.DataFrame(tests), law, len(done[1]), 100 * scatter, assumed, worst_now)
 
 
 def _so_far(
@@ -181,7 +190,7 @@ class _Design:
         _, singular, directions = np.linalg.svd(np.vstack([rows, done]), full_matrices=False)
         basis = directions.T / np.maximum(singular, _PRIOR * singular[0])
         rows, done = rows @ basis, done @ basis
-        return cls(rows, rows * (slopes.mean() / slopes)[:, None], done.T @ done)
+        return cls(rows, rows / (slopes * np.mean(1 / slopes))[:, None], done.T @ done)
 
     def is_determined(self, chosen: list[int]) -> bool:
         return bool(self.variances(chosen).max() < _PRIOR**-0.5)

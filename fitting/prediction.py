@@ -85,6 +85,8 @@ def prediction_notes(law: Fit, predicted: pd.DataFrame) -> Iterator[str]:
                 f"The {side} inlet is more than {_FAR_INLET_K:g} K from those tested ({lowest:.1f} "
                 f"to {highest:.1f} °C). The law does not follow the fluid's properties that far."
             )
+    if law.unpinned and outside:
+        yield f"The points do not pin {', '.join(law.unpinned)}, so extrapolating is unsafe."
     yield from coverage_notes(law)
 
 

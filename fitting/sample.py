@@ -58,13 +58,14 @@ _NEEDS = {
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The usable points. A flow on which the target does not depend may be NaN."""
+    """The usable points. A flow that does not bear on the target may be NaN, and so may `u95`."""
 
     runs: tuple[str, ...]
     points: tuple[str, ...]
     hot: FloatArray
     cold: FloatArray
     values: FloatArray
+    u95: FloatArray
 
     def __len__(self) -> int:
         return len(self.values)
@@ -140,7 +141,8 @@ def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -
     rows = accepted(points)
     numbers = rows.loc[:, needed].to_numpy(dtype=float, na_value=np.nan)
     rows = rows.loc[(np.isfinite(numbers) & (numbers > 0)).all(axis=1)]
-    columns = rows.reindex(columns=target.columns).to_numpy(dtype=float, na_value=np.nan)
+    names = [*target.columns, f"{target.column}_u95"]
+    columns = rows.reindex(columns=names).to_numpy(dtype=float, na_value=np.nan)
     runs, labels = _keys(rows)
     return Sample(runs, labels, *np.ascontiguousarray(columns.T))
 

@@ -26,6 +26,7 @@ class _Point(BaseModel):
     hot_flow_kg_s: _Positive | None
     cold_flow_kg_s: _Positive | None
     value: _Positive
+    value_u95: FiniteFloat | None
     residual: FiniteFloat
     left_out: FiniteFloat | None
     leverage: FiniteFloat
@@ -103,6 +104,7 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
                 hot_flow_kg_s=sample.hot[row] if "hot" in law.flow_sides else None,
                 cold_flow_kg_s=sample.cold[row] if "cold" in law.flow_sides else None,
                 value=sample.values[row],
+                value_u95=_finite(sample.u95[row]),
                 residual=checks.residuals[row],
                 left_out=_finite(checks.left_out[row]),
                 leverage=checks.leverage[row],
@@ -153,7 +155,7 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         sample=Sample(
             tuple(point.run for point in saved.points),
             tuple(point.point for point in saved.points),
-            *map(column, ("hot_flow_kg_s", "cold_flow_kg_s", "value")),
+            *map(column, ("hot_flow_kg_s", "cold_flow_kg_s", "value", "value_u95")),
         ),
         flow_sides=tuple(saved.flow_sides),
         covariance=floats(saved.covariance),

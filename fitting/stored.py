@@ -12,8 +12,8 @@ from .saved import from_document, to_document
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
+    from ..pipeline.store import Selection
     from ..pipeline.store.connection import Database
-    from ..pipeline.store.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,9 @@ def load_series(
     db: "Database", exchanger: str | None = None, select: "Selection | None" = None
 ) -> Series:
     """Return an exchanger's current points, less those excluded."""
-    from ..pipeline.store.loading import load_budget, load_points, load_rig_of
-    from ..pipeline.store.selection import EVERYTHING, resolve_exchanger
+    from ..pipeline.store import Selection, load_budget, load_points, load_rig_of, resolve_exchanger
 
-    exchanger, select = resolve_exchanger(db, exchanger), select or EVERYTHING
+    exchanger, select = resolve_exchanger(db, exchanger), select or Selection()
     return Series(
         load_points(db, exchanger, select=select),
         load_budget(db, exchanger, select=select),
@@ -45,7 +44,7 @@ def load_series(
 
 def store_fit(db: "Database", law: Fit, points: pd.DataFrame) -> int:
     """Store a law that was fitted to `points` of this database, and return its number."""
-    from ..pipeline.store.fits import save_fit
+    from ..pipeline.store import save_fit
 
     assert law.exchanger is not None
     document = to_document(law)
@@ -61,7 +60,7 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     it took only some of them, it is fitted again in the same way; with none stored, the model is
     `power`. The database is only read.
     """
-    from ..pipeline.store.fits import load_fit
+    from ..pipeline.store import load_fit
 
     stored = [load_fit(db, exchanger, model=model, target=name) for name in ("k_std", "k", "ua")]
     latest = max(filter(None, stored), key=lambda row: row.fit, default=None)

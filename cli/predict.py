@@ -1,0 +1,101 @@
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..errors import InputError
+from .flows import ColdFlows, HotFlows, Steps, flow_ranges, spread
+from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units, quantity_option
+from .sources import OptionalFile, load_source
+
+if TYPE_CHECKING:
+    from ..fitting import Fit
+    from ..fitting.sample import Side
+
+
+def command(
+    file: OptionalFile = None,
+    rig: OptionalRigFile = None,
+    exchanger: Exchanger = None,
+    db: Db = DEFAULT_DB,
+    saved: Annotated[
+        Path | None, typer.Option("--fit", metavar="FILE", help="A fit saved by fit --save.")
+    ] = None,
+    model: Annotated[
+        Literal["power", "shifted", "wilson"] | None,
+        typer.Option(help="The form of the law. Default: that of the last stored fit, or power."),
+    ] = None,
+    hot_flow: HotFlows = None,
+    cold_flow: ColdFlows = None,
+    hot_in: Annotated[
+        str | None, typer.Option(metavar="T", help='The hot inlet, such as "90 degC".')
+    ] = None,
+    cold_in: Annotated[str | None, typer.Option(metavar="T", help="The cold inlet.")] = None,
+    steps: Steps = 4,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Give k at any flows; with inlets, also the duty and outlets.
+
+    Several flows give a catalogue table. A flow that is left out runs over its tested range.
+    """
+    hot_inlet = quantity_option("--hot-in", hot_in, "TEMPERATURE") if hot_in else None
+    cold_inlet = quantity_option("--cold-in", cold_in, "TEMPERATURE") if cold_in else None
+    if saved and (file or rig or exchanger or model):
+        raise InputError(f"{saved} holds the whole law. Drop --fit, or the other sources.")
+
+    import numpy as np
+
+    from ..fitting import load_fit, measured_law, predict
+    from ..fitting.prediction import prediction_notes
+    from ..fitting.sample import measured_target
+    from ..reports.fit_view import print_prediction
+    from ..reports.tables import print_frame, warn
+
+    if saved:
+        law = load_fit(saved).for_duty()
+    elif file or rig:
+        series = load_source(file, rig, exchanger, db)
+        law = series.fit(model=model or "power", target=measured_target(series.points))
+    else:
+        law = measured_law(db, exchanger, model=model)
+    hot = _flows(law, "hot", hot_flow, hot_inlet, steps)
+    cold = _flows(law, "cold", cold_flow, cold_inlet, steps)
+    # One pair goes in as scalars, so that an impossible one is refused with its cause.
+    grid = map(np.squeeze, np.meshgrid(hot, cold, indexing="ij"))
+    predicted = predict(law, *grid, hot_in=hot_inlet, cold_in=cold_inlet)
+    if output == "table":
+        print_prediction(law, predicted, units)
+    else:
+        print_frame(predicted, output)
+    for note in prediction_notes(law, predicted):
+        warn(note)
+
+
+def _flows(
+    law: "Fit", side: "Side", texts: list[str] | None, inlet: float | None, steps: int
+) -> list[float]:
+    flag = f"--{side}-flow"
+    if side not in law.flow_sides:
+        if texts:
+            raise InputError(
+                f"{flag}: the flow of condensing steam follows from the duty. Drop it."
+            )
+        return [float("nan")]
+    if texts:
+        return spread(flow_ranges(flag, texts, partial(_density, law, side, inlet)), steps)
+    return (
+        spread([law.range[side]], steps) if side in law.curve.sides else [sum(law.range[side]) / 2]
+    )
+
+
+def _density(law: "Fit", side: "Side", inlet: float | None) -> float:
+    """Return the density at the inlet, where a volume flow is taken to be."""
+    from ..thermal.fluids import Fluid
+
+    fluid = getattr(law.rig, side).make_fluid() if law.rig else None
+    if inlet is None or not isinstance(fluid, Fluid):
+        raise InputError(f"a volume flow needs its temperature. Add --{side}-in, or give kg/s.")
+    fluid.require(inlet, f"--{side}-in")
+    return float(fluid.density(inlet))

@@ -1,0 +1,59 @@
+"""Where a command's points come from: a file with its rig file, or the database."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError, NoResultError
+
+if TYPE_CHECKING:
+    from ..fitting.stored import Series
+    from ..pipeline.store import Selection
+
+OptionalFile = Annotated[
+    Path | None,
+    typer.Argument(help="A data file, with --rig. Leave it out to use a stored exchanger."),
+]
+
+
+def load_source(
+    file: Path | None,
+    rig: Path | None,
+    exchanger: str | None,
+    db: Path,
+    select: "Selection | None" = None,
+) -> "Series":
+    """Return the points, budget and rig of `FILE --rig RIG`, or of `--exchanger ID --db DB`."""
+    if file is None:
+        if rig is not None:
+            raise InputError("--rig goes with a data file. Name the file, or leave --rig out.")
+        from ..fitting.stored import load_series
+
+        series = load_series(db, exchanger, select)
+        if series.points.empty:
+            raise NoResultError(f"{db} has no such points: all are excluded or filtered out.")
+        return series
+    if rig is None:
+        raise InputError(
+            f"{file} needs its rig file: add --rig RIG. For a stored exchanger, "
+            "write --exchanger ID instead."
+        )
+    if exchanger is not None or (select is not None and select != type(select)()):
+        raise InputError(f"--exchanger and the filters choose stored points. Drop them or {file}.")
+    return _reduce(file, rig)
+
+
+def _reduce(file: Path, rig_file: Path) -> "Series":
+    from ..pipeline.validation import preload
+
+    preload()
+    from ..acquisition.rig import load_rig
+    from ..fitting.stored import Series
+    from ..pipeline.run import reduce_file
+    from ..reports.points import report_findings
+
+    rig = load_rig(rig_file)
+    reduction = reduce_file(file, rig)
+    report_findings(reduction, str(file))
+    return Series(reduction.points, reduction.budget, rig)
