@@ -14,7 +14,7 @@ _HELD_FLOWS = 1.0
 _HELD_INLETS = 2.0
 
 
-@dataclass
+@dataclass(slots=True)
 class Run:
     """Consecutive windows at one level, of which only the steadiest is remembered."""
 
@@ -65,6 +65,7 @@ class Conditions:
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
+        self._flow_band = rule.settings.flow_band
         self._step = _STEP_SHARE * rule.settings.inlet_step
         self._run: Run | None = None
         self._pending: Interlude | None = None
@@ -106,7 +107,7 @@ class Conditions:
         # band has to leave its own spread.
         for at in self._rule.flows:
             move = abs(a.level[at] - b.level[at])
-            past_band = move > self._rule.settings.flow_band * abs(a.level[at])
+            past_band = move > self._flow_band * abs(a.level[at])
             if past_band and 2 * move > min(a.spread[at], b.spread[at]):
                 return False
         return a.label == b.label

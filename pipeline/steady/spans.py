@@ -28,7 +28,7 @@ def gather(values: FloatArray, starts: IndexArray, length: int) -> FloatArray:
     return sliding_window_view(values, length, axis=-1)[..., starts, :]
 
 
-def sort_for_quantiles(spans: FloatArray, shares: Sequence[float]) -> FloatArray:
+def sort_for_quantiles(spans: NDArray[np.floating], shares: Sequence[float]) -> FloatArray:
     """Return `numpy.nanquantile(spans, shares, axis=-1)`, leaving `spans` sorted.
 
     A whole sort is vectorised in numpy, and so beats selection and rolling quantiles many times.
@@ -48,7 +48,7 @@ def sort_for_quantiles(spans: FloatArray, shares: Sequence[float]) -> FloatArray
     return np.moveaxis(result, -1, 0)
 
 
-def _between(low: FloatArray, high: FloatArray, share: FloatArray) -> FloatArray:
+def _between(low: np.ndarray, high: np.ndarray, share: FloatArray) -> FloatArray:
     return low + (high - low) * share
 
 
