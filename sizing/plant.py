@@ -10,6 +10,7 @@ from ..thermal.arrays import FloatArray, floats
 from .heaters import Demand, Heater, Radiators
 
 _SEARCH_POINTS = 1001
+_FROST_MARGIN = 5.0  # °C, the usual setting of a coil's frost thermostat
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +71,32 @@ class Plant:
             self.radiator_curve.demand(outdoor).supply,
         )
 
+    def survey(self, coldest: float, warmest: float) -> SupplyCurve:
+        """Return the curve in steps fine enough to draw it and to find its extremes."""
+        return self.curve(np.linspace(coldest, warmest, _SEARCH_POINTS))
+
+    def cautions(self, coldest: float, warmest: float) -> list[str]:
+        """Return where a heater needs more than its design supply, or its return could freeze."""
+        curve = self.survey(coldest, warmest)
+        notes = []
+        for name, demand in curve.demands.items():
+            design = self.heaters[name].design_supply
+            if (hottest := demand.supply.max()) > design + 0.05:
+                notes.append(
+                    f'"{name}" needs {hottest:.1f} °C, above its design supply of {design:g} °C, '
+                    f"at {curve.outdoor[demand.supply.argmax()]:.1f} °C outdoors."
+                )
+            returned = np.where(demand.load > 0, demand.returned, np.inf)
+            if returned.min() < _FROST_MARGIN:
+                notes.append(
+                    f'the water of "{name}" returns at {returned.min():.1f} °C at '
+                    f"{curve.outdoor[returned.argmin()]:.1f} °C outdoors, and may freeze."
+                )
+        return notes
+
     def reigns(self, coldest: float, warmest: float) -> list[Reign]:
         """Return which heater governs where, with the changeovers to a thousandth of a kelvin."""
-        curve = self.curve(np.linspace(coldest, warmest, _SEARCH_POINTS))
+        curve = self.survey(coldest, warmest)
         names, outdoor = curve.governing, curve.outdoor
         changes = [at for at in range(1, len(names)) if names[at] != names[at - 1]]
         edges = [coldest, *(self._changeover(outdoor[at - 1], outdoor[at]) for at in changes)]
@@ -81,6 +105,6 @@ class Plant:
         return [reign for reign in reigns if reign.warmest > reign.coldest or not changes]
 
     def _changeover(self, colder: float, warmer: float) -> float:
-        curve = self.curve(np.linspace(colder, warmer, _SEARCH_POINTS))
+        curve = self.survey(colder, warmer)
         at = next(at for at, name in enumerate(curve.governing) if name != curve.governing[0])
         return round(float(curve.outdoor[at]), 3)

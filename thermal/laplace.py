@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from .arrays import FloatArray
 
-ComplexArray = NDArray[np.complex128]
+ComplexArray = NDArray[np.inexact]
+"""Complex values; numpy's annotations lose that type in arithmetic with real ones."""
 
 # How far right of the origin the contour passes: rounding grows as e^margin, work as 1/margin.
 _MARGIN = 4.0

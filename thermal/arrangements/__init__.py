@@ -3,7 +3,7 @@
 from .axial import Counterflow
 from .base import Arrangement, Side
 from .multipass import Sections
-from .names import common_arrangements, parse_arrangement
+from .names import common_arrangements, parse_arrangement, parse_arrangements
 
 __all__ = [
     "Arrangement",
@@ -12,4 +12,5 @@ __all__ = [
     "Side",
     "common_arrangements",
     "parse_arrangement",
+    "parse_arrangements",
 ]

@@ -1,6 +1,7 @@
 """Arrangements by the names that rig files, case files and commands use."""
 
 import re
+from collections.abc import Sequence
 
 from ...errors import InputError, suggest
 from .axial import Counterflow, MeanStream, Parallel
@@ -39,7 +40,7 @@ def parse_arrangement(
         return name
     if tube_side not in ("hot", "cold"):
         raise InputError(f'tube_side is "{tube_side}". Write "hot" or "cold".')
-    key = re.sub(r"[\s_–]+", "-", str(name).strip().lower())
+    key = _key(name)
     if key in _RETURNING:
         return _returning(key, tube_side, conductance_ratio, outer_mixed)
     arrangement = _two_stream(key, tube_side)
@@ -52,6 +53,34 @@ def parse_arrangement(
     return arrangement
 
 
+def parse_arrangements(
+    names: Sequence[str],
+    *,
+    tube_side: Side = "hot",
+    conductance_ratio: float | None = None,
+    outer_mixed: bool = True,
+) -> list[Arrangement]:
+    """Return several arrangements to compare. "all" stands for the common ones.
+
+    The options of Field and loop tubes go to those alone; "all" then includes both.
+    """
+    for_tubes = conductance_ratio is not None or not outer_mixed
+    everything = [each.name for each in common_arrangements()]
+    if for_tubes:
+        everything += ["loop"] if conductance_ratio is None else ["field", "loop"]
+    listed = [each for name in names for each in (everything if _key(name) == "all" else [name])]
+    # With no such tubes listed, the options are a mistake, and `parse_arrangement` says so.
+    shared = not any(_key(name) in _RETURNING for name in listed)
+    return [
+        parse_arrangement(
+            name, tube_side=tube_side, conductance_ratio=conductance_ratio, outer_mixed=outer_mixed
+        )
+        if shared or _key(name) in _RETURNING
+        else parse_arrangement(name, tube_side=tube_side)
+        for name in dict.fromkeys(listed)
+    ]
+
+
 def common_arrangements(tube_side: Side = "hot") -> list[Arrangement]:
     """Return the arrangements worth comparing side by side."""
     return [
@@ -59,6 +88,10 @@ def common_arrangements(tube_side: Side = "hot") -> list[Arrangement]:
         *(Shells(count, tube_side) for count in (1, 2, 3, 4)),
         *(Sections(count, tube_side) for count in (2, 3, 4)),
     ]
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_–]+", "-", str(name).strip().lower())
 
 
 def _two_stream(key: str, tube_side: Side) -> Arrangement | None:

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Format, Plot, Units
+
+
+def command(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    plot: Plot = None,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Supply and return temperatures against the outdoor temperature, for a plant's heaters.
+
+    For case files to start from: hxlab example curves
+    """
+    from ..reports.curve_view import print_curve
+    from ..sizing.curve_case import load_curve_case
+
+    loaded = load_curve_case(case)
+    if plot:
+        from ..reports.curve_plots import curve_figure
+        from ..reports.figures import save_figure
+
+        save_figure(curve_figure(loaded, units), plot)
+    print_curve(loaded, output, units)

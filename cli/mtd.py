@@ -1,0 +1,98 @@
+from typing import Annotated, Literal
+
+import typer
+
+from ..errors import InputError
+from .options import Format, Plot, Units, quantity_option
+
+# Lets a negative temperature through as an argument.
+CONTEXT = {"ignore_unknown_options": True}
+
+
+def command(
+    hot_in: Annotated[str, typer.Argument(help='In °C, or with a unit: "302 degF".')],
+    hot_out: Annotated[str, typer.Argument(help="The same as hot_in for condensing steam.")],
+    cold_in: str,
+    cold_out: str,
+    arrangement: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Such as counterflow, shells-2 or sections-3; may be repeated. Default: all.",
+        ),
+    ] = None,
+    tube_side: Annotated[
+        Literal["hot", "cold"],
+        typer.Option(help="The stream in the tubes of sections, Field tubes or loops."),
+    ] = "hot",
+    conductance_ratio: Annotated[
+        float | None,
+        typer.Option(help="Field tube: inner UA over outer. Loop: return leg's over first leg's."),
+    ] = None,
+    outer_mixed: Annotated[
+        bool,
+        typer.Option(
+            "--outer-mixed/--outer-unmixed", help="The stream outside Field tubes or loops."
+        ),
+    ] = True,
+    cold_pressure: Annotated[
+        str | None,
+        typer.Option(
+            metavar="P",
+            help='Of the cold water, to tell whether a section boils: "3 barg". Default: 1 atm.',
+        ),
+    ] = None,
+    plot: Plot = None,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Mean temperature difference, correction factor and NTU from four temperatures.
+
+    Example: hxlab mtd 150 80 70 90 --arrangement sections-3
+    """
+    from ..reports.mtd_view import print_points
+    from ..thermal.arrangements import parse_arrangements
+    from ..thermal.operating_point import Terminals, compare_arrangements
+
+    given = {"hot_in": hot_in, "hot_out": hot_out, "cold_in": cold_in, "cold_out": cold_out}
+    terminals = Terminals(**{name: _temperature(name, text) for name, text in given.items()})
+    arrangements = parse_arrangements(
+        arrangement or ["all"],
+        tube_side=tube_side,
+        conductance_ratio=conductance_ratio,
+        outer_mixed=outer_mixed,
+    )
+    boiling_point = _boiling_point(cold_pressure)
+    points = compare_arrangements(arrangements, terminals)
+    if plot:
+        from ..reports.exchanger_plots import operating_figure
+        from ..reports.figures import save_figure
+
+        save_figure(operating_figure(points, units), plot)
+    print_points(points, boiling_point, output, units)
+
+
+def _temperature(name: str, text: str) -> float:
+    from ..acquisition.units import split_quantity
+
+    if text.startswith("--"):
+        raise InputError(f"{text} is not an option of mtd. See hxlab mtd --help.")
+    try:
+        number, unit = split_quantity(text, "degC")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    # Conversion leaves rounding in the last digit, and 212 degF must equal 100 °C.
+    return round(quantity_option(name, text, "TEMPERATURE"), 10) if unit else number
+
+
+def _boiling_point(pressure: str | None) -> float:
+    from ..acquisition.units import Kind, parse_measure
+    from ..thermal.fluids import ATMOSPHERE, Water
+
+    if pressure is None:
+        return Water(ATMOSPHERE).t_range[1]
+    try:
+        value, convert = parse_measure(pressure, Kind.PRESSURE)
+        return Water(value + ATMOSPHERE if convert.gauge else value).t_range[1]
+    except InputError as error:
+        raise InputError(f"--cold-pressure: {error}") from None

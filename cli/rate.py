@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Format, Plot, Units
+
+
+def command(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    arrangement: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help='In place of a two-stream case\'s own; may be repeated, or "all".'
+        ),
+    ] = None,
+    plot: Plot = None,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Duty and outlets from UA, flows and inlets, for two streams or three.
+
+    For case files to start from: hxlab example rating
+    """
+    from ..reports.rate_view import print_ratings
+    from ..sizing.rate_case import rate_case
+
+    results = rate_case(case, arrangements=arrangement or ())
+    if plot:
+        from ..reports.exchanger_plots import rating_figure
+        from ..reports.figures import save_figure
+
+        save_figure(rating_figure(results, units), plot)
+    print_ratings(results, output, units)
