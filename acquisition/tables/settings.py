@@ -9,8 +9,24 @@ from ..settings import Section
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first", "year-first"]
+ShortTime = Literal["hours:minutes", "minutes:seconds"]
 
 _SEPARATOR_NAMES = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class AmbiguityError(InputError):
+    """The file can be read in two ways. `setting` decides, and `likely` is the usual answer."""
+
+    def __init__(self, message: str, setting: str = "", likely: str = "") -> None:
+        super().__init__(message)
+        self.setting = setting
+        self.likely = likely
+
+
+def how_to_set(setting: str, *values: str) -> str:
+    """Return the words that tell the user to give a setting one of `values`."""
+    choices = " or ".join(f'"{value}"' for value in values)
+    return f"set {setting} = {choices} under [file] in the rig file"
 
 
 def _encoding(name: str) -> str:
@@ -40,5 +56,6 @@ class TableSettings(Section):
     decimal: DecimalMark | None = None
     header_line: Annotated[int, Field(ge=0)] | None = None
     date_order: DateOrder | None = None
+    short_time: ShortTime | None = None
     sheet: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     fault_values: Annotated[tuple[float, ...], BeforeValidator(_listed)] = ()

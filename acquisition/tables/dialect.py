@@ -1,0 +1,90 @@
+"""Splitting lines of text into rows of cells, and finding the separator that does so."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from .layout import Row
+from .number_spelling import is_value
+
+MOST_LINES_IN_A_CELL = 20
+
+_SEPARATORS = "\t;,|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_GAP = re.compile(r'"[^"]*"|(\s+)(?![\s\[(])')
+
+
+def split_cells(text: str, separator: str) -> list[str] | None:
+    """Return the cells of one row, or None if a quote in it is still open."""
+    if separator == " ":
+        # Any run of blanks parts two cells, save the one before a bracketed unit.
+        text = _GAP.sub(lambda match: "\t" if match[1] else match[0], text.strip())
+        separator = "\t"
+    if '"' not in text:
+        return text.split(separator)
+    try:
+        # The line added is swallowed only by a quote that is open.
+        cells, *following = csv.reader([text, "."], delimiter=separator, skipinitialspace=True)
+    except csv.Error:
+        return text.split(separator)
+    return cells if following else None
+
+
+def split_row(
+    lines: Sequence[str], at: int, separator: str, width: int | None = None
+) -> tuple[list[str], int]:
+    """Return the cells of the row that starts at `lines[at]`, and how many lines it takes.
+
+    A quoted cell may run over several lines. A quote that is never closed, or whose closing
+    would swallow a whole row of `width` cells, is a stray one and stays in its cell.
+    """
+    if (cells := split_cells(lines[at], separator)) is not None:
+        return cells, 1
+    for end in range(at + 1, min(at + MOST_LINES_IN_A_CELL, len(lines))):
+        if width and min(lines[at].count(separator), lines[end].count(separator)) >= width - 1:
+            break
+        if (cells := split_cells(" ".join(lines[at : end + 1]), separator)) is not None:
+            return cells, end + 1 - at
+    return lines[at].split(separator), 1
+
+
+def split_rows(lines: Sequence[str], separator: str) -> list[Row]:
+    """Return the rows of the first lines of a file."""
+    rows, at = [], 0
+    while at < len(lines):
+        cells, taken = split_row(lines, at, separator)
+        # Only a header is joined here; a stray quote in a title must not swallow it.
+        if taken > 1 and max(cell.count(separator) for cell in cells) > 1:
+            cells, taken = lines[at].split(separator), 1
+        rows.append(Row(at + 1, tuple(cell.strip() for cell in cells), at + taken))
+        at += taken
+    return rows
+
+
+def declared_separator(first_line: str) -> str | None:
+    """Return the separator that a first line such as `sep=;` declares."""
+    match = _DECLARED.fullmatch(first_line)
+    return match[1] if match else None
+
+
+def detect_separator(lines: Sequence[str]) -> str:
+    """Return the separator that leaves the least text outside cells that read as values."""
+    filled = [line for line in lines if line.strip() and not line.startswith("#")]
+    sample = filled[:30] + filled[30:][-30:]
+    present = [sign for sign in _SEPARATORS if any(sign in line for line in sample)]
+    best = min(present, key=lambda sign: _unread(sample, sign), default=",")
+    widths = Counter(len(line.split(best)) for line in sample)
+    # Blanks also part the words of a note, so they must do far better to count as the separator.
+    margin = 1 if widths[1] > len(sample) / 2 else 3
+    return " " if margin * _unread(sample, " ") < _unread(sample, best) else best
+
+
+def _unread(lines: Sequence[str], separator: str) -> int:
+    """Count the characters in cells that are not values."""
+    count = 0
+    for line in lines:
+        for cell in split_cells(line[:4000], separator) or [line]:
+            if not is_value(cell):
+                count += len(cell.strip())
+    return count

@@ -1,0 +1,189 @@
+"""From blocks of cells to DataFrames of numbers, labels and times."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...thermal.arrays import FloatArray
+from .. import journal
+from .columns import Column
+from .faults import COMMON_FAULT_VALUES, Readings, without_faults
+from .labview import SampleClock
+from .layout import Block, Layout, Request
+from .number_spelling import is_value
+from .numbers import NumberReader, compute, is_filled, trimmed
+from .problems import ProblemLog, quoted
+from .settings import DecimalMark
+from .timeline import TimeKind, Timeline, TimeSettings, stamps_after
+
+_TOTALS = "totals?|grand total|sum|summe|gesamt|ukupno|razem|suma|итого"
+_STATISTICS = (
+    "averages?|avg|mean|median|min(imum)?|max(imum)?|st(an)?d(ard)?[. ]*(dev(iation)?)?|stdev"
+    "|mittelwert|prosek|średnia|moyenne|среднее"
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The columns of one pass, by their names in the frames.
+
+    The time is a count in `counted`, or dates and clock times read by `clock`, or both. The
+    table's `first` column is always read, since that is where a row of totals says what it is.
+    """
+
+    numbers: dict[str, Column]
+    texts: dict[str, Column]
+    first: Column
+    kind: TimeKind | None = None
+    counted: Column | None = None
+    clock: TimeSettings | None = None
+
+    def timed(self, counted: Column | None, kind: TimeKind, clock: TimeSettings | None) -> Self:
+        return replace(self, counted=counted, kind=kind, clock=clock)
+
+    @property
+    def numeric(self) -> list[Column]:
+        """Each column of numbers once, the time aside."""
+        return list({column.index: column for column in self.numbers.values()}.values())
+
+    @property
+    def textual(self) -> list[Column]:
+        clocks = (self.clock.column, self.clock.date_column) if self.clock else ()
+        return [*self.texts.values(), *filter(None, clocks)]
+
+    def request(self, decimal: DecimalMark | None) -> Request:
+        numbers = {column.index for column in filter(None, (*self.numeric, self.counted))}
+        texts = {column.index for column in self.textual} | ({self.first.index} - numbers)
+        return Request(tuple(numbers), tuple(texts), decimal)
+
+
+class FrameMaker:
+    """Makes the frames of one pass through a file."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        selection: Selection,
+        reader: NumberReader,
+        fault_values: Sequence[float],
+        first_cells: Sequence[str],
+        log: ProblemLog,
+    ) -> None:
+        self._layout, self._selection, self._reader, self._log = layout, selection, reader, log
+        self._fault_values = (*COMMON_FAULT_VALUES, *layout.fault_values, *fault_values)
+        self._timeline = Timeline(selection.clock or TimeSettings(selection.first))
+        self._samples = layout.interval_s and SampleClock(layout.started_at, layout.interval_s)
+        self._mark: str | None = None
+        # Among names, "max" may be a point. Among numbers it can only head a summary.
+        numbered = 2 * sum(map(is_value, first_cells)) >= len(first_cells)
+        self._summary = f"(?i)^ *({_TOTALS}{f'|{_STATISTICS}' * numbered})[ .:]*$"
+
+    def frames(self, blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
+        """Yield a frame for each block that has rows."""
+        selection = self._selection
+        readings = without_faults(
+            (self._read(self._without_summaries(block)) for block in blocks),
+            selection.numeric,
+            self._fault_values,
+            self._log,
+            is_time_series=self._layout.is_time_series,
+        )
+        place = {column.index: at for at, column in enumerate(selection.numeric)}
+        for block in readings:
+            numbers = {key: block.values[place[c.index]] for key, c in selection.numbers.items()}
+            if len(block.lines):
+                yield pd.DataFrame({"line": block.lines, **numbers, **block.others}, copy=False)
+
+    def _without_summaries(self, block: Block) -> Block:
+        cells = block.texts.get(self._selection.first.index)
+        if cells is None or self._layout.is_time_series:
+            return block
+        found = compute.match_substring_regex(cells, self._summary).fill_null(False)
+        if not found.true_count:
+            return block
+        rows = np.flatnonzero(found.to_numpy(zero_copy_only=False))
+
+        def describe(nth: int) -> str:
+            return f"the {quoted(cells[rows[nth]].as_py())} row is a summary, so it is left out."
+
+        self._log.add_each(block.lines[rows], "bad_row", describe)
+        return _only(block, ~found.to_numpy(zero_copy_only=False))
+
+    def _read(self, block: Block) -> Readings:
+        selection = self._selection
+        counted = [selection.counted] if selection.counted else []
+        block = self._without_empty_rows(block, counted)
+        unparsed = (block.texts.get(column.index) for column in (*selection.numeric, *counted))
+        self._reader.settle([cells for cells in unparsed if cells is not None])
+        arrays = [self._reader.read(block, column, self._log) for column in selection.numeric]
+        values = np.empty((len(arrays), len(block.lines)))
+        filled = np.ones(values.shape, dtype=bool)
+        for at, array in enumerate(arrays):
+            values[at] = array.to_numpy(zero_copy_only=False)
+            if array.null_count:
+                filled[at] = is_filled(array)
+        others: dict[str, object] = {
+            key: pd.array(compute.utf8_normalize(trimmed(block.texts[column.index]), "NFC"), "str")
+            for key, column in selection.texts.items()
+        }
+        if selection.kind:
+            seconds, stamps = self._times(block, selection.kind)
+            others |= {"time_s": seconds} | ({} if stamps is None else {"time": stamps})
+        if self._layout.format == "journal":
+            others["mark"] = pd.array(self._marks(block), "str")
+        return Readings(block.lines, values, filled, others)
+
+    def _without_empty_rows(self, block: Block, counted: list[Column]) -> Block:
+        selection = self._selection
+        columns = [*selection.numeric, *counted, *selection.textual]
+        if self._layout.has_event_rows and selection.numbers:
+            columns = selection.numeric
+        in_use = np.zeros(len(block.lines), dtype=bool)
+        for column in columns:
+            if (numbers := block.numbers.get(column.index)) is not None:
+                in_use |= is_filled(numbers)
+            if (texts := block.texts.get(column.index)) is not None:
+                in_use |= is_filled(trimmed(texts))
+            if in_use.all():
+                return block
+        # Times that are counted in samples need the rows that have no readings too.
+        return block if self._samples else _only(block, in_use)
+
+    def _times(self, block: Block, kind: TimeKind) -> tuple[FloatArray, pd.DatetimeIndex | None]:
+        column, layout = self._selection.counted, self._layout
+        if column is None:
+            return self._timeline.read(block, self._log)
+        is_own = layout.time_column is not None and column.index == layout.time_column.index
+        if self._samples and is_own:
+            counts = self._samples.seconds(block)
+        else:
+            counts = self._reader.read(block, column, self._log).to_numpy(zero_copy_only=False)
+            counts = np.where(np.isfinite(counts), counts, np.nan)
+        if kind != "number":
+            return self._timeline.read_counts(counts, kind)
+        if self._selection.clock:
+            return counts, self._timeline.read(block, self._log)[1]
+        if layout.started_at and is_own:
+            return counts, stamps_after(layout.started_at, counts)
+        return counts, None
+
+    def _marks(self, block: Block) -> pa.Array:
+        """Return the label of the latest mark above each row."""
+        remarks = ((line, journal.parse_remark(text)) for line, text in block.remarks)
+        marks = {line: remark.text for line, remark in remarks if remark and remark.kind == "mark"}
+        labels = [self._mark, *(label or None for label in marks.values())]
+        self._mark = labels[-1]
+        return pa.array(labels, pa.string()).take(np.searchsorted(list(marks), block.lines))
+
+
+def _only(block: Block, kept: np.ndarray) -> Block:
+    return replace(
+        block,
+        lines=block.lines[kept],
+        numbers={at: cells.filter(kept) for at, cells in block.numbers.items()},
+        texts={at: cells.filter(kept) for at, cells in block.texts.items()},
+    )

@@ -1,0 +1,85 @@
+"""How numbers are spelled in a single cell: decimal marks, grouping, signs and faults."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .settings import DecimalMark
+from .time_spelling import is_time
+
+_DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_GROUPED = r"[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
+_UNSIGNED = re.compile(rf"{_GROUPED}|{_DIGITS}", re.ASCII)
+_TWO_FACED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_FAULT_WORD = re.compile(
+    r"[-+]?(nan|inf|infinity|∞|1\.#(inf|ind|qnan)0*|ovf|ovld|ol|over|under|open|burnout"
+    r"|(over|under)[ -]?(load|flow|range)|\*+(\.\*+)?)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as written: `digits` with its sign and marks, and the decimal mark that it shows.
+
+    One that is `two_faced`, such as 1,234, is a thousand times larger under one decimal mark
+    than under the other, and shows neither.
+    """
+
+    digits: str
+    shows: DecimalMark | None = None
+    grouped: bool = False
+    two_faced: bool = False
+
+    def value(self, decimal: DecimalMark = ".") -> float:
+        """Return the number. The file's `decimal` mark counts only where the cell shows none."""
+        mark = self.shows or decimal
+        return float(re.sub(rf"[^-+\deE{mark}]", "", self.digits).replace(",", "."))
+
+
+def parse_number(cell: str) -> Number | None:
+    """Return the number in a cell, or None if it holds anything else."""
+    text = cell.strip()
+    if not text.isascii():
+        # NFKC would also turn 10² into 102.
+        text = "".join(
+            char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char)
+            for char in text
+        ).replace("−", "-")
+    sign = ""
+    if text[:1] in ("+", "-"):
+        sign, text = text[0], text[1:]
+    match = _UNSIGNED.fullmatch(text) if len(text) < 400 else None
+    if match is None:
+        return None
+    if _TWO_FACED.fullmatch(text):
+        return Number(sign + text, two_faced=True)
+    group = match["group"]
+    shows: DecimalMark | None = None
+    if group == "," or ("." in text and group != "."):
+        shows = "."
+    elif group == "." or "," in text:
+        shows = ","
+    return Number(sign + text, shows, grouped=group is not None)
+
+
+def is_fault_word(cell: str) -> bool:
+    """Say whether a cell is one of the words that instruments print in place of a reading."""
+    return _FAULT_WORD.fullmatch(cell.strip()) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Say whether a cell holds a number, a date or a time, as opposed to a name."""
+    text = cell.strip()
+    return bool(text) and bool(parse_number(text) or text == "NAN" or is_time(text))
+
+
+def shown_decimal(cells: Iterable[str]) -> DecimalMark | None:
+    """Return the decimal mark that most of `cells` show, or None if they do not settle it."""
+    marked = (parse_number(cell) for cell in cells if "." in cell or "," in cell)
+    votes = Counter(number.shows for number in marked if number)
+    if votes["."] == votes[","]:
+        return None
+    return "." if votes["."] > votes[","] else ","

@@ -1,0 +1,140 @@
+"""Columns of text as numbers, under the one decimal mark that the file uses."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+
+from ...thermal.arrays import FloatArray
+from .columns import Column
+from .layout import Block, Lines
+from .number_spelling import Number, is_fault_word, parse_number, shown_decimal
+from .problems import ProblemLog, quoted
+from .settings import AmbiguityError, DecimalMark, how_to_set
+
+compute: Any = pyarrow.compute
+"""Arrow makes these functions as it is imported, so a type checker cannot see them."""
+
+_PLAIN = r"^[-+]?(\d+({0}\d*)?|{0}\d+)([eE][-+]?\d+)?$"
+_CELLS_JUDGED = 2000
+
+
+def trimmed(texts: pa.Array) -> pa.Array:
+    """Return cells without their padding, and null where nothing else is left."""
+    cells = compute.utf8_trim(texts, " \t\0\xa0\ufeff")
+    return compute.if_else(compute.equal(cells, ""), None, cells)
+
+
+def is_filled(cells: pa.Array) -> np.ndarray:
+    """Return which cells are not empty."""
+    if cells.null_count == 0:
+        return np.ones(len(cells), dtype=bool)
+    return cells.is_valid().to_numpy(zero_copy_only=False)
+
+
+class NumberReader:
+    """Turns the blocks of one pass through a file into floats, logging the cells that fail."""
+
+    def __init__(
+        self, name: str, decimal: DecimalMark | None, *, stated: bool, points_likely: bool
+    ) -> None:
+        self._name = name
+        self._decimal: DecimalMark | None = decimal
+        self._stated = stated
+        self._points_likely = points_likely
+        self._told: set[str] = set()
+
+    def settle(self, texts: list[pa.Array]) -> None:
+        """Take the decimal mark from these columns, if nothing has shown it yet."""
+        if self._decimal is None:
+            marked = (cells.filter(compute.match_substring_regex(cells, "[.,]")) for cells in texts)
+            distinct = (cells.unique()[: 50 * _CELLS_JUDGED].to_pylist() for cells in marked)
+            self._decimal = shown_decimal(cell for cells in distinct for cell in cells)
+
+    def read(self, block: Block, column: Column, log: ProblemLog) -> pa.Array:
+        """Return a column as floats: null where it is empty or bad, NaN where it says so."""
+        parsed = block.numbers.get(column.index)
+        if column.index not in block.texts:
+            return parsed
+        cells = trimmed(block.texts[column.index])
+        if parsed is not None:
+            cells = compute.if_else(parsed.is_valid(), None, cells)
+        values = self._parse(cells, block.lines, column, log)
+        return values if parsed is None else compute.coalesce(parsed, values)
+
+    def _parse(self, cells: pa.Array, lines: Lines, column: Column, log: ProblemLog) -> pa.Array:
+        pointed = compute.replace_substring(cells, ",", ".") if self._decimal == "," else cells
+        if self._decimal == ".":
+            try:
+                return cells.cast(pa.float64())
+            except pa.ArrowInvalid:
+                pass
+        pattern = _PLAIN.format(f"[{self._decimal}]") if self._decimal else r"^[-+]?\d+$"
+        plain = compute.match_substring_regex(cells, pattern)
+        values = compute.if_else(plain, pointed, None).cast(pa.float64())
+        odd = np.flatnonzero(compute.invert(plain).fill_null(False).to_numpy(zero_copy_only=False))
+        if not odd.size:
+            return values
+        numbers: FloatArray = values.to_numpy(zero_copy_only=False, writable=True)
+        filled = is_filled(values).copy()
+        spellings = cells.take(odd).dictionary_encode()
+        texts, which = spellings.dictionary.to_pylist(), spellings.indices.to_numpy()
+        first_lines = lines[odd[np.unique(which, return_index=True)[1]]].tolist()
+        doubted = self._doubts_thousands(cells)
+        outcomes = [
+            self._spelled(text, column, line, doubted, log)
+            for text, line in zip(texts, first_lines, strict=True)
+        ]
+        failed = np.array([isinstance(outcome, str) for outcome in outcomes])[which]
+        numbers[odd] = np.array([np.nan if isinstance(o, str) else o for o in outcomes])[which]
+        filled[odd] = ~failed
+        faults = which[failed]
+        log.add_each(lines[odd[failed]], "bad_cell", lambda n: outcomes[faults[n]], column.name)
+        return pa.array(numbers, mask=~filled)
+
+    def _doubts_thousands(self, cells: pa.Array) -> bool:
+        """Say whether 1,234 would be the only grouped number in a column of small fractions."""
+        if self._stated:
+            return False
+        numbers = list(
+            filter(None, map(parse_number, cells[:_CELLS_JUDGED].drop_null().to_pylist()))
+        )
+        if any(number.grouped for number in numbers):
+            return False
+        return any(
+            number.shows or (number.two_faced and (self._decimal or ".") in number.digits)
+            for number in numbers
+        )
+
+    def _spelled(self, text: str, column: Column, line: int, doubted: bool, log: ProblemLog) -> Any:
+        """Return the value of a cell that is not plain, or else what is wrong with it."""
+        number = parse_number(text)
+        held = f'"{column.name}" holds {quoted(text)}'
+        if number is None:
+            return np.nan if is_fault_word(text) else f"{held}, which is not a number."
+        if not number.two_faced:
+            return number.value()
+        decimal = self._decimal or self._assume_decimal(number, f"line {line}: {held}")
+        if self._stated or (self._decimal and decimal in number.digits):
+            return number.value(decimal)
+        advice = how_to_set("decimal", ".", ",")
+        if doubted and decimal not in number.digits:
+            return f"{held}, which may have decimals or thousands. Retype it, or {advice}."
+        if column.name not in self._told and not (self._decimal is None and self._told):
+            self._told.add(column.name)
+            message = f"{held}, which was read as {number.value(decimal):g}. To be sure, {advice}."
+            log.add(line, "assumed", message)
+        return number.value(decimal)
+
+    def _assume_decimal(self, number: Number, place: str) -> DecimalMark:
+        mark = "." if "." in number.digits else ","
+        if mark == "." and self._points_likely:
+            return mark
+        raise AmbiguityError(
+            f"{self._name}, {place}, which may be {number.value(mark):g} or "
+            f"{number.value('.' if mark == ',' else ','):g}, and no other cell settles it; "
+            f"{how_to_set('decimal', '.', ',')}.",
+            "decimal",
+            mark,
+        )

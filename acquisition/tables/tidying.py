@@ -1,0 +1,162 @@
+"""The careful way through a block of text: line by line, keeping only the rows that are whole."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from . import limits
+from .dialect import split_cells, split_row
+from .encoding import line_too_long
+from .layout import Layout, Lines, Request, Row
+from .problems import ProblemLog
+from .rows import RepeatedHeader, RowShape, looks_cut, may_be_cut
+
+
+@dataclass(frozen=True)
+class TidyText:
+    """Rows of one width, one a line, with the numbers of the lines that they came from."""
+
+    text: bytes
+    lines: Lines
+    remarks: list[tuple[int, str]]
+    next_line: int
+
+
+class Tidier:
+    """Rewrites the odd lines of one file as plain rows, or logs why they are left out."""
+
+    def __init__(
+        self,
+        path: Path,
+        separator: str,
+        layout: Layout,
+        head: Sequence[Row],
+        request: Request,
+        log: ProblemLog,
+    ) -> None:
+        self._path, self._layout, self._request, self._log = path, layout, request, log
+        self._written_separator = separator
+        self._shape = RowShape(str(path), layout, head)
+        self._header = RepeatedHeader(str(path), layout, head, request.indexes, log)
+        self._rows_above = [row for row in head if row.line >= layout.first_line]
+        self.separator = "\t" if separator == " " else separator
+        self.width = self._shape.width
+        if self._shape.unfilled and layout.header:
+            names = ", ".join(f'"{name}"' for name in self._shape.unfilled)
+            message = f"the rows are shorter than the header, so {names} is taken to be empty."
+            log.add(layout.header.line, "assumed", message)
+
+    def may_skip(self, chunk: bytes) -> bool:
+        """Say whether a block holds nothing that would pass for a row and is not one."""
+        remark = self._layout.remark
+        return not (
+            self._written_separator == " "
+            or not chunk.endswith(b"\n")
+            or b"#" in chunk
+            or (remark and (remark.match(b"\n" + chunk[:8]) or remark.search(chunk)))
+            or (b'"' in chunk and (chunk.count(b'"') % 2 or self._has_padded_quote(chunk)))
+            or self._may_hold_header(chunk)
+        )
+
+    def _has_padded_quote(self, chunk: bytes) -> bool:
+        return f'{self.separator} "'.encode() in chunk
+
+    def _may_hold_header(self, chunk: bytes) -> bool:
+        # Where numbers are parsed at once, a header among them fails to parse anyway.
+        parsed = self._request.decimal and {*self._request.numbers} - {*self._request.texts}
+        named = self._layout.header and parsed and {*map(self._layout.header.cell, parsed)}
+        if named and self._header.names & named:
+            return False
+        return self._header.clue.encode() in chunk
+
+    def tidy(self, chunk: bytes, first_line: int) -> TidyText:
+        """Return the whole rows of a block whose first line has this number."""
+        text = chunk.decode()
+        lines = text.removesuffix("\n").split("\n")
+        open_line = None if text.endswith("\n") else len(lines) - 1
+        rows: list[str | None] = list(lines)
+        remarks, done = [], 0
+        for at in self._odd_lines(lines, open_line):
+            if at < done:
+                continue
+            if len(lines[at]) > limits.LINE_BYTES:
+                raise line_too_long(self._path, f"line {first_line + at}")
+            if self._is_remark(lines[at]):
+                remarks += [(first_line + at, lines[at])] * (at != open_line)
+                rows[at] = None
+                continue
+            cells, taken = split_row(lines, at, self._written_separator, self.width)
+            done = at + taken
+            whole = self._whole_row(cells, first_line + at, is_open=done - 1 == open_line)
+            rows[at:done] = [whole and self._join(whole), *[None] * (taken - 1)]
+        kept = [at for at, row in enumerate(rows) if row is not None]
+        joined = "".join([f"{rows[at]}\n" for at in kept]).encode()
+        return TidyText(
+            joined, first_line + np.array(kept, dtype=np.int64), remarks, first_line + len(lines)
+        )
+
+    def _odd_lines(self, lines: Sequence[str], open_line: int | None) -> Sequence[int]:
+        if self._written_separator == " " or self._layout.optional_cells:
+            return range(len(lines))
+        separator, gaps, clue = self.separator, self.width - 1, self._header.clue
+        return [
+            at
+            for at, line in enumerate(lines)
+            if line.count(separator) != gaps
+            or '"' in line
+            or clue in line
+            or not line[:1].isdigit()
+            or at == open_line
+            or len(line) > limits.LINE_BYTES
+        ]
+
+    def _is_remark(self, line: str) -> bool:
+        if self._layout.remark:
+            return self._layout.remark.match(b"\n" + line[:8].encode()) is not None
+        if line.startswith(("#", "```")):
+            cells = split_cells(line, self._written_separator) or []
+            # "#3" and "#N/A" start rows, and "# " starts a comment or a row that is struck out.
+            return line.startswith("# ") or len(cells) != self.width
+        return False
+
+    def _whole_row(self, cells: list[str], line: int, *, is_open: bool) -> list[str] | None:
+        stripped = tuple(cell.strip(" \t\0\xa0") for cell in cells)
+        if not any(stripped):
+            return None
+        if self._header.leaves_out(stripped, line):
+            return None
+        fitted = self._shape.fit(cells)
+        if is_open and (fitted is None or self._is_torn(stripped, line)):
+            message = (
+                "the last line has no line end and looks cut short, so it is left out. "
+                "If it is whole, end it with a line break."
+            )
+            self._log.add(line, "bad_row", message)
+            return None
+        if fitted is None:
+            count = f"{len(cells)} cell{'s' * (len(cells) != 1)}"
+            message = f"the row has {count} in place of {self.width}, so it is left out."
+            self._log.add(line, "bad_row", message)
+        return fitted
+
+    def _is_torn(self, cells: Sequence[str], line: int) -> bool:
+        last = len(cells) - 1
+        if self._layout.ends_every_line or cells[last].startswith('"'):
+            return True
+        if last not in self._request.indexes:
+            return False
+        above = [row.cell(last) for row in self._rows_above if row.line < line]
+        if looks_cut(cells[last], above):
+            return True
+        if may_be_cut(cells[last], above):
+            message = f'the last line has no line end, and "{cells[last]}" is taken to be whole.'
+            self._log.add(line, "assumed", message)
+        return False
+
+    def _join(self, cells: Sequence[str]) -> str:
+        text = self.separator.join(cells)
+        if '"' not in text and text.count(self.separator) == self.width - 1:
+            return text
+        return self.separator.join('"' + cell.replace('"', '""') + '"' for cell in cells)
