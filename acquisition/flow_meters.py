@@ -56,9 +56,8 @@ class OrificeMeter(_Meter):
         return Orifice(self.pipe_diameter, self.bore, self.taps)
 
     def mass_flow(
-        self, signal: FloatArray, fluid: Fluid, t: FloatArray, p: FloatArray
+        self, signal: FloatArray, fluid: Fluid, t: FloatArray, gas_at: FloatArray | None
     ) -> FloatArray:
-        gas_at = p if fluid.is_gas else None
         return self.plate.mass_flow(signal, fluid.density(t), fluid.viscosity(t), gas_at)
 
 
@@ -88,9 +87,8 @@ class NozzleMeter(_Meter):
         return math.sqrt(4 * self._throat / math.pi) / (self.pipe_diameter or math.inf)
 
     def mass_flow(
-        self, signal: FloatArray, fluid: Fluid, t: FloatArray, p: FloatArray
+        self, signal: FloatArray, fluid: Fluid, t: FloatArray, gas_at: FloatArray | None
     ) -> FloatArray:
-        gas_at = p if fluid.is_gas else None
         density = fluid.density(t)
         return nozzle_flow(signal, density, self._throat, self.coefficient, self._beta, gas_at)
 
@@ -118,7 +116,7 @@ class _CalibratedMeter(_Meter):
         return self._flows[1]
 
     def mass_flow(
-        self, signal: FloatArray, fluid: Fluid, t: FloatArray, p: FloatArray
+        self, signal: FloatArray, fluid: Fluid, t: FloatArray, gas_at: FloatArray | None
     ) -> FloatArray:
         flow = self.proportional(signal)
         return flow if self.flow_kind is Kind.MASS_FLOW else flow * fluid.density(t)

@@ -1,5 +1,6 @@
 """Whether a rig's channels, taken together, are enough to reduce a test."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
@@ -120,3 +121,22 @@ def _check_meter(rig: "Rig", side: str) -> None:
             f"Add that channel, or {side}_meter_temperature.",
             *key,
         )
+
+
+def assumptions(rig: "Rig") -> Iterator[str]:
+    """Say what the reduction takes for granted because this rig does not measure it."""
+    if "barometer" in rig.channels:
+        return
+    for side, stream in (("hot", rig.hot), ("cold", rig.cold)):
+        flow, line = f"{side}_flow", f"{side}_pressure"
+        gauge = rig.signal(line).to_si.gauge if line in rig.channels else None
+        if stream.pressure:
+            gauge = stream.pressure.gauge
+        by_density = flow in rig.channels and rig.signal(flow).kind is not Kind.MASS_FLOW
+        by_fan = side == "cold" and rig.standard is not None and rig.standard.hold == "volume"
+        air = (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan)
+        if (air and gauge is not False) or (stream.condenses and gauge):
+            yield (
+                f"There is no barometer channel, so the {side} stream's pressure rests on "
+                '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.'
+            )

@@ -88,14 +88,15 @@ class Signal:
             return [self.gain * (values[0] + sign * values[1] if len(values) == 2 else values[0])]
         return values
 
-    def standard_uncertainty(self, mean: FloatArray) -> FloatArray | None:
-        """Return the sensors' standard uncertainty at `mean`, or None if none is stated."""
+    def standard_uncertainties(self, mean: FloatArray) -> tuple[FloatArray, FloatArray] | None:
+        """Return the normal and the rectangular part at `mean`, or None if neither is stated."""
         if self.u is None and self.tolerance is None:
             return None
-        normal = self.u.at(mean) if self.u else 0.0
-        rectangular = self.tolerance.at(mean) / math.sqrt(3) if self.tolerance else 0.0
-        independent = self.channel.sensor_count if self.channel.independent else 1
-        return np.hypot(normal, rectangular) / math.sqrt(independent)
+        # Sensors of one batch on one logger err alike, so a grid gains only if the user says so.
+        gain = math.sqrt(self.channel.sensor_count if self.channel.independent else 1)
+        none = Accuracy(0.0, 0.0)
+        normal, limit = (self.u or none).at(mean), (self.tolerance or none).at(mean)
+        return normal / gain, limit / math.sqrt(3) / gain
 
 
 def column_kinds(name: str, channel: Channel) -> tuple[Kind, ...]:

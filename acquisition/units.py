@@ -49,6 +49,12 @@ class Kind(Enum):
         self.si = si
         self.usual = usual.split()
 
+    @property
+    def symbol(self) -> str:
+        """The unit inside hxlab, as it is printed."""
+        written = {"degC": "°C", "dimensionless": ""}.get(self.si, self.si)
+        return written.replace("^2", "²").replace("^3", "³").replace("*", "·")
+
 
 @dataclass(frozen=True)
 class Conversion:

@@ -1,6 +1,7 @@
 """The command table, and the one place where errors become exit codes."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
@@ -56,11 +57,17 @@ def build_app(only: str | None = None) -> typer.Typer:
     return app
 
 
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code: 0 done, 1 the answer is no, 2 bad input."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        build_app(arguments[0] if arguments else None)(arguments, prog_name="hxlab")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            build_app(arguments[0] if arguments else None)(arguments, prog_name="hxlab")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except HxlabError as error:

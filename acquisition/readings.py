@@ -1,0 +1,180 @@
+"""A table's columns become a rig's sensors, in SI. This is the one place where units change."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..thermal.arrays import FloatArray, floats
+from .rig import Rig
+from .signals import column_kinds
+from .tables.columns import Column
+from .tables.frame_table import FrameTable
+from .tables.problems import ProblemLog
+from .tables.reader import Table, open_table
+from .units import Conversion, Kind, find_conversion
+
+
+class Readings:
+    """Iterates over a table in frames of `line`, one column for each of the rig's sensors, and
+    `point`, `time_s` and `time` where the table has them."""
+
+    def __init__(self, table: Table | FrameTable, rig: Rig) -> None:
+        self._table, self._log = table, ProblemLog()
+        self.name = table.name
+        self._columns = {
+            name: [self._find(column, rig, name) for column in channel.columns]
+            for name, channel in rig.channels.items()
+        }
+        self.rig = rig.with_units(self._header_units(rig))
+        self._signals = {name: self.rig.signal(name) for name in rig.measured}
+        self._numbers = {
+            f"={column}": self._find(column, rig, name).name
+            for name, channel in rig.measured.items()
+            for column in (*channel.columns, *channel.reference_columns)
+        }
+        self.is_time_series = "time" in rig.channels or table.format == "journal"
+        self._time = self._time_column()
+        self._seconds = self._time_scale()
+        self.names_points = False
+        """Whether any row read so far carries a point's label."""
+
+    @property
+    def started_at(self) -> datetime | None:
+        return self._table.started_at
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        labels = {f"point {at}": c.name for at, c in enumerate(self._columns.get("point", ()))}
+        for block in self._table.blocks(self._numbers, labels, self._time):
+            frame = {"line": block["line"], **self._sensors(block)}
+            if self.is_time_series:
+                frame["time_s"] = block["time_s"] * self._seconds
+            if "time" in block:
+                frame["time"] = block["time"]
+            if parts := [block[key] for key in labels or ["mark"] if key in block]:
+                frame["point"] = parts[0].str.cat(parts[1:], sep=" ") if parts[1:] else parts[0]
+                self.names_points |= bool(frame["point"].notna().any())
+            yield pd.DataFrame(frame, copy=False)
+
+    def problems(self) -> pd.DataFrame:
+        """Return the `line`, `code`, `message` and `channel` of what was left out or assumed."""
+        channels = {column.name: name for name, found in self._columns.items() for column in found}
+        rows = [
+            (problem.line, problem.code, problem.message, channels.get(problem.column or ""))
+            for problem in (*self._table.problems, *self._log.listed())
+        ]
+        rows += [(None, "assumed", message, None) for message in self._doubts()]
+        frame = pd.DataFrame(rows, columns=["line", "code", "message", "channel"])
+        return frame.astype({"line": "Int64", "code": "str", "message": "str", "channel": "str"})
+
+    def _find(self, column: str, rig: Rig, channel: str) -> Column:
+        try:
+            return self._table.find(column)
+        except InputError as error:
+            raise InputError(f"{error} ({rig.name} names it for {channel}.)") from None
+
+    def _header_units(self, rig: Rig) -> dict[str, str]:
+        """Take a unit from the header for each channel that states none."""
+        units = {}
+        for name, channel in rig.measured.items():
+            found = {column.unit for column in self._columns[name] if column.unit}
+            if channel.unit is not None or not found:
+                continue
+            kinds = column_kinds(name, channel)
+            meanings = {find_conversion(unit, *kinds) for unit in found}
+            if None in meanings or len(meanings) > 1:
+                raise rig.fault(
+                    f"{self.name} gives the unit as {' and '.join(sorted(found))}, which is not "
+                    f'one unit of {kinds[0].label}. State it, as in unit = "{kinds[0].usual[0]}".',
+                    *("channels", name),
+                )
+            units[name] = min(found)
+        return units
+
+    def _time_column(self) -> str | None:
+        if named := self._columns.get("time" if self.is_time_series else "date"):
+            return named[0].name
+        return self._table.time_column if self.is_time_series else None
+
+    def _time_scale(self) -> float:
+        """Return the seconds in one unit of the time column."""
+        if self._time is None or not self._table.is_numeric(self._time):
+            return 1.0
+        if not self.is_time_series:
+            raise self.rig.fault(
+                f'"{self._time}" in {self.name} holds no dates. Write them like 2024-03-01.',
+                *("channels", "date"),
+            )
+        channel = self.rig.channels.get("time")
+        unit = (channel and channel.unit) or self._table.find(self._time).unit
+        if (to_seconds := find_conversion(unit or "", Kind.DURATION)) is None:
+            raise self.rig.fault(
+                f'neither the rig file nor the header of "{self._time}" gives a unit of time. '
+                'Add one, such as unit = "s".',
+                *("channels", "time"),
+            )
+        return to_seconds.scale
+
+    def _sensors(self, block: pd.DataFrame) -> dict[str, FloatArray]:
+        columns = {key[1:]: floats(block[key]) for key in self._numbers}
+        sensors = {}
+        for name, signal in self._signals.items():
+            values = signal.read(columns, len(block))
+            sensors |= dict(zip(self.rig.sensors(name), values, strict=True))
+            if signal.channel.calibration or signal.channel.thermocouple:
+                pairs = zip(signal.channel.columns, self._columns[name], values, strict=False)
+                for key, column, value in pairs:
+                    self._note_dead_signals(block["line"], column, columns[key], value)
+        return sensors
+
+    def _note_dead_signals(
+        self, lines: pd.Series, column: Column, raw: FloatArray, value: FloatArray
+    ) -> None:
+        dead = np.flatnonzero(np.isfinite(raw) & np.isnan(value))
+
+        def describe(nth: int) -> str:
+            return (
+                f'"{column.name}" reads {raw[dead[nth]]:g}, which gives no value. '
+                "Is the circuit broken, the unit wrong, or a reading that it needs missing?"
+            )
+
+        self._log.add_each(lines.to_numpy()[dead], "fault_value", describe, column.name)
+
+    def _doubts(self) -> Iterator[str]:
+        if self._table.is_time_series and not self.is_time_series:
+            yield (
+                f"each row is taken as a point. To search this log for steady points, add "
+                f'time = {{ from = "{self._table.time_column}" }} to [channels].'
+            )
+        for name, signal in self._signals.items():
+            kinds = column_kinds(name, signal.channel)
+            for column in () if signal.channel.calibration else self._columns[name]:
+                if _differ(find_conversion(column.unit or "?", *kinds), signal.to_si):
+                    yield (
+                        f'"{column.name}" is headed {column.unit}, but is read as '
+                        f"{signal.channel.unit} because {self.rig.name} says so. Which is right?"
+                    )
+
+
+def _differ(header: Conversion | None, stated: Conversion) -> bool:
+    return header is not None and not np.allclose(
+        header(floats([0, 1])), stated(floats([0, 1])), atol=0
+    )
+
+
+def open_readings(path: str | Path, rig: Rig) -> Readings:
+    """Return the readings of a file."""
+    return Readings(open_table(path, rig.file), rig)
+
+
+def frame_readings(frame: pd.DataFrame, rig: Rig) -> Readings:
+    """Return the readings of a DataFrame that has the columns which the rig names."""
+    return Readings(FrameTable(frame), rig)
+
+
+def convert_frame(frame: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+    """Return the sensors of a DataFrame in SI, whatever the rig says of points and times."""
+    return next(iter(frame_readings(frame, rig.model_copy(update={"channels": rig.measured}))))

@@ -1,0 +1,84 @@
+"""A DataFrame seen as a table, so that a notebook's data takes the same path as a file's."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timedelta64_dtype
+
+from ...errors import InputError
+from ...thermal.arrays import FloatArray
+from .columns import Column, find_column, make_column, number_repeats
+from .problems import Problem, ProblemLog, quoted
+
+
+class FrameTable:
+    """The part of `Table` that reduction needs. A row's `line` is its position, from 1."""
+
+    name = "the DataFrame"
+    format = "DataFrame"
+    is_time_series = False
+    time_column = None
+    started_at = None
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame.reset_index(drop=True)
+        self._log = ProblemLog()
+        self.columns = number_repeats([make_column(at, str(name)) for at, name in enumerate(frame)])
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self._log.listed()
+
+    def find(self, name: str) -> Column:
+        try:
+            return find_column(self.columns, name)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def is_numeric(self, name: str) -> bool:
+        return is_numeric_dtype(self._cells(name))
+
+    def blocks(
+        self, numbers: Mapping[str, str], texts: Mapping[str, str], time: str | None
+    ) -> Iterator[pd.DataFrame]:
+        """Yield the whole frame as one block, as `Table.blocks` would."""
+        if self._frame.empty:
+            raise InputError(f"{self.name} has no rows of readings.")
+        yield pd.DataFrame(
+            {
+                "line": self._frame.index + 1,
+                **{key: self._numbers(name) for key, name in numbers.items()},
+                **{key: self._labels(name) for key, name in texts.items()},
+                **(self._times(time) if time else {}),
+            }
+        )
+
+    def _cells(self, name: str) -> pd.Series:
+        return self._frame.iloc[:, self.find(name).index]
+
+    def _numbers(self, name: str) -> FloatArray:
+        cells = self._cells(name)
+        values = pd.Series(pd.to_numeric(cells, errors="coerce")).to_numpy(float, na_value=np.nan)
+        bad = np.flatnonzero(~np.isfinite(values) & cells.notna())
+
+        def describe(nth: int) -> str:
+            return f'"{name}" holds {quoted(str(cells[bad[nth]]))}, which is not a number.'
+
+        self._log.add_each(bad + 1, "bad_cell", describe, self.find(name).name)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _labels(self, name: str) -> pd.Series:
+        # One empty cell makes pandas turn whole numbers into floats; point 3 must not become "3.0".
+        labels = self._cells(name).convert_dtypes().astype("str").str.strip()
+        return labels.where(labels != "")
+
+    def _times(self, name: str) -> dict[str, pd.Series | FloatArray]:
+        cells = self._cells(name)
+        if is_datetime64_any_dtype(cells):
+            return {"time_s": (cells - cells.min()).dt.total_seconds(), "time": cells}
+        if is_timedelta64_dtype(cells):
+            return {"time_s": cells.dt.total_seconds()}
+        if not is_numeric_dtype(cells):
+            raise InputError(f'{self.name}: "{name}" is text. Convert it with pandas.to_datetime.')
+        return {"time_s": self._numbers(name)}
