@@ -54,7 +54,7 @@ class Reduction:
     where the file has them."""
 
     averages: pd.DataFrame
-    """`point`, `channel`, `count`, `mean` and `sd` of the readings, in SI."""
+    """`point`, `channel`, `unit`, `count`, `mean` and `sd` of the readings, in SI."""
 
     checks: pd.DataFrame
     """One row for each expectation of the validation suite, with `CHECK_COLUMNS`."""

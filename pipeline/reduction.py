@@ -1,0 +1,114 @@
+"""The heat balance and the coefficient of each point, on arrays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..acquisition.rig import Rig
+from ..thermal.arrays import FloatArray, floats
+from ..thermal.fluids import Air
+from ..thermal.steam import Steam
+from .streams import SIDES, Side, StreamState, Values, measured_humidity, stream_state
+
+_GAINS = {"hot": -1.0, "cold": 1.0}
+"""The sign of each stream's change of enthalpy when heat flows the right way."""
+
+
+def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
+    """Return the values of each point from the means of its channels; NaN where there is none.
+
+    Beside the channels, `inputs` may hold "area", and the factors "hot_cp", "hot_flow meter"
+    and their cold twins, through which the uncertainty analysis disturbs those constants.
+    """
+    with np.errstate(all="ignore"):
+        humidity = measured_humidity(inputs, rig)
+        streams = {side: stream_state(inputs, rig, side, humidity) for side in SIDES}
+        values = _close_balance(streams, {side: inputs.get(f"{side}_cp", 1.0) for side in SIDES})
+        values |= _surroundings(inputs, streams)
+        return values | _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
+
+
+def _heat_per_kg(stream: StreamState, side: Side) -> FloatArray:
+    outlet = floats(stream.outlet)
+    if isinstance(stream.fluid, Steam):
+        return stream.fluid.heat_released(floats(stream.condensing), stream.inlet, outlet)
+    return _GAINS[side] * (stream.fluid.enthalpy(outlet) - stream.fluid.enthalpy(stream.inlet))
+
+
+def _close_balance(
+    streams: dict[Side, StreamState], cp_factors: dict[Side, FloatArray | float]
+) -> dict[str, FloatArray]:
+    duties = {
+        side: stream.flow * _heat_per_kg(stream, side) * cp_factors[side]
+        for side, stream in streams.items()
+        if stream.flow is not None and stream.outlet is not None
+    }
+    duty = floats(sum(duties.values())) / len(duties)
+    imbalance = duties["hot"] - duties["cold"] if len(duties) == 2 else np.nan
+    values = {"q_w": duty, "balance_pct": 100 * imbalance / duty}
+    for side, measured in streams.items():
+        stream = _completed(measured, side, duty / cp_factors[side])
+        flow, outlet = floats(stream.flow), floats(stream.outlet)
+        steam = isinstance(stream.fluid, Steam)
+        cp = (
+            np.inf
+            if isinstance(stream.fluid, Steam)
+            else stream.fluid.mean_cp(stream.inlet, outlet)
+        )
+        values |= {
+            f"q_{side}_w": duties.get(side, duty),
+            f"{side}_flow_kg_s": flow,
+            f"{side}_in_c": stream.inlet,
+            f"{side}_out_c": outlet,
+            f"{side}_capacity_w_k": flow * cp * cp_factors[side],
+        }
+        if steam:
+            values["condensing_c"] = floats(stream.condensing)
+    return values
+
+
+def _completed(stream: StreamState, side: Side, duty: FloatArray) -> StreamState:
+    """Fill in the flow or the outlet that makes the stream carry `duty`."""
+    if stream.flow is None:
+        return replace(stream, flow=duty / _heat_per_kg(stream, side))
+    if stream.outlet is None and not isinstance(stream.fluid, Steam):
+        enthalpy = stream.fluid.enthalpy(stream.inlet) + _GAINS[side] * duty / stream.flow
+        return replace(stream, outlet=stream.fluid.temperature(enthalpy))
+    return stream
+
+
+def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str, FloatArray]:
+    unknown = np.full_like(inputs["cold_in"], np.nan)
+    values = {
+        f"{name}_pa": inputs.get(name, unknown) for name in ("hot_dp", "cold_dp", "barometer")
+    }
+    values["humidity_kg_kg"] = unknown
+    for side in ("cold", "hot"):  # of two air streams, the hot one's humidity matters more
+        stream = streams[side]
+        values[f"{side}_pressure_pa"] = unknown if stream.pressure is None else stream.pressure
+        if isinstance(stream.fluid, Air) and np.any(stream.fluid.humidity):
+            values["humidity_kg_kg"] = np.broadcast_to(stream.fluid.humidity, unknown.shape)
+    return values
+
+
+def driving_temperatures(values: Values) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """Return hot in, hot out, cold in and cold out as the wall sees them.
+
+    Steam drives the transfer at its condensing temperature, whatever its superheat or subcooling.
+    """
+    hot_in, hot_out = (values.get("condensing_c", values[end]) for end in ("hot_in_c", "hot_out_c"))
+    return hot_in, hot_out, values["cold_in_c"], values["cold_out_c"]
+
+
+def _transfer(values: Values, area: FloatArray | float, rig: Rig) -> dict[str, FloatArray]:
+    hot_in, hot_out, cold_in, cold_out = ends = driving_temperatures(values)
+    dt_mean = rig.exchanger.correction * rig.exchanger.flow_arrangement.mean_difference(*ends)
+    ua = values["q_w"] / dt_mean
+    smaller = np.minimum(values["hot_capacity_w_k"], values["cold_capacity_w_k"])
+    return {
+        "dt_mean_k": dt_mean,
+        "ua_w_k": ua,
+        "k_w_m2k": ua / area,
+        "effectiveness": values["q_w"] / (smaller * (hot_in - cold_in)),
+        "ntu": ua / smaller,
+    }
