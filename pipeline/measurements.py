@@ -1,0 +1,96 @@
+"""From a table's rows to the measurements of its points, ready to reduce."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..acquisition.readings import Readings
+from ..acquisition.rig import Rig
+from ..errors import InputError, NoResultError
+from .averaging import average_readings
+from .result import PROBLEM_COLUMNS
+from .steady import SteadySearch, find_steady
+from .zero_check import apply_zero_check
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The points of one file before any physics. The frames are those of `Reduction`."""
+
+    rig: Rig
+    """The rig with every unit settled."""
+    readings: pd.DataFrame
+    means: pd.DataFrame
+    windows: pd.DataFrame
+    trace: pd.DataFrame
+    offsets: pd.DataFrame
+    problems: pd.DataFrame
+    lost_cells: pd.DataFrame
+    """The `point`, `channel`, `line`, `code` and `message` of each unreadable cell."""
+    unlabelled: list[str]
+    windows_given: bool
+    started_at: datetime | None
+
+    @property
+    def is_time_series(self) -> bool:
+        return "time_s" in self.readings
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """For each reading, the position of its point in `means`."""
+        return pd.factorize(self.readings["point"])[0]
+
+
+def measure(source: Readings) -> Measurements:
+    """Read a table through, find its points and average them."""
+    rig, unlabelled, searched = source.rig, [], []
+    if source.is_time_series:
+        search = _search(source)
+        readings, windows, trace = search.readings, search.windows, search.trace
+        searched = [search.problems]
+    else:
+        readings, unlabelled = _labelled(pd.concat(source, ignore_index=True))
+        windows = pd.DataFrame(columns=["point", "start_s", "end_s", "steady", "spikes", "note"])
+        trace = pd.DataFrame(columns=["time_s", "channel", "value", "spike"])
+    found = source.problems()
+    problems = pd.concat([found[list(PROBLEM_COLUMNS)], *searched], ignore_index=True)
+    if readings.empty:
+        causes = " ".join(problems["message"].tail(3))
+        error = NoResultError if source.is_time_series else InputError
+        raise error(f"{source.name} holds no point. {causes or 'Check that it has readings.'}")
+    readings, offsets = apply_zero_check(readings, rig)
+    if readings.empty:
+        raise NoResultError(f"{source.name} holds no point but the zero check.")
+    lost = found.dropna(subset=["line", "channel"]).astype({"line": int})
+    return Measurements(
+        rig=rig,
+        readings=readings,
+        means=average_readings(readings, rig),
+        windows=windows,
+        trace=trace,
+        offsets=offsets,
+        problems=problems.astype({"line": "Int64"}),
+        lost_cells=lost.merge(readings[["line", "point"]], on="line"),
+        unlabelled=unlabelled,
+        windows_given=bool(rig.steady.ranges) or source.names_points,
+        started_at=source.started_at,
+    )
+
+
+def _search(source: Readings) -> SteadySearch:
+    try:
+        return find_steady(source, source.rig)
+    except InputError as error:
+        named = str(error).startswith((source.name, source.rig.name))
+        raise error if named else InputError(f"{source.name}: {error}") from None
+
+
+def _labelled(readings: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Give every row a point: its number if the table names none, or its line if it was left out."""
+    if "point" not in readings:
+        return readings.assign(point=pd.RangeIndex(1, len(readings) + 1).astype(str)), []
+    by_line = "line " + readings.loc[readings["point"].isna(), "line"].astype(str)
+    return readings.assign(point=readings["point"].fillna(by_line)), by_line.tolist()
