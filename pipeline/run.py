@@ -1,0 +1,145 @@
+"""The whole path of one file: readings, points, validation, reduction and uncertainty."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..acquisition.readings import Readings, frame_readings, open_readings
+from ..acquisition.rig import Rig
+from ..acquisition.rig_rules import assumptions
+from ..thermal.arrays import FloatArray, floats
+from .averaging import channel_averages
+from .measurements import Measurements, measure
+from .physics_checks import physics_checks, result_checks
+from .reading_checks import reading_checks
+from .reduction import reduce_arrays
+from .result import DERIVED, MEASURED, POINT_COLUMNS, STANDARD, Reduction
+from .standard import find_partners, outlet_rules, standard_values
+from .uncertainty import (
+    Model,
+    budget_frame,
+    expanded,
+    measurement_model,
+    propagate,
+    unstated_sources,
+)
+from .validation import Verdicts
+
+
+def reduce_file(path: str | Path, rig: Rig, *, run: str | None = None) -> Reduction:
+    """Reduce a table of points, a logger's export or a journal. `run` defaults to its name."""
+    return analyse(open_readings(path, rig)).reduction(run or Path(path).name)
+
+
+def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") -> pd.DataFrame:
+    """Return the validated points of a frame that has the columns which the rig file names."""
+    return analyse(frame_readings(readings, rig)).points(run)
+
+
+def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+    """Apply the physics alone to the means of each channel, in SI: no checks, no uncertainty."""
+    inputs = {name: floats(means[name]) for name in rig.measured}
+    values = reduce_arrays(inputs, rig)
+    flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
+    partners = find_partners(values, rig, (values["ua_w_k"] > 0) & (flows > 0))
+    values |= standard_values(inputs, values, rig, partners)
+    columns = {name: values[name] for name in (*MEASURED, *DERIVED, *STANDARD)}
+    return means.filter(["point"]).assign(**columns)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Everything worked out about a file's points, before it is laid out in frames."""
+
+    measured: Measurements
+    verdicts: Verdicts
+    model: Model
+    values: dict[str, FloatArray]
+    effects: FloatArray
+
+    def points(self, run: str) -> pd.DataFrame:
+        measured, rig, usable = self.measured, self.measured.rig, self.verdicts.usable
+        means = measured.means
+        rules = outlet_rules(self.model.inputs, self.model.partners)
+        unstated = unstated_sources(self.model, self.effects, self.values)
+        windows = measured.windows.set_index("point").reindex(means["point"])
+        columns = {
+            **self.values,
+            **self.verdicts.columns(),
+            **{name: means[name] for name in ("point", "readings", "first_line", "last_line")},
+            **{name: floats(windows[name]) for name in ("start_s", "end_s")},
+            "exchanger": rig.exchanger.id,
+            "run": run,
+            "tested_at": _test_times(measured),
+            "missing_u": [unstated.copy() if use else [] for use in usable],
+            "from_balance": pd.Series(rig.from_balance, means.index, dtype="str"),
+            "std_rule": pd.Series(rules, dtype="str").where(np.isfinite(self.values["eta"])),
+        }
+        return pd.DataFrame({name: columns[name] for name in POINT_COLUMNS})
+
+    def reduction(self, run: str) -> Reduction:
+        measured = self.measured
+        budget = budget_frame(
+            self.model, self.effects, measured.means["point"], self.verdicts.usable
+        )
+        budget.insert(0, "run", run)
+        assumed = pd.DataFrame({"code": "assumed", "message": list(assumptions(measured.rig))})
+        return Reduction(
+            points=self.points(run),
+            readings=measured.readings,
+            averages=channel_averages(measured.means, measured.rig),
+            checks=self.verdicts.results(),
+            budget=budget,
+            windows=measured.windows,
+            trace=measured.trace,
+            offsets=measured.offsets,
+            problems=pd.concat([measured.problems, assumed], ignore_index=True),
+        )
+
+
+def analyse(source: Readings) -> Analysis:
+    """Take readings through every stage."""
+    measured = measure(source)
+    rig = measured.rig
+    inputs = {name: floats(measured.means[name]) for name in rig.measured}
+    values = reduce_arrays(inputs, rig)
+    verdicts = Verdicts(len(measured.means))
+    with np.errstate(all="ignore"):
+        verdicts.apply([*reading_checks(measured), *physics_checks(inputs, values, rig)])
+        partners = find_partners(values, rig, verdicts.usable)
+        values |= standard_values(inputs, values, rig, partners)
+        model = measurement_model(measured.means, values, rig, partners)
+        effects = propagate(model, values)
+        values |= expanded(model, effects)
+        verdicts.apply(list(result_checks(inputs, values, rig)))
+    # A rejected point keeps what was measured, and shows nothing that could pass for a result.
+    for name in _results(values, rig):
+        values[name] = np.where(verdicts.usable, values[name], np.nan)
+    return Analysis(measured, verdicts, model, values, effects)
+
+
+def _results(values: dict[str, FloatArray], rig: Rig) -> Iterator[str]:
+    yield from (*DERIVED, *STANDARD)
+    yield from (name for name in values if name.endswith("_u95"))
+    yield from (name for name in MEASURED if rig.from_balance and name.startswith(rig.from_balance))
+
+
+def _test_times(measured: Measurements) -> pd.Series:
+    """Date each point by its first reading, else by the start of the log, else by the rig file."""
+    readings, index = measured.readings, measured.means.index
+    times = pd.Series(pd.NaT, index, dtype="datetime64[us]")
+    if "time" in readings:
+        times = _naive(readings["time"].groupby(measured.rows).min())
+    elif measured.started_at is not None:
+        elapsed = readings["time_s"].groupby(measured.rows).min() if measured.is_time_series else 0
+        times = _naive(pd.Series(measured.started_at, index)) + pd.to_timedelta(elapsed, unit="s")
+    if date := measured.rig.test.date:
+        times = times.fillna(_naive(pd.Series(date, index)))
+    return times.astype("datetime64[us]")
+
+
+def _naive(times: pd.Series) -> pd.Series:
+    return pd.to_datetime(times, utc=True).dt.tz_localize(None)
