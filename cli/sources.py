@@ -25,23 +25,31 @@ def load_source(
     select: "Selection | None" = None,
 ) -> "Series":
     """Return the points, budget and rig of `FILE --rig RIG`, or of `--exchanger ID --db DB`."""
+    check_source(file, rig, exchanger, select)
+    if file is not None and rig is not None:
+        return _reduce(file, rig)
+    from ..fitting.stored import load_series
+
+    series = load_series(db, exchanger, select)
+    if series.points.empty:
+        raise NoResultError(f"{db} has no such points: all are excluded or filtered out.")
+    return series
+
+
+def check_source(
+    file: Path | None, rig: Path | None, exchanger: str | None, select: "Selection | None" = None
+) -> None:
+    """Refuse options that name half of a source, or both kinds."""
     if file is None:
         if rig is not None:
             raise InputError("--rig goes with a data file. Name the file, or leave --rig out.")
-        from ..fitting.stored import load_series
-
-        series = load_series(db, exchanger, select)
-        if series.points.empty:
-            raise NoResultError(f"{db} has no such points: all are excluded or filtered out.")
-        return series
-    if rig is None:
+    elif rig is None:
         raise InputError(
             f"{file} needs its rig file: add --rig RIG. For a stored exchanger, "
             "write --exchanger ID instead."
         )
-    if exchanger is not None or (select is not None and select != type(select)()):
+    elif exchanger is not None or (select is not None and select != type(select)()):
         raise InputError(f"--exchanger and the filters choose stored points. Drop them or {file}.")
-    return _reduce(file, rig)
 
 
 def _reduce(file: Path, rig_file: Path) -> "Series":

@@ -10,6 +10,7 @@ from .ranking import rank_models
 from .regression import fit
 from .saved import load_fit, save_fit
 from .stored import measured_law
+from .trend import Trend, fouling_trend
 
 __all__ = [
     "Comparison",
@@ -17,8 +18,10 @@ __all__ = [
     "Fit",
     "Parameter",
     "Plan",
+    "Trend",
     "compare",
     "fit",
+    "fouling_trend",
     "load_fit",
     "measured_law",
     "plan",

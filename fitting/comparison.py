@@ -105,19 +105,18 @@ def comparison_notes(comparison: Comparison) -> Iterator[str]:
         yield from (f"{name}: {note}" for note in law.notes)
 
 
-def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float] | None:
-    """Return the flows that every law tested, or else the gap between them."""
+def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float]:
+    """Return the flows that every law tested, or else the gap between them; NaN for steam."""
     ranges = [law.range[side] for law in laws.values() if side in law.flow_sides]
     if not ranges:
-        return None
+        return np.nan, np.nan
     low, high = sorted([max(low for low, _ in ranges), min(high for _, high in ranges)])
     return low, high
 
 
 def middle_flow(laws: Mapping[str, Fit], side: Side) -> float:
-    """Return the geometric middle of `shared_range`; NaN for a flow that no law has."""
-    ends = shared_range(laws, side)
-    return np.nan if ends is None else float(np.sqrt(np.prod(ends)))
+    """Return the geometric middle of `shared_range`."""
+    return float(np.sqrt(np.prod(shared_range(laws, side))))
 
 
 def gap(reference: Fit, law: Fit, hot: FloatArray, cold: FloatArray, same_sensors: bool) -> Gap:

@@ -47,7 +47,7 @@ class Curve:
             {**self.values, term.name: self.values[term.name] + _STEP * 1j}
             for term in (self.free_terms if terms is None else terms)
         ]
-        return np.stack([self._response(each, hot, cold).imag / _STEP for each in stepped], -1)
+        return np.stack([np.imag(self._response(each, hot, cold)) / _STEP for each in stepped], -1)
 
     def log_gradient(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
         """Return the derivative of ln k by each free term, along a last axis."""
@@ -58,7 +58,7 @@ class Curve:
     ) -> FloatArray:
         """Return the first-order change of the response when the flows shift."""
         stepped = hot + hot_shift * _STEP * 1j, cold + cold_shift * _STEP * 1j
-        return self._response(self.values, *stepped).imag / _STEP
+        return np.imag(self._response(self.values, *stepped)) / _STEP
 
     def _response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
         hot = hot if "hot" in self.sides else np.ones_like(hot)

@@ -27,7 +27,7 @@ def diagnose(
     rest = np.where(leverage < _DECIDES_ALONE, 1 - leverage, np.nan)
     predicted = observed - misses / rest
     if len(sample) <= _MOST_REFITS and any(term.bounds for term in curve.free_terms):
-        for row in np.flatnonzero(np.isfinite(rest)):
+        for row in np.flatnonzero(np.isfinite(rest)).tolist():
             predicted[row] = _refit_without(row, curve, sample, weights)
 
     dof = len(sample) - len(curve.free)

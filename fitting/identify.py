@@ -84,7 +84,9 @@ def _entering_sides(
         own = [term for term in model.terms if term.side == side]
         return bool(own) and all(term.name in fixed or term.fixed_by_default for term in own)
 
-    entering = tuple(s for s in sides if is_given(s) or not is_one_setting(sample.flow(s)))
+    entering: tuple[Side, ...] = tuple(
+        s for s in sides if is_given(s) or not is_one_setting(sample.flow(s))
+    )
     if not entering:
         flows = " and ".join(f"{sample.flow(side).mean():.4g} kg/s {side}" for side in sides)
         raise NoResultError(

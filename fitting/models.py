@@ -142,7 +142,7 @@ class Shifted(Model):
         if len(levels) == 1:
             return levels[0]
         knots = np.log(self.families)
-        below = np.clip(np.searchsorted(knots, log_cold.real) - 1, 0, len(knots) - 2)
+        below = np.clip(np.searchsorted(knots, np.real(log_cold)) - 1, 0, len(knots) - 2)
         slopes = np.diff(levels) / np.diff(knots)
         return levels[below] + slopes[below] * (log_cold - knots[below])
 

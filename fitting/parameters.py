@@ -46,7 +46,7 @@ def describe_parameters(
     variance = errors**2 + common**2
     half_widths = coverage_factor(variance, (errors**2, dof)) * np.sqrt(variance)
     bound = np.array([curve.values[t.name] in (t.bounds or ()) for t in curve.free_terms])
-    tied = (np.abs(covariance) > _TIED * np.outer(errors, errors))[:, bound].any(axis=1)
+    tied = (np.abs(covariance) > _TIED * np.outer(errors, errors))[:, bound]
 
     described = {term.name: _unfitted(term, curve) for term in curve.model.terms}
     for place, term in enumerate(curve.free_terms):
@@ -58,7 +58,7 @@ def describe_parameters(
         lowest, highest = term.bounds or (-math.inf, math.inf)
         described[term.name] = Parameter(
             term.natural(value),
-            "not pinned" if tied[place] or half_width > _widest(term, value) else "fitted",
+            "not pinned" if tied[place].any() or half_width > _widest(term, value) else "fitted",
             se=float(errors[place]) * slope,
             sensor_u=None if sensors is None else float(common[place]) * slope,
             low=term.natural(max(value - half_width, lowest)),

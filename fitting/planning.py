@@ -145,7 +145,9 @@ def _levels(ends: Range, side: Side) -> FloatArray:
     flows = np.sort(floats(ends))
     if not np.all(np.isfinite(flows) & (flows > 0)):
         raise InputError(f"The range of the {side} flow must lie above zero.")
-    return flows.mean(keepdims=True) if is_one_setting(flows) else np.geomspace(*flows, _LEVELS)
+    if is_one_setting(flows):
+        return flows.mean(keepdims=True)
+    return np.geomspace(flows[0], flows[1], _LEVELS)
 
 
 def _pilot_curve(

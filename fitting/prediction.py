@@ -18,7 +18,7 @@ from .notes import coverage_notes
 Columns = dict[str, FloatArray]
 
 # A liquid's film coefficient changes by about 1 % a kelvin, and no law of the flows knows it.
-_FAR_INLET_K = 20.0
+FAR_INLET_K = 20.0
 
 
 def predict(
@@ -72,17 +72,17 @@ def predict(
 
 def prediction_notes(law: Fit, predicted: pd.DataFrame) -> Iterator[str]:
     """Say where predictions go beyond the tests, and what their intervals leave out."""
-    if outside := int((~predicted["in_tested_region"]).sum()):
+    if outside := np.count_nonzero(~predicted["in_tested_region"]):
         which = "These flows" if len(predicted) == 1 else f"{outside} of {len(predicted)} rows"
         yield (
             f"{which} lie outside the tested region (the hull of the points). The law is "
             "extrapolated there, and its interval does not allow for that."
         )
     for side, (lowest, highest) in law.inlets.items():
-        inlets = floats(predicted.get(f"{side}_in_c", []))
-        if (np.abs(inlets - np.clip(inlets, lowest, highest)) > _FAR_INLET_K).any():
+        inlets = floats(predicted.filter([f"{side}_in_c"]))
+        if (np.abs(inlets - np.clip(inlets, lowest, highest)) > FAR_INLET_K).any():
             yield (
-                f"The {side} inlet is more than {_FAR_INLET_K:g} K from those tested ({lowest:.1f} "
+                f"The {side} inlet is more than {FAR_INLET_K:g} K from those tested ({lowest:.1f} "
                 f"to {highest:.1f} °C). The law does not follow the fluid's properties that far."
             )
     if law.unpinned and outside:

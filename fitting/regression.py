@@ -129,7 +129,7 @@ def _regress(
     # Columns of one size keep the inverse accurate when the parameters differ by many decades.
     sizes = np.linalg.norm(design, axis=0)
     misses = observed - curve.response(hot, cold)
-    regression = WLS(misses, design / sizes, weights=weights)
+    regression = WLS(misses, design / sizes, weights=weights)  # pyright: ignore[reportArgumentType]
     # The misses are given, not refitted: a linear step could carry a term past its bound.
     variance = float(weights @ misses**2) / (len(sample) - len(curve.free))
     covariance = regression.fit().cov_params(scale=variance) / np.outer(sizes, sizes)

@@ -18,7 +18,7 @@ _CURVE_POINTS = 40
 def comparison_figure(comparison: Comparison, *, units: UnitSystem = "si") -> Figure:
     """Plot the laws and their 95 % bands against each flow, through the first flows compared."""
     laws = comparison.laws.values()
-    sides = [side for side in SIDES if any(side in law.curve.sides for law in laws)]
+    sides: list[Side] = [side for side in SIDES if any(side in law.curve.sides for law in laws)]
     figure, panels = new_figure(2, len(sides), size=(5.2 * len(sides), 6.4))
     for column, side in enumerate(sides):
         _draw(panels[column], panels[column + len(sides)], comparison, side, units)
@@ -30,9 +30,10 @@ def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: U
     other = "cold" if side == "hot" else "hot"
     held = float(comparison.differences[f"{other}_flow_kg_s"].iloc[0])
     flow_unit, unit = display_unit("_kg_s", units), display_unit(reference.column, units)
-    shared = np.geomspace(*(shared_range(comparison.laws, side) or ()), _CURVE_POINTS)
+    ends = shared_range(comparison.laws, side)
+    shared = np.geomspace(*ends, _CURVE_POINTS)
     for (name, law), colour in zip(comparison.laws.items(), cycle(PALETTE)):
-        along = np.geomspace(*law.range.get(side, shared[[0, -1]]), _CURVE_POINTS)
+        along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
         estimate = law.estimate(*sweep(side, along, held))
         band = {"color": colour, "alpha": 0.15, "linewidth": 0}
         upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=literal(name))

@@ -48,7 +48,7 @@ def pressure_drop_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
 
 def fit_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
     """Put it all on one sheet: for each flow the law, log-log too, residuals and pressure drop."""
-    sides = [side for side in law.flow_sides if side in law.curve.sides]
+    sides: list[Side] = [side for side in law.flow_sides if side in law.curve.sides]
     drops = list(law.pressure_drops.items())
     rows = 3 + -(-len(drops) // len(sides))
     figure, panels = new_figure(rows, len(sides), size=(5.2 * len(sides), 3.2 * rows))

@@ -22,7 +22,7 @@ _PREDICTED = {
     "hot_dp_pa": "hot Δp",
     "cold_dp_pa": "cold Δp",
 }
-_FILMS = {
+FILM_TITLES = {
     "side": "side",
     "flow_kg_s": "flow",
     "h_w_m2k": "h",
@@ -46,7 +46,7 @@ def print_fit(
     print_facts(fit_facts(law, units), title=f"{law.exchanger}: {law.model} law of {law.symbol}")
     print_frame(parameter_table(law), title="Parameters, in SI")
     if not films.empty:
-        print_frame(films, columns=_FILMS, units=units, title="Film coefficients")
+        print_frame(films, columns=FILM_TITLES, units=units, title="Film coefficients")
     if beside := [*filter(None, [law.measured]), *law.pressure_drops.values()]:
         print_facts([_one_line(each, units) for each in beside], title="From the same points")
     if ranking is not None:
@@ -75,7 +75,7 @@ def _present(frame: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
 
 def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> None:
     """Print one prediction in full, or several as a catalogue table."""
-    row = predicted.iloc[0]
+    row = predicted.iloc[0].to_dict()
     conditions = {"hot_in_c": "hot in", "cold_in_c": "cold in"}
     if len(predicted) == 1:
         conditions = _FLOWS | conditions
@@ -100,7 +100,7 @@ def _interval_names(name: str, kind: str = "") -> list[str]:
     return [name.replace(stem, f"{stem}{kind}_{end}", 1) for end in ("low", "high")]
 
 
-def _spelled_out(row: pd.Series, name: str, title: str, units: UnitSystem) -> dict[str, str]:
+def _spelled_out(row: dict, name: str, title: str, units: UnitSystem) -> dict[str, str]:
     unit = display_unit(name, units)
     places = unit.decimals or decimals_for(unit(row[name]))
 
@@ -109,9 +109,9 @@ def _spelled_out(row: pd.Series, name: str, title: str, units: UnitSystem) -> di
 
     return {
         "quantity": title,
-        "value": unit.text(float(row[name])),
-        "confidence interval": interval(""),
-        "prediction interval": interval("_pred"),
+        "value": unit.text(row[name]),
+        "confidence": interval(""),
+        "prediction": interval("_pred"),
     }
 
 
