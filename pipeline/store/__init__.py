@@ -8,6 +8,7 @@ from .certificates import (
 )
 from .cleanings import add_cleaning, load_cleanings, remove_cleaning
 from .connection import DatabaseLockedError
+from .exclusions import exclude, undo_exclusion
 from .fits import StoredFit, load_fit, save_fit
 from .loading import Source, load_budget, load_points, load_reduction, load_rig_of, load_sources
 from .querying import query
@@ -21,6 +22,7 @@ __all__ = [
     "StoredCertificate",
     "StoredFit",
     "add_cleaning",
+    "exclude",
     "issue_certificate",
     "load_budget",
     "load_certificate",
@@ -34,4 +36,5 @@ __all__ = [
     "remove_cleaning",
     "resolve_exchanger",
     "save_fit",
+    "undo_exclusion",
 ]

@@ -1,13 +1,43 @@
 """The link between points and the fits and certificates that rest on them."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
 from ...errors import InputError
+from .selection import Revision
 from .sql import Connection, column, registered, scalar
 
 Dependent = Literal["fit", "certificate"]
+
+
+@dataclass(frozen=True)
+class Dependents:
+    """The numbers of the fits and certificates that rest on some points."""
+
+    fits: list[int]
+    certificates: list[int]
+
+    def __bool__(self) -> bool:
+        return bool(self.fits or self.certificates)
+
+    def __or__(self, other: "Dependents") -> "Dependents":
+        return Dependents(
+            sorted({*self.fits, *other.fits}), sorted({*self.certificates, *other.certificates})
+        )
+
+    def __str__(self) -> str:
+        kinds = {"fit": self.fits, "certificate": self.certificates}
+        return " and ".join(
+            f"{kind}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+            for kind, numbers in kinds.items()
+            if numbers
+        )
+
+
+NO_DEPENDENTS = Dependents([], [])
 
 
 def link_points(
@@ -36,12 +66,16 @@ def link_points(
 
 
 def resting_on(
-    connection: Connection, kind: Dependent, exchanger: str, run: str, point: str | None = None
-) -> list[int]:
-    """Return the numbers of the results that rest on a run's current points, or on one of them."""
-    return column(
-        connection,
-        f"SELECT DISTINCT {kind} FROM {kind}_points WHERE exchanger = $1 AND run = $2 "
-        "AND NOT superseded AND ($3::VARCHAR IS NULL OR point = $3) ORDER BY 1",
-        *(exchanger, run, point),
-    )
+    connection: Connection, revision: Revision, points: Sequence[str] = ()
+) -> Dependents:
+    """Return the results that rest on a revision, or on some of its points."""
+
+    def numbers(kind: Dependent) -> list[int]:
+        return column(
+            connection,
+            f"SELECT DISTINCT {kind} FROM private.{kind}_points WHERE revision_id = ? "
+            "AND (? OR list_contains(?::VARCHAR[], point)) ORDER BY 1",
+            *(revision.revision_id, not points, list(points)),
+        )
+
+    return Dependents(numbers("fit"), numbers("certificate"))

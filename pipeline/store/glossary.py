@@ -97,10 +97,11 @@ _COLUMNS = _QUANTITIES | {
     "time_s": "Time within a time series, s.",
     "time": "The reading's date and time, where the file has them.",
     "sensor": "The channel, numbered if several sensors feed it, as in cold_out.2.",
-    "value": "The reading in SI and °C, or a flow meter's signal; null if missing or a spike.",
+    "value": "The reading, calibrated; null if it is missing or a spike.",
+    "unit": "The channel's unit: SI or °C. A flow that has a meter is held as the meter's signal.",
     "channel": "The channel's name in the rig file.",
     "count": "How many readings were averaged.",
-    "mean": "Their mean, in SI and °C.",
+    "mean": "Their mean.",
     "sd": "Their standard deviation.",
     "source": "The source of uncertainty.",
     "kind": "sensor for an error that all points share; scatter for one that is new at each.",
@@ -136,6 +137,23 @@ _COLUMNS = _QUANTITIES | {
 }
 
 
+# Longer endings come first, since "_w_k" also ends in "_k".
+_UNITS = {
+    "_w_m2k": "W/(m²·K)",
+    "_kg_kg": "kg/kg",
+    "_kg_s": "kg/s",
+    "_w_k": "W/K",
+    "_bytes": "bytes",
+    "_pct": "%",
+    "_m2": "m²",
+    "_pa": "Pa",
+    "_c": "°C",
+    "_k": "K",
+    "_w": "W",
+    "_s": "s",
+}
+
+
 def meaning(view: str, column: str) -> str:
     """Return the comment of a view's column."""
     if view == "budgets" and column in _QUANTITIES:
@@ -145,3 +163,9 @@ def meaning(view: str, column: str) -> str:
     if (base := column.removesuffix("_u95")) != column:
         return f"Expanded uncertainty of {base}, in its unit; null if a source states none."
     return _COLUMNS[column]
+
+
+def unit_of(column: str) -> str:
+    """Return the unit that a column's name ends in, spelt out; empty if it has none."""
+    base = column.removesuffix("_u95")
+    return next((unit for ending, unit in _UNITS.items() if base.endswith(ending)), "")

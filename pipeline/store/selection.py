@@ -130,6 +130,12 @@ def revisions(connection: Connection, where: str, *parameters: Any) -> list[Revi
     return [Revision(**row) for row in rows]
 
 
+def current_revisions(connection: Connection, where: str, *parameters: Any) -> list[Revision]:
+    """Return the current revisions that meet a condition, the latest first."""
+    current = "revision_id IN (SELECT revision_id FROM private.current_revisions)"
+    return revisions(connection, f"{current} AND {where}", *parameters)
+
+
 def find_run(
     connection: Connection,
     db: Database,

@@ -3,16 +3,20 @@
 import hashlib
 import weakref
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile, gettempdir
+from threading import Event
 from typing import Any, Self
 
+import numpy as np
 import zstandard
 
-from ...errors import InputError
+from ...errors import HxlabError, InputError
 from .sql import Connection, column, insert, scalar
 
 _BLOCK_BYTES = 4 * 2**20
@@ -38,7 +42,8 @@ class Spool:
     def unpacked(self) -> Iterator[bytes]:
         """Decompress the bytes, in blocks of one size."""
         self._file.seek(0)
-        return zstandard.ZstdDecompressor().read_to_iter(self._file, write_size=_BLOCK_BYTES)
+        reader = zstandard.ZstdDecompressor().stream_reader(self._file, closefd=False)
+        return iter(partial(reader.read, _BLOCK_BYTES), b"")
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         return type(self), (list(self.pieces()),)
@@ -68,14 +73,43 @@ class Content:
                 "Restore the database from a backup."
             )
 
+    @contextmanager
+    def as_file(self, name: str) -> Iterator[Path]:
+        """Lend the bytes as a temporary file. Errors about it call it `name`."""
+        with TemporaryDirectory(prefix="hxlab-") as folder:
+            path = Path(folder, Path(name).name)
+            try:
+                self.write_to(path)
+                yield path
+            except OSError as error:
+                raise InputError(
+                    f"{name} cannot be copied to {gettempdir()}: {error.strerror}. "
+                    "Make room there, or set TMPDIR."
+                ) from None
+            except HxlabError as error:
+                error.args = (str(error).replace(str(path), name),)
+                raise
+
     def write_to(self, path: Path) -> None:
         """Write the file out again."""
         with path.open("wb") as file:
             file.writelines(self.blocks())
 
 
-def pack(path: Path) -> Content:
-    """Read a file once, as far as it reaches at this moment."""
+def common_start(one: Content, other: Content) -> int:
+    """Return how many bytes two files have in common at their start."""
+    common = 0
+    for ours, theirs in zip(one.blocks(), other.blocks(), strict=False):
+        size = min(len(ours), len(theirs))
+        if ours[:size] != theirs[:size]:
+            differs = np.frombuffer(ours, np.uint8, size) != np.frombuffer(theirs, np.uint8, size)
+            return common + int(differs.argmax())
+        common += size
+    return common
+
+
+def pack(path: Path, stop: Event | None = None) -> Content:
+    """Read a file once, as far as it reaches at this moment. Setting `stop` abandons the work."""
     digest, size, head = hashlib.sha256(), 0, b""
 
     def compressed() -> Iterator[bytes]:
@@ -84,6 +118,8 @@ def pack(path: Path) -> Content:
         end = path.stat().st_size
         with path.open("rb") as file:
             while block := file.read(min(_BLOCK_BYTES, end - size)):
+                if stop is not None and stop.is_set():
+                    raise CancelledError
                 digest.update(block)
                 size += len(block)
                 head = head or block[:_HEAD_BYTES]

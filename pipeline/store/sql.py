@@ -53,10 +53,13 @@ def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
 def as_frame(result: Connection) -> pd.DataFrame:
     """Fetch a result, with lists as Python lists, as a reduction has them."""
     types = [str(described[1]) for described in result.description]
-    table = result.df()
+    table = result.df(date_as_object=True)
     for position, kind in enumerate(types):
-        if kind.endswith("]"):
-            cells = table.iloc[:, position]
+        cells = table.iloc[:, position]
+        # A sum of integers is a HUGEINT, which arrives as a float.
+        if kind == "HUGEINT" and not (cells.abs() > 2**53).any():
+            table.isetitem(position, cells.astype("Int64").array)
+        elif kind.endswith("]"):
             lists = [cell.tolist() if isinstance(cell, np.ndarray) else None for cell in cells]
             table.isetitem(position, pd.Series(lists, dtype=object).array)
     return table

@@ -93,7 +93,8 @@ CREATE TABLE private.averages (
     channel VARCHAR NOT NULL,
     count BIGINT,
     mean DOUBLE,
-    sd DOUBLE
+    sd DOUBLE,
+    unit VARCHAR
 );
 
 CREATE TABLE private.checks (

@@ -97,12 +97,18 @@ CREATE VIEW rig_files AS
 SELECT sha256 AS rig_sha256, text AS rig_text FROM private.rigs;
 
 CREATE VIEW readings AS
-SELECT
-    exchanger, run, point, line, time_s, time, unnest(sensors) AS sensor, unnest(readout) AS value
-FROM private.current_revisions JOIN private.readings USING (revision_id);
+WITH cells AS (
+    SELECT *, unnest(sensors) AS sensor, unnest(readout) AS value
+    FROM private.current_revisions JOIN private.readings USING (revision_id)
+), units AS (
+    SELECT DISTINCT revision_id, channel, unit FROM private.averages
+)
+SELECT exchanger, run, point, line, time_s, time, sensor, value, unit
+FROM cells
+LEFT JOIN units ON units.revision_id = cells.revision_id AND channel = split_part(sensor, '.', 1);
 
 CREATE VIEW averages AS
-SELECT exchanger, run, point, channel, count, mean, sd
+SELECT exchanger, run, point, channel, count, mean, sd, unit
 FROM private.current_revisions JOIN private.averages USING (revision_id);
 
 CREATE VIEW budgets AS

@@ -1,0 +1,32 @@
+from typing import Annotated
+
+import typer
+
+from .filters import Run
+from .options import DEFAULT_DB, Db, Exchanger
+
+
+def command(
+    run: Run,
+    points: Annotated[
+        list[str] | None, typer.Argument(metavar="[POINT]...", help="With none, the whole run.")
+    ] = None,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it is kept on record.")] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Put them back.")] = False,
+    exchanger: Exchanger = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Take points or a run out of fits, or put them back."""
+    from ..pipeline.store import exclude, undo_exclusion
+    from ..reports.archive import report_dependents
+    from ..reports.tables import plain_text
+
+    if undo:
+        done = undo_exclusion(run, points or (), db=db, exchanger=exchanger)
+    else:
+        done = exclude(run, points or (), reason=reason, db=db, exchanger=exchanger)
+        report_dependents(done.dependents, "excluded")
+    named = f"point{'s' * (len(done.points) > 1)} {', '.join(done.points)} of " * bool(done.points)
+    action = "Undid the exclusion of" if undo else "Excluded"
+    usable = f"Usable points in the run: {done.usable_points}."
+    print(plain_text(f'{action} {named}run "{done.run}". {usable}'))

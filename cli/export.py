@@ -1,0 +1,31 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .filters import AnyExchanger, Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="The file to write: .parquet, .csv or .xlsx.")],
+    view: Annotated[
+        str, typer.Option("--view", metavar="VIEW", help="points, runs, readings or another view.")
+    ] = "points",
+    db: Db = DEFAULT_DB,
+    exchanger: AnyExchanger = None,
+    runs: Runs = None,
+    since: Since = None,
+    until: Until = None,
+    operator: Operator = None,
+    tags: Tags = None,
+) -> None:
+    """Write stored points as Parquet, CSV or xlsx, in SI."""
+    from ..reports.export import export
+    from ..reports.tables import inform
+
+    select = selection(runs, since, until, operator, tags)
+    count = export(file, db, view=view, exchanger=exchanger, select=select)
+    inform(f"Wrote {count} row{'s' * (count != 1)} of {view} to {file}.")
+    if view == "points":
+        inform('Rejected and excluded points are exported too; "usable" marks those that count.')

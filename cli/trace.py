@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .filters import Run
+from .options import DEFAULT_DB, Db, Exchanger, Format, Units
+
+
+def command(
+    run: Run,
+    point: Annotated[str, typer.Argument(metavar="POINT", help="A point of the run.")],
+    exchanger: Exchanger = None,
+    db: Db = DEFAULT_DB,
+    revision: Annotated[
+        int | None, typer.Option(metavar="N", help="An earlier revision of the run.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the file and its rig file there.")
+    ] = None,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Follow a point to its raw rows, file, rig file and version."""
+    from ..pipeline.provenance import trace
+    from ..reports.provenance import print_provenance, restore_files
+    from ..reports.tables import inform
+
+    provenance = trace(run, point, db=db, exchanger=exchanger, revision=revision)
+    written = restore_files(provenance.source, out) if out else []
+    print_provenance(provenance, output, units)
+    for path in written:
+        inform(f"Wrote {path}.")

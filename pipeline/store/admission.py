@@ -1,0 +1,212 @@
+"""Taking a reduced file into the archive: as a new run, as a revision of one, or not at all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from shlex import quote
+from typing import Literal
+
+from ...acquisition.rig import Rig
+from ..result import Reduction
+from .connection import Database, exists, reading, writing
+from .dependents import NO_DEPENDENTS, Dependents
+from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_points
+from .saving import Cause, Details, Draft, rig_hash, save_revision
+from .selection import Revision, current_revisions
+from .sources import Content
+from .sql import Connection, column, records
+
+Outcome = Literal["stored", "superseded", "unchanged", "empty", "failed"]
+
+_CAUSES = {
+    "rig": "The rig file has changed",
+    "details": "The operator or the tags have changed",
+    "grown": "The file has grown",
+    "edited": "The file has been edited",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receipt:
+    """What became of one file."""
+
+    file: str
+    outcome: Outcome
+    exchanger: str
+    run: str | None = None
+    revision: int | None = None
+    points: int = 0
+    warning_points: int = 0
+    rejected_points: int = 0
+    message: str
+    warnings: list[str] = field(default_factory=list)
+    fits: list[int] = field(default_factory=list)
+    """Those that rest on the points which this file superseded; likewise `certificates`."""
+    certificates: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """The way into one database, for the files of one rig."""
+
+    db: Database
+    rig: Rig
+    operator: str | None = None
+    tags: Sequence[str] = ()
+
+    def stored_sizes(self) -> set[int]:
+        """Return the sizes of the files that were stored with this very rig file."""
+        if not exists(self.db) and not Path(self.db).is_dir():
+            return set()
+        with reading(self.db) as connection:
+            sql = "SELECT size_bytes FROM runs WHERE rig_sha256 = ?"
+            return set(column(connection, sql, rig_hash(self.rig)))
+
+    def recognise(self, path: Path, sha256: str) -> Receipt | None:
+        """Return the receipt of a file that would change nothing, and so needs no reducing."""
+        with reading(self.db) as connection:
+            same = "source_sha256 = ? AND rig_sha256 = ?"
+            for revision in current_revisions(connection, same, sha256, rig_hash(self.rig)):
+                if self._cause(Kin(revision, "same")) is None:
+                    return _unchanged(connection, path, Kin(revision, "same"))
+        return None
+
+    def admit(self, path: Path, content: Content, reduction: Reduction) -> Receipt:
+        """Store a reduced file, in one transaction."""
+        place = printable(path.resolve().parent / path.name)
+        arrival = Arrival(
+            self.rig.exchanger.id, place, self.rig.file.sheet, content, reduction.points
+        )
+        with writing(self.db, create=True) as connection:
+            kin = identify(connection, arrival)
+            cause = "new" if kin is None else self._cause(kin)
+            if kin and cause is None:
+                return _unchanged(connection, path, kin)
+            previous = kin.revision if kin else None
+            draft = Draft(
+                run=previous.run if previous else free_name(connection, arrival),
+                previous=previous,
+                cause=cause or "new",
+                path=place,
+                content=content,
+                rig=self.rig,
+                details=self._details(previous),
+                reduction=reduction,
+            )
+            warnings = _doubts(connection, arrival, draft)
+            saved = save_revision(connection, draft)
+            return _receipt(
+                connection,
+                path,
+                saved.revision,
+                outcome="superseded" if previous else "stored",
+                message=_stored_message(draft),
+                warnings=warnings + saved.remarks,
+                dependents=saved.dependents,
+            )
+
+    def _cause(self, kin: Kin) -> Cause | None:
+        old = kin.revision
+        if kin.kinship != "same":
+            return None if kin.kinship == "earlier" else kin.kinship
+        if old.rig_sha256 != rig_hash(self.rig):
+            return "rig"
+        return None if self._details(old) == Details.of(old) else "details"
+
+    def _details(self, previous: Revision | None) -> Details:
+        """Prefer what the caller says, then what a new rig file says, then what was known."""
+        details = Details.of(previous) if previous else Details(None, None, [])
+        if previous is None or previous.rig_sha256 != rig_hash(self.rig):
+            details = details.updated(Details.stated_in(self.rig))
+        return details.updated(Details(None, self.operator, list(dict.fromkeys(self.tags))))
+
+
+def printable(path: Path) -> str:
+    """Return a path as text, even one whose bytes are not UTF-8."""
+    return str(path).encode(errors="replace").decode()
+
+
+def _doubts(connection: Connection, arrival: Arrival, draft: Draft) -> list[str]:
+    """Say whatever the user may not have meant."""
+    doubts = [
+        f"{count} of its {len(arrival.points)} points have the same readings as points of run "
+        f'"{run}", and so count twice. {_how_to_drop(arrival, run)}'
+        for run, count in shared_points(connection, arrival).items()
+        if run != draft.run
+    ][:3]
+    if draft.previous is None and not doubts and (replaced := in_its_place(connection, arrival)):
+        run = replaced[0].run
+        doubts.append(
+            f'Run "{run}" came from a file in this place, but has other readings, so both runs '
+            f"count. {_how_to_drop(arrival, run)}"
+        )
+    was, now = draft.previous and draft.previous.stated_date, draft.details.stated_date
+    if was and now and was != now:
+        doubts.append(f"The rig file moves the test date from {was:%Y-%m-%d} to {now:%Y-%m-%d}.")
+    return doubts
+
+
+def _how_to_drop(arrival: Arrival, run: str) -> str:
+    return (
+        f"If this file replaces that run: hxlab exclude {quote(run)} "
+        f"--exchanger {quote(arrival.exchanger)} --reason replaced"
+    )
+
+
+def _stored_message(draft: Draft) -> str:
+    count = len(draft.reduction.points)
+    points, owner = f"{count} point{'s' * (count != 1)}", f'"{draft.rig.exchanger.id}"'
+    if draft.previous is not None:
+        return (
+            f'{_CAUSES[draft.cause]}, so the earlier points of run "{draft.run}" are superseded '
+            f"by {points}."
+        )
+    if draft.run != (name := Path(draft.path).name):
+        return (
+            f'A different file is stored as "{name}", so this is a new run, "{draft.run}" '
+            f"of {owner}, with {points}."
+        )
+    return f'Stored {points} as run "{draft.run}" of {owner}.'
+
+
+def _unchanged(connection: Connection, path: Path, kin: Kin) -> Receipt:
+    run = f'run "{kin.revision.run}"'
+    known = (
+        f"Already stored as {run}, with the same rig file"
+        if kin.kinship == "same"
+        else f"This is an earlier state of the file that is already stored as {run}"
+    )
+    return _receipt(
+        connection, path, kin.revision, outcome="unchanged", message=f"{known}; nothing changed."
+    )
+
+
+def _receipt(
+    connection: Connection,
+    path: Path,
+    revision: Revision,
+    *,
+    outcome: Outcome,
+    message: str,
+    warnings: Sequence[str] = (),
+    dependents: Dependents = NO_DEPENDENTS,
+) -> Receipt:
+    counts = records(
+        connection,
+        "SELECT count(*) AS points, count(*) FILTER (status = 'warning') AS warning_points, "
+        "count(*) FILTER (status = 'rejected') AS rejected_points "
+        "FROM private.points WHERE revision_id = ?",
+        revision.revision_id,
+    )[0]
+    return Receipt(
+        file=printable(path),
+        outcome=outcome,
+        exchanger=revision.exchanger,
+        run=revision.run,
+        revision=revision.revision,
+        message=message,
+        warnings=list(warnings),
+        fits=dependents.fits,
+        certificates=dependents.certificates,
+        **counts,
+    )

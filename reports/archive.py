@@ -1,0 +1,142 @@
+"""The archive on the terminal: progress, receipts, listings and changes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+import pandas as pd
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from ..pipeline.store.dependents import Dependents
+from .points import report_findings
+from .tables import inform, print_frame, warn
+from .units import UnitSystem
+
+if TYPE_CHECKING:
+    from ..pipeline.ingestion import Ingested
+    from ..pipeline.reprocessing import Reprocessing
+    from ..pipeline.store.admission import Receipt
+
+Item = TypeVar("Item")
+
+_LISTED = {
+    "exchangers": ("exchanger", "area_m2", "runs", "points", "usable_points", "last_tested_at"),
+    "runs": (
+        *("run", "exchanger", "tested_at", "points", "usable_points"),
+        *("revision", "operator", "tags"),
+    ),
+    "fits": ("fit", "exchanger", "model", "target", "fitted_at", "points", "stale"),
+    "certificates": (
+        *("certificate", "exchanger", "issued_at", "decision"),
+        *("changed_points", "superseded_by"),
+    ),
+    "exclusions": ("run", "exchanger", "point", "state", "excluded_at", "reason"),
+    "cleanings": ("exchanger", "cleaned_at", "note"),
+}
+_TITLES = {
+    "area_m2": "area",
+    "usable_points": "usable",
+    "revision": "rev.",
+    "certificate": "no.",
+}
+
+
+def with_progress(items: Iterable[Item], total: int, action: str) -> Iterator[Item]:
+    """Show a bar on a terminal's stderr while several items go by. Messages scroll above it."""
+    console = Console(stderr=True)
+    with Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=total < 2 or not console.is_terminal,
+    ) as progress:
+        yield from progress.track(items, total=total, description=action)
+
+
+def report_ingested(ingested: "Ingested", *, alone: bool) -> None:
+    """Say on stderr what became of a file: all about a lone one, the gist of one among many."""
+    receipt, reduction = ingested.receipt, ingested.reduction
+    if receipt.run is None:
+        warn(f"not stored: {receipt.message}")
+        return
+    if alone and reduction is not None:
+        report_findings(reduction, receipt.file)
+    elif reduction is not None:
+        counts = {
+            "rejected points": receipt.rejected_points,
+            "points with warnings": receipt.warning_points,
+            "bad lines": reduction.problems["line"].nunique(),
+        }
+        found = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
+        inform(f"{receipt.file}: {receipt.message}{f' ({found})' if found else ''}")
+    for warning in receipt.warnings:
+        warn(f"{receipt.file}: {warning}")
+    report_dependents(Dependents(receipt.fits, receipt.certificates), "superseded")
+
+
+def ingest_summary(receipts: Sequence["Receipt"]) -> str:
+    """Return the result of an ingest in a line."""
+    if len(receipts) == 1:
+        return f"{receipts[0].file}: {receipts[0].message}"
+    return f"{len(receipts)} files: {tally(receipt.outcome for receipt in receipts)}."
+
+
+def tally(outcomes: Iterable[str]) -> str:
+    """Count outcomes, as in `12 stored, 1 failed`."""
+    return ", ".join(f"{count} {outcome}" for outcome, count in Counter(outcomes).most_common())
+
+
+def report_dependents(dependents: Dependents, what: str) -> None:
+    """Name the fits and certificates that rest on points which no longer count."""
+    if dependents:
+        advice = "Fit again, and check" if dependents.fits else "Check"
+        action = f"{advice} each certificate" if dependents.certificates else "Fit again"
+        warn(f"Resting on the {what} points: {dependents}. {action}.")
+
+
+def print_listing(view: str, rows: pd.DataFrame, units: UnitSystem) -> None:
+    """Print the main columns of a view. An exchanger that all rows share goes in the title."""
+    names = [
+        name for name in _LISTED[view] if any(cell not in ("", []) for cell in rows[name].dropna())
+    ]
+    title = view.capitalize()
+    if view != "exchangers" and rows["exchanger"].nunique() == 1:
+        names.remove("exchanger")
+        title += f" of {rows['exchanger'].iat[0]}"
+    titles = {name: _TITLES.get(name, name.removesuffix("_at").replace("_", " ")) for name in names}
+    print_frame(rows, columns=titles, units=units, title=title)
+
+
+def print_changes(changes: pd.DataFrame, units: UnitSystem) -> None:
+    """Print each run's points, old beside new."""
+    for run, points in changes.groupby("run", sort=False):
+        name, title = ("k_w_m2k", "k") if points["k_w_m2k"].count() else ("ua_w_k", "UA")
+        columns = {"point": "point"}
+        if not points["old_point"].equals(points["point"]):
+            columns["old_point"] = "was"
+        if not points["old_status"].equals(points["status"]):
+            columns |= {"old_status": "old status", "status": "status"}
+        columns |= {"old_q_w": "old Q", "q_w": "Q", f"old_{name}": f"old {title}", name: title}
+        print_frame(points, columns=columns | {"change_pct": "change"}, units=units, title=str(run))
+
+
+def report_reprocessing(result: "Reprocessing", *, dry_run: bool) -> None:
+    """Say on stderr what reprocessing did beyond the table, and what rested on the old points."""
+    for run in result.runs.to_dict("records"):
+        if run["outcome"] == "failed":
+            warn(f'run "{run["run"]}" is left as it was: {run["message"]}')
+        for warning in run["warnings"]:
+            warn(f"{run['run']}: {warning}")
+    if (result.changes["changed"].explode() == "tested_at").any():
+        warn("The test date has changed too.")
+    report_dependents(Dependents(result.fits, result.certificates), "old")
+    if result.changes.empty:
+        closing = "Nothing changed."
+    elif dry_run:
+        closing = "This was a dry run: nothing was stored."
+    else:
+        closing = "The old points are kept in the view point_history."
+    inform(f"Runs: {tally(result.runs['outcome'])}. {closing}")
