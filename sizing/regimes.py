@@ -1,0 +1,184 @@
+"""`[[regime]]` tables, and the duties and flows that follow from what they state."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import PlainValidator
+
+from ..acquisition.settings import Coefficient, Name, Power, Section, SettingError, Temperature
+from ..acquisition.units import Kind, parse_measure
+from ..errors import InputError
+from ..thermal.arrangements import Side
+from ..thermal.arrays import floats
+from ..thermal.fluids import Fluid
+from ..thermal.rating import Stream
+from ..thermal.steam import Steam, saturation_temperature
+from .operation import Operation, heat_per_kg
+
+# Rounded temperatures and a handbook's cp explain a mismatch of this size, and no more.
+_MOST_MISMATCH = 0.02
+# A steam table's rounding.
+_SATURATION_SLACK_K = 0.5
+
+
+@dataclass(frozen=True)
+class StatedFlow:
+    """A flow in kg/s, or in m³/s at the inlet temperature."""
+
+    value: float
+    by_volume: bool
+
+    def mass(self, fluid: Fluid, inlet: float) -> float:
+        return self.value * (float(fluid.density(inlet)) if self.by_volume else 1.0)
+
+
+def _stated_flow(text: object) -> StatedFlow:
+    value, convert = parse_measure(text, Kind.MASS_FLOW, Kind.VOLUME_FLOW)
+    if value <= 0:
+        raise InputError(f'"{text}" is no flow. Give one above zero.')
+    return StatedFlow(value, convert.kind is Kind.VOLUME_FLOW)
+
+
+Flow = Annotated[StatedFlow, PlainValidator(_stated_flow)]
+
+
+class RegimeSettings(Section):
+    """One operating point. A stream with no flow and no outlet keeps the first regime's flow."""
+
+    name: Name
+    duty: Power | None = None
+    hot_in: Temperature | None = None
+    cold_in: Temperature
+    hot_out: Temperature | None = None
+    cold_out: Temperature | None = None
+    hot_flow: Flow | None = None
+    cold_flow: Flow | None = None
+    k_clean: Coefficient | None = None
+
+
+@dataclass(frozen=True)
+class _Stated:
+    """What a regime says of one stream: its flow, kg/s, and its change of enthalpy, J/kg."""
+
+    flow: float | None
+    heat: float | None
+
+
+def settle_regimes(regimes: Sequence[RegimeSettings], hot: Fluid | Steam, cold: Fluid) -> Operation:
+    """Return the regimes' operating points. A `SettingError` leads to the field at fault."""
+    points: list[Operation] = []
+    inherited: dict[Side, float] = {}
+    for position, regime in enumerate(regimes):
+        try:
+            points.append(_settle(regime, hot, cold, inherited))
+        except SettingError as error:
+            raise SettingError(str(error), "regime", position, *error.key) from None
+        inherited = {"hot": float(points[0].hot_flow), "cold": float(points[0].cold_flow)}
+    return Operation.joined(points)
+
+
+def _settle(
+    regime: RegimeSettings, hot: Fluid | Steam, cold: Fluid, inherited: Mapping[Side, float]
+) -> Operation:
+    hot_in = _condensing(regime, hot) if isinstance(hot, Steam) else regime.hot_in
+    if hot_in is None:
+        raise SettingError('"hot_in" is missing. Add it.')
+    if hot_in <= regime.cold_in:
+        raise SettingError(
+            f"hot_in ({hot_in:g} °C) is not above cold_in ({regime.cold_in:g} °C). "
+            "Are the two swapped?",
+            "hot_in",
+        )
+    _require_range(hot, hot_in, "hot_in")
+    _require_range(cold, regime.cold_in, "cold_in")
+    streams: dict[Side, _Stated] = {}
+    if not isinstance(hot, Steam):
+        streams["hot"] = _stated(regime, "hot", hot)
+    streams["cold"] = _stated(regime, "cold", cold)
+    duty = _duty(regime.duty, streams, inherited)
+    flows = {side: _flow(side, stated, duty, inherited) for side, stated in streams.items()}
+    return Operation(
+        hot_fluid=hot,
+        cold_fluid=cold,
+        duty=floats(duty),
+        hot_in=floats(hot_in),
+        cold_in=floats(regime.cold_in),
+        hot_flow=floats(flows.get("hot", math.nan)),
+        cold_flow=floats(flows["cold"]),
+        k_clean=floats(regime.k_clean or math.nan),
+    )
+
+
+def _condensing(regime: RegimeSettings, steam: Steam) -> float | None:
+    for key in sorted({"hot_flow", "hot_out"} & regime.model_fields_set):
+        raise SettingError("steam condenses at hot_in, and the duty sets its flow. Remove it.", key)
+    if steam.pressure is None:
+        return regime.hot_in
+    saturation = float(saturation_temperature(steam.pressure))
+    if regime.hot_in is not None and regime.hot_in > saturation + _SATURATION_SLACK_K:
+        raise SettingError(
+            f"steam at this pressure condenses at {saturation:.1f} °C, and superheat adds next "
+            "to nothing. Leave hot_in out, or correct the pressure.",
+            "hot_in",
+        )
+    return saturation if regime.hot_in is None else regime.hot_in
+
+
+def _require_range(fluid: Fluid | Steam, t: float, key: str) -> None:
+    if error := Stream(fluid, math.nan, t).out_of_range(key.removesuffix("_in"), t, t):
+        raise SettingError(str(error), key)
+
+
+def _stated(regime: RegimeSettings, side: Side, fluid: Fluid) -> _Stated:
+    inlet, outlet, flow = (getattr(regime, f"{side}_{key}") for key in ("in", "out", "flow"))
+    try:
+        mass = None if flow is None else flow.mass(fluid, inlet)
+    except InputError as error:
+        raise SettingError(str(error), f"{side}_flow") from None
+    if outlet is None:
+        return _Stated(mass, None)
+    if outlet >= inlet if side == "hot" else outlet <= inlet:
+        verb, relation = ("gives", "below") if side == "hot" else ("takes", "above")
+        raise SettingError(
+            f"{side}_out ({outlet:g} °C) is not {relation} {side}_in ({inlet:g} °C), so the stream "
+            f"{verb} no heat. Are the two swapped?",
+            f"{side}_out",
+        )
+    return _Stated(mass, float(heat_per_kg(fluid, inlet, outlet)))
+
+
+def _duty(
+    stated: float | None, streams: Mapping[Side, _Stated], inherited: Mapping[Side, float]
+) -> float:
+    """Return the duty, once every stream that carries a known heat agrees with it."""
+    carried: dict[Side, float] = {
+        side: s.flow * s.heat for side, s in streams.items() if s.flow and s.heat
+    }
+    if stated is None and not carried and inherited:
+        carried = {side: inherited[side] * s.heat for side, s in streams.items() if s.heat}
+    if stated is None and not carried:
+        raise SettingError('"duty" is missing. Add it, or one stream\'s flow and outlet.')
+    duty = stated or max(carried.values())
+    for side, heat in carried.items():
+        if abs(heat / duty - 1) > _MOST_MISMATCH:
+            given = streams[side].flow is not None
+            flow = f"{side}_flow" if given else f"the first regime's {side} flow"
+            other = "the duty is" if stated else "the other stream carries"
+            raise SettingError(
+                f"{flow} carries {heat / 1e3:.5g} kW from {side}_in to {side}_out, but {other} "
+                f"{duty / 1e3:.5g} kW. "
+                + ("Correct one of them, or leave one out." if given else "State the duty."),
+                f"{side}_flow" if given else f"{side}_out",
+            )
+    return duty
+
+
+def _flow(side: Side, stated: _Stated, duty: float, inherited: Mapping[Side, float]) -> float:
+    if stated.heat is not None:
+        # Where a flow and an outlet differ a little, the smaller flow asks for the larger area.
+        return min(duty / stated.heat, stated.flow or math.inf)
+    if stated.flow is None and not inherited:
+        raise SettingError(f"the first regime needs {side}_out or {side}_flow. Add one.")
+    return stated.flow or inherited[side]

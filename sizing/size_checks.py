@@ -1,0 +1,157 @@
+"""What stops a sizing, and what casts doubt on one, told by regime and outdoor temperature."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..thermal.arrangements import Counterflow
+from ..thermal.arrays import BoolArray, FloatArray, floats
+from ..thermal.fluids import Air
+from ..thermal.psychrometrics import dew_point
+from ..thermal.rating import Stream
+from ..thermal.refusals import APPROXIMATION_MARGIN, UnreachableError, describe_excess
+from .operation import Operation
+from .sizing_case import SizingCase
+from .surfaces import Caution, TubularSurface
+
+EXTRA_DUTY = 0.03
+"""The step of duty whose cost in area shows how near a point is to its limit."""
+
+
+def describe_points(case: SizingCase, where: BoolArray) -> str:
+    """Name some of a case's points, as in `regime "control" and the season at 8 °C outdoors`."""
+    count = len(case.names)
+    names = [f'"{name}"' for name, chosen in zip(case.names, where, strict=False) if chosen]
+    parts = [f"regime{'s' * (len(names) > 1)} {', '.join(names)}"] if names else []
+    if where[count:].any():
+        edges = np.flatnonzero(np.diff(where[count:], prepend=False, append=False))
+        runs = zip(case.outdoor[edges[::2]], case.outdoor[edges[1::2] - 1], strict=True)
+        spans = (
+            f"at {low:g}" if low == high else f"from {low:g} to {high:g}" for low, high in runs
+        )
+        parts.append(f"the season {' and '.join(spans)} °C outdoors")
+    return " and ".join(parts)
+
+
+def describe_point(case: SizingCase, position: int) -> str:
+    """Name one of a case's points."""
+    return describe_points(case, np.arange(case.points.duty.size) == position)
+
+
+def unreachable(case: SizingCase, where: BoolArray) -> UnreachableError:
+    """Return the error for points whose duty no area gives, with the limit of each."""
+    points, arrangement, count = case.points, case.design.arrangement, len(case.names)
+    limit, ceiling = points.limit(arrangement), points.ceiling
+    positions = list(np.flatnonzero(where[:count]))
+    if where[count:].any():
+        positions.append(count + np.argmin((limit / points.duty)[count:]))
+    lines = [f"{case.file}: no area can deliver the duty in {describe_points(case, where)}."]
+    for at in positions:
+        remedy = "Lower the duty, or raise hot_in or the flows"
+        if points.duty[at] < ceiling[at] * (1 - 1e-9):
+            remedy = f"Counterflow would reach {ceiling[at] / 1e3:.5g} kW"
+        lines.append(
+            f"In {describe_point(case, int(at))}, {points.duty[at] / 1e3:.5g} kW is asked, and "
+            f"the limit of {arrangement.name} at these inlets and flows is {limit[at] / 1e3:.5g} "
+            f"kW. {remedy}."
+        )
+    return UnreachableError("\n".join(lines))
+
+
+def require_fluid_ranges(case: SizingCase, reachable: BoolArray) -> None:
+    """Raise where a stream enters, or has to leave, in a state that its fluid cannot hold."""
+    points = case.points.with_duty(np.where(reachable, case.points.duty, 0.0))
+    for side, stream, outlet in _streams(points):
+        if (outside := _out_of_range(stream, outlet)).any():
+            at = int(outside.argmax())
+            error = stream.out_of_range(side, floats(stream.inlet)[at], outlet[at])
+            raise InputError(f"{case.file}, {describe_point(case, at)}: {error}")
+
+
+def find_cautions(case: SizingCase, area: float, clean_duty: FloatArray) -> list[Caution]:
+    """Return the doubts that concern some point of a unit of `area` m²."""
+    areas = np.full_like(clean_duty, area)
+    found = (
+        *case.design.surface.cautions(case.points, areas),
+        _near_limit(case),
+        *_on_arrangement(case, areas, clean_duty),
+        *_on_fluids(case.points, clean_duty),
+    )
+    return [caution for caution in found if caution.where.any()]
+
+
+def length_notes(case: SizingCase, area: float) -> Iterator[str]:
+    """Say if the tubes come out too short for the baffles."""
+    surface = case.design.surface
+    if isinstance(surface, TubularSurface):
+        length = surface.length(area)
+        if length < 2 * surface.bundle.baffle_spacing:
+            yield (
+                f"tubes {length:.3g} m long leave no room for a baffle at this spacing, so Kern's "
+                "method does not hold. Take fewer tubes or closer baffles."
+            )
+
+
+def _near_limit(case: SizingCase) -> Caution:
+    duty, limit = case.points.duty, case.points.limit(case.design.arrangement)
+    return Caution(
+        "near_limit",
+        (duty < limit) & ((1 + EXTRA_DUTY) * duty >= limit),
+        "no area gives 3 % more duty. So near its limit, the area needed swings with every "
+        "tenth of a kelvin.",
+    )
+
+
+def _on_arrangement(case: SizingCase, area: FloatArray, clean: FloatArray) -> Iterator[Caution]:
+    design = case.design.clean
+    if design.arrangement.peaks:
+        yield Caution(
+            "past_peak",
+            design.duty_at(case.points, 0.99 * area) > clean,
+            f"a clean unit is past the best area of {design.arrangement.name}, where more area "
+            "gives less duty.",
+        )
+    if not design.arrangement.approximate:
+        return
+    yield Caution(
+        "approximation_fails",
+        np.isnan(clean),
+        f"at this area {design.arrangement.name} gives an effectiveness above 1, and so no duty. "
+        "It is an approximation: use a crossflow arrangement.",
+    )
+    best = replace(design, arrangement=Counterflow()).duty_at(case.points, area)
+    excess = clean / np.where(best > 0, best, np.nan) - 1
+    if cause := describe_excess(design.arrangement, excess):
+        yield Caution("beats_counterflow", excess > APPROXIMATION_MARGIN, cause)
+
+
+def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Caution]:
+    unthrottled = points.with_duty(clean_duty)
+    for side, stream, outlet in _streams(unthrottled):
+        low, high = stream.t_range
+        yield Caution(
+            "phase_change",
+            _out_of_range(stream, outlet),
+            f"a clean unit at full flow takes the {side} stream outside {low:.1f} to {high:.1f} "
+            "°C, where its fluid keeps its phase. It may boil or freeze unless it is controlled.",
+        )
+    air = points.hot_fluid
+    if isinstance(air, Air) and air.humidity:
+        dew = float(dew_point(air.humidity, air.pressure))
+        yield Caution(
+            "condensation",
+            np.fmin(points.hot_out, unthrottled.hot_out) < dew,
+            f"the air leaves below its dew point of {dew:.1f} °C. Condensation is not modelled.",
+        )
+
+
+def _streams(points: Operation) -> Iterator[tuple[str, Stream, FloatArray]]:
+    yield "hot", Stream(points.hot_fluid, points.hot_flow, points.hot_in), points.hot_out
+    yield "cold", Stream(points.cold_fluid, points.cold_flow, points.cold_in), points.cold_out
+
+
+def _out_of_range(stream: Stream, outlet: FloatArray) -> BoolArray:
+    low, high = stream.t_range
+    return (np.minimum(stream.inlet, outlet) < low) | (np.maximum(stream.inlet, outlet) > high)

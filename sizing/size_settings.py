@@ -1,0 +1,216 @@
+"""The sections of a sizing case file, and the rules that hold between their keys."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..acquisition.settings import (
+    Area,
+    Coefficient,
+    Conductivity,
+    Length,
+    Name,
+    NonNegative,
+    Resistance,
+    Section,
+    SettingError,
+    SettingsFile,
+    Share,
+    quantity,
+)
+from ..acquisition.streams import StreamSettings
+from ..acquisition.units import Kind
+from ..errors import InputError
+from ..thermal.arrangements import Arrangement, Side, parse_arrangement
+from ..thermal.shell_and_tube import Bundle
+from .regimes import RegimeSettings
+from .season import SEASON, SeasonSettings
+
+_Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+
+
+class FitSource(Section):
+    """A saved fit's `file`, or the stored `exchanger` whose tests give the law."""
+
+    file: Name | None = None
+    exchanger: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, source: Any) -> Any:
+        return {"file": source} if isinstance(source, str) else source
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.exchanger is None):
+            raise SettingError('write fit = "FILE.json", or fit = { exchanger = "ID" }.')
+        return self
+
+
+class ExchangerSettings(Section):
+    """The `[exchanger]` section. With an `area`, the unit is checked and not sized."""
+
+    arrangement: str | None = None
+    correction: Annotated[float, Field(strict=True, gt=0, le=1)] = 1.0
+    tube_side: Side = "hot"
+    conductance_ratio: Annotated[float, Field(ge=0)] | None = None
+    outer_mixed: bool = True
+    area: Area | None = None
+    hot_area: Area | None = None
+    cold_area: Area | None = None
+    k_clean: Coefficient | None = None
+    fit: FitSource | None = None
+    fouling: Resistance = 0.0
+    hot_fouling: Resistance = 0.0
+    cold_fouling: Resistance = 0.0
+    plugged: Share = 0.0
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        given = self.model_fields_set
+        if "fouling" in given and given & {"hot_fouling", "cold_fouling"}:
+            raise SettingError(
+                "fouling is that of both sides together. Give it, or each side's, not both.",
+                "fouling",
+            )
+        if self.plugged >= 1:
+            raise SettingError('that plugs every tube. Write a share such as "5 %".', "plugged")
+        if self.area is None:
+            for key in sorted(given & {"hot_area", "cold_area"}):
+                raise SettingError("it needs area, to which k refers, beside it. Add area.", key)
+        try:
+            _ = self.flow_arrangement
+        except InputError as error:
+            raise SettingError(str(error), "arrangement") from None
+        return self
+
+    @cached_property
+    def flow_arrangement(self) -> Arrangement | None:
+        if self.arrangement is None:
+            return None
+        return parse_arrangement(
+            self.arrangement,
+            tube_side=self.tube_side,
+            conductance_ratio=self.conductance_ratio,
+            outer_mixed=self.outer_mixed,
+        )
+
+
+class GeometrySettings(Section):
+    """The `[geometry]` section. With a `tube_length`, the unit is checked and not sized."""
+
+    tubes: _Count
+    passes: _Count
+    shells: _Count | None = None
+    outer_diameter: Length
+    inner_diameter: Length
+    tube_length: Length | None = None
+    roughness: Annotated[float, NonNegative, quantity(Kind.LENGTH)] = 0.0
+    wall_conductivity: Conductivity
+    pitch: Length
+    layout: Literal["triangular", "square"]
+    shell_diameter: Length
+    baffle_spacing: Length
+    tube_film: Coefficient | None = None
+    shell_film: Coefficient | None = None
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        outer = f"outer_diameter ({1e3 * self.outer_diameter:g} mm)"
+        most = self.bundle(shells=1).most_tubes
+        for impossible, key, cause in (
+            (
+                self.inner_diameter >= self.outer_diameter,
+                "inner_diameter",
+                f"it is not below {outer}, so the tube has no wall.",
+            ),
+            (
+                self.pitch <= self.outer_diameter,
+                "pitch",
+                f"it is not above {outer}, so the tubes leave no gap.",
+            ),
+            (
+                self.shell_diameter <= self.outer_diameter,
+                "shell_diameter",
+                f"it is not above {outer}, so no tube fits.",
+            ),
+            (
+                self.tubes > most,
+                "tubes",
+                f"at this pitch, no more than {most} tubes fit in a shell_diameter of "
+                f"{1e3 * self.shell_diameter:g} mm.",
+            ),
+            (self.passes > self.tubes, "passes", "there are more passes than tubes."),
+            (self.passes > 1 and self.passes % 2, "passes", "it must be 1 or an even number."),
+            (
+                self.roughness > 0.1 * self.inner_diameter,
+                "roughness",
+                "it is over a tenth of inner_diameter.",
+            ),
+            (
+                self.tube_length and self.baffle_spacing > self.tube_length,
+                "baffle_spacing",
+                "it is more than tube_length.",
+            ),
+        ):
+            if impossible:
+                raise SettingError(f"{cause} Check the values and their units.", key)
+        return self
+
+    def bundle(self, shells: int) -> Bundle:
+        return Bundle(shells=shells, **self.model_dump(exclude={"shells", "tube_length"}))
+
+
+class SizingFile(SettingsFile):
+    """A sizing case as it is written. A fit brings its own fluids and arrangement."""
+
+    exchanger: ExchangerSettings
+    hot: StreamSettings | None = None
+    cold: StreamSettings | None = None
+    geometry: GeometrySettings | None = None
+    regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
+    season: SeasonSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _regimes_are_listed(cls, table: Any) -> Any:
+        if isinstance(table, dict) and isinstance(table.get("regime"), dict):
+            raise SettingError("write [[regime]], with double brackets.", "regime")
+        return table
+
+    @model_validator(mode="after")
+    def _one_source_of_k(self) -> Self:
+        exchanger = self.exchanger
+        sources = {"k_clean": exchanger.k_clean, "fit": exchanger.fit, "[geometry]": self.geometry}
+        given = [name for name, source in sources.items() if source is not None]
+        if not given:
+            raise SettingError("k has no source. Add k_clean, fit or a [geometry].", "exchanger")
+        if len(given) > 1:
+            raise SettingError(
+                f"{' and '.join(given)} each give k. Keep one of them.", "exchanger", given[0]
+            )
+        for position, regime in enumerate(self.regimes):
+            if regime.k_clean is not None and exchanger.k_clean is None:
+                raise SettingError(
+                    f"{given[0]} gives k in every regime. Remove it.", "regime", position, "k_clean"
+                )
+        if self.geometry and exchanger.area:
+            raise SettingError(
+                "the geometry gives the area. Set its tube_length instead.", "exchanger", "area"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        taken = {SEASON} if self.season else set()
+        for position, regime in enumerate(self.regimes):
+            if regime.name in taken:
+                raise SettingError(
+                    f'the name "{regime.name}" is taken. Choose another.',
+                    "regime",
+                    position,
+                    "name",
+                )
+            taken.add(regime.name)
+        return self

@@ -1,0 +1,277 @@
+"""A sizing case file, turned into a design and the points at which it must work."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..acquisition.files import read_text
+from ..acquisition.settings import SettingError, parse_settings, place_of
+from ..acquisition.streams import StreamSettings
+from ..errors import InputError
+from ..thermal.arrangements import Arrangement, Side
+from ..thermal.arrangements.multipass import Shells
+from ..thermal.arrays import FloatArray
+from ..thermal.fluids import Fluid
+from ..thermal.steam import Steam
+from .design import Design
+from .operation import Operation
+from .regimes import settle_regimes
+from .season import sweep_season
+from .size_settings import ExchangerSettings, FitSource, GeometrySettings, SizingFile
+from .surfaces import FittedSurface, GivenSurface, Surface, TubularSurface
+
+if TYPE_CHECKING:
+    from ..acquisition.rig import Exchanger, Rig
+    from ..fitting import Fit
+
+_SIDES: tuple[Side, Side] = ("hot", "cold")
+# A commercial bundle fills well over this share of the tubes that its shell could hold.
+_LEAST_FILL = 0.4
+# Ten times the worst entry of the usual tables.
+_MOST_USUAL_FOULING = 0.02
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SizingCase:
+    """`points` holds the named regimes, and then the season at its `outdoor` temperatures, °C.
+
+    `area`, m², is that of an existing unit.
+    """
+
+    file: str
+    design: Design
+    area: float | None
+    names: tuple[str, ...]
+    outdoor: FloatArray
+    points: Operation
+    notes: tuple[str, ...]
+
+
+def load_sizing_case(path: str | Path, db: str | Path) -> SizingCase:
+    """Read and check a case file. A stored fit comes from `db`."""
+    text = read_text(path)
+    file = parse_settings(text, str(path), SizingFile)
+    try:
+        return _assemble(file, Path(path), db)
+    except SettingError as error:
+        raise InputError(f"{place_of(error.key, text, str(path))}: {error}") from None
+
+
+@contextmanager
+def _at(*key: str) -> Iterator[None]:
+    """Point any bad input at a place in the case file."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(str(error), *key, *getattr(error, "key", ())) from None
+
+
+def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
+    exchanger, geometry = file.exchanger, file.geometry
+    with _at("exchanger", "fit"):
+        law = _load_law(exchanger.fit, path.parent, db) if exchanger.fit else None
+    rig = law.rig if law else None
+    tested = rig.exchanger if rig else None
+    streams: dict[Side, StreamSettings] = {side: _stream(file, rig, side) for side in _SIDES}
+    cold = streams["cold"].make_fluid()
+    if not isinstance(cold, Fluid):
+        raise SettingError("steam can only be the hot stream. Swap the two.", "cold", "fluid")
+    arrangement = exchanger.flow_arrangement or (tested.flow_arrangement if tested else None)
+    if arrangement is None:
+        raise SettingError('"arrangement" is missing. Add it, as in "counterflow".', "exchanger")
+
+    surface = _surface(file, law, arrangement, streams)
+    shares = _side_shares(exchanger, surface, tested)
+    corrected = (
+        exchanger if tested is None or "correction" in exchanger.model_fields_set else tested
+    )
+    design = Design(
+        surface=surface,
+        arrangement=arrangement,
+        correction=corrected.correction,
+        fouling=exchanger.fouling + _side_fouling(exchanger, shares),
+        plugged=exchanger.plugged,
+    )
+    notes = [*_fouling_notes(exchanger, design, shares, streams), *_geometry_notes(surface)]
+    if rig is not None:
+        notes.extend(_fit_notes(rig, design, streams))
+
+    points = settle_regimes(file.regimes, streams["hot"].make_fluid(), cold)
+    outdoor = np.array([])
+    if file.season is not None:
+        with _at("season"):
+            season = sweep_season(file.season, points.take([0]), path.parent)
+        points, outdoor = Operation.joined([points, season.points]), season.outdoor
+        notes.extend(season.notes)
+
+    area = exchanger.area
+    if isinstance(surface, TubularSurface) and geometry and geometry.tube_length:
+        area = geometry.tube_length * surface.bundle.area_per_length
+    return SizingCase(
+        file=str(path),
+        design=design,
+        area=area,
+        names=tuple(regime.name for regime in file.regimes),
+        outdoor=outdoor,
+        points=points,
+        notes=tuple(notes),
+    )
+
+
+def _load_law(source: FitSource, folder: Path, db: str | Path) -> "Fit":
+    from ..fitting import load_fit, measured_law
+
+    if source.file is None:
+        return measured_law(db, source.exchanger)
+    return load_fit(folder / source.file).for_duty()
+
+
+def _stream(file: SizingFile, rig: "Rig | None", side: Side) -> StreamSettings:
+    if stream := getattr(file, side) or getattr(rig, side, None):
+        return stream
+    raise SettingError(f'[{side}] is missing. Add it with its fluid, as in fluid = "water".')
+
+
+def _surface(
+    file: SizingFile,
+    law: "Fit | None",
+    arrangement: Arrangement,
+    streams: dict[Side, StreamSettings],
+) -> Surface:
+    exchanger = file.exchanger
+    if law is not None:
+        return _fitted_surface(law, exchanger, streams["hot"])
+    if file.geometry is None:
+        assert exchanger.k_clean is not None
+        return GivenSurface(exchanger.k_clean)
+    for side, stream in streams.items():
+        film = "tube_film" if side == exchanger.tube_side else "shell_film"
+        if stream.condenses and getattr(file.geometry, film) is None:
+            raise SettingError(
+                f"the correlations are not for condensing steam. Add its {film}.", "geometry"
+            )
+        if not isinstance(fluid := stream.make_fluid(), Steam):
+            with _at(side, "fluid"):
+                # A fluid of constant properties refuses those that it was not given.
+                for needed in (fluid.density, fluid.viscosity, fluid.conductivity):
+                    needed(20.0)
+    shells = _shell_count(file.geometry, arrangement, exchanger)
+    return TubularSurface(file.geometry.bundle(shells), exchanger.tube_side)
+
+
+def _fitted_surface(law: "Fit", exchanger: ExchangerSettings, hot: StreamSettings) -> Surface:
+    if hot.condenses == ("hot" in law.flow_sides):
+        raise SettingError(
+            "the law and this case must both have steam as the hot stream, or neither. "
+            "Correct the fluid, or use another fit.",
+            "hot",
+            "fluid",
+        )
+    tested_area = law.rig.exchanger.area if law.rig else None
+    if law.target == "k" or tested_area:
+        return FittedSurface(law, tested_area)
+    if exchanger.area is None:
+        raise SettingError(
+            "this is a law of UA, and the tested unit's area is not known. Add it as area.",
+            "exchanger",
+            "fit",
+        )
+    return FittedSurface(law, exchanger.area)
+
+
+def _shell_count(
+    geometry: GeometrySettings, arrangement: Arrangement, exchanger: ExchangerSettings
+) -> int:
+    """Return the shells in series, once the arrangement is one that the passes can make."""
+    name, key = arrangement.name, ("exchanger", "arrangement")
+    if isinstance(arrangement, Shells):
+        if geometry.passes == 1:
+            raise SettingError(f'{name} has two or more tube passes. Write "counterflow".', *key)
+        if geometry.shells not in (None, arrangement.count):
+            raise SettingError(f"it contradicts {name}. Remove it.", "geometry", "shells")
+        return arrangement.count
+    shells = geometry.shells or 1
+    if name not in ("counterflow", "parallel"):
+        raise SettingError(
+            f"Kern's method is not for {name}. Write counterflow, parallel or shells-N, or give "
+            "k_clean in place of the geometry.",
+            *key,
+        )
+    if geometry.passes > 1 and "correction" not in exchanger.model_fields_set:
+        raise SettingError(
+            f'{geometry.passes} tube passes are not in {name}. Write "shells-{shells}", '
+            "or state a correction.",
+            *key,
+        )
+    return shells
+
+
+def _side_shares(
+    exchanger: ExchangerSettings, surface: Surface, tested: "Exchanger | None"
+) -> dict[Side, float]:
+    """Return each side's own area over the area of k, for the sides where that is known."""
+    if isinstance(surface, TubularSurface):
+        inside = 1 / surface.bundle.diameter_ratio
+        return {side: inside if side == surface.tube_side else 1.0 for side in _SIDES}
+    return {
+        side: own / source.area
+        for source in (tested, exchanger)
+        if source is not None and source.area
+        for side in _SIDES
+        if (own := getattr(source, f"{side}_area"))
+    }
+
+
+def _side_fouling(exchanger: ExchangerSettings, shares: dict[Side, float]) -> float:
+    return sum(getattr(exchanger, f"{side}_fouling") / shares.get(side, 1.0) for side in _SIDES)
+
+
+def _fouling_notes(
+    exchanger: ExchangerSettings,
+    design: Design,
+    shares: dict[Side, float],
+    streams: dict[Side, StreamSettings],
+) -> Iterator[str]:
+    if design.fouling > _MOST_USUAL_FOULING:
+        yield (
+            f"a fouling of {1e3 * design.fouling:.4g} m²·K/kW is far above the usual 0.1 to 2. "
+            "Check its unit."
+        )
+    if streams["hot"].is_gas == streams["cold"].is_gas:
+        return
+    liquid: Side = "cold" if streams["hot"].is_gas else "hot"
+    if getattr(exchanger, f"{liquid}_fouling") and liquid not in shares:
+        yield (
+            f"{liquid}_fouling is taken to lie on the whole area. Inside finned tubes it counts "
+            f"many times more: give {liquid}_area, or the total as fouling."
+        )
+
+
+def _geometry_notes(surface: Surface) -> Iterator[str]:
+    if not isinstance(surface, TubularSurface):
+        return
+    bundle = surface.bundle
+    if bundle.tubes < _LEAST_FILL * bundle.most_tubes - 1:
+        yield (
+            f"{bundle.tubes} tubes leave much of the shell empty. Kern's method takes it to be "
+            "full, and knows nothing of the flow that bypasses the bundle."
+        )
+
+
+def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) -> Iterator[str]:
+    tested = rig.exchanger
+    if (design.arrangement.name, design.correction) != (
+        tested.flow_arrangement.name,
+        tested.correction,
+    ):
+        yield (
+            f"the law's k was reduced as {tested.flow_arrangement.name} with a correction of "
+            f"{tested.correction:g}. With any other mean difference, it misstates the duty."
+        )
+    for side, stream in streams.items():
+        if stream.fluid.model_dump() != getattr(rig, side).fluid.model_dump():
+            yield f"the {side} fluid is not the one tested, and the law does not allow for that."

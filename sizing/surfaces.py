@@ -1,0 +1,189 @@
+"""The three sources of a clean k: a given value, a fitted law, and shell-and-tube geometry."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ..thermal.arrangements import Side
+from ..thermal.arrangements.base import ordered
+from ..thermal.arrays import BoolArray, FloatArray
+from ..thermal.films import KERN_RANGE, LAMINAR_BELOW, TURBULENT_FROM
+from ..thermal.shell_and_tube import Bulk, Bundle
+from .operation import Operation
+
+if TYPE_CHECKING:
+    from ..fitting import Fit
+
+Columns = dict[str, FloatArray | BoolArray]
+
+# Further off than this, a liquid's film has changed by more than a fit's usual interval.
+_FAR_INLET_K = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Caution:
+    """A reason for doubt: its stable `code`, the points it concerns, and the cause in words."""
+
+    code: str
+    where: BoolArray
+    cause: str
+
+
+class Surface(ABC):
+    """A heat-transfer surface of a fixed cross-section, whose area grows with its length."""
+
+    source: ClassVar[str]
+
+    @abstractmethod
+    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+        """Return k, W/(m²·K), of a clean unit of `area` m² that passes the points' duties."""
+
+    def length(self, area: float) -> float | None:
+        """Return the tube length, m, that gives an area, if the geometry is known."""
+        return None
+
+    def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
+        """Return what else this source knows of each point, by output name."""
+        return {}
+
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+        """Yield the reasons to doubt k."""
+        yield from ()
+
+
+@dataclass(frozen=True)
+class GivenSurface(Surface):
+    """One k at all flows and temperatures, but where a regime states its own."""
+
+    source: ClassVar[str] = "given"
+
+    k: float
+
+    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+        return np.where(np.isnan(points.k_clean), self.k, points.k_clean)
+
+
+@dataclass(frozen=True)
+class FittedSurface(Surface):
+    """A law of measured k or UA, at each point's own flows. One of UA needs the `tested_area`."""
+
+    source: ClassVar[str] = "fit"
+
+    law: "Fit"
+    tested_area: float | None
+
+    @property
+    def _per_area(self) -> float:
+        return 1 / self.tested_area if self.law.target == "ua" and self.tested_area else 1.0
+
+    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+        return self._per_area * self.law.evaluate(points.hot_flow, points.cold_flow)
+
+    def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
+        low, high = self.law.estimate(points.hot_flow, points.cold_flow).confidence
+        return {
+            "k_clean_low_w_m2k": self._per_area * low,
+            "k_clean_high_w_m2k": self._per_area * high,
+            "in_tested_region": self.law.covers(points.hot_flow, points.cold_flow),
+        }
+
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+        tested = ", ".join(
+            f"{side} {low:.4g} to {high:.4g} kg/s" for side, (low, high) in self.law.range.items()
+        )
+        yield Caution(
+            "outside_tested_region",
+            ~self.law.covers(points.hot_flow, points.cold_flow),
+            f"the flows lie outside the tested region (the hull of the points: {tested}), so k "
+            "is extrapolated.",
+        )
+        for side, (low, high) in self.law.inlets.items():
+            inlet = points.hot_in if side == "hot" else points.cold_in
+            yield Caution(
+                "far_from_tested_inlets",
+                np.abs(inlet - np.clip(inlet, low, high)) > _FAR_INLET_K,
+                f"the {side} inlet is over {_FAR_INLET_K:g} K from those tested ({low:.1f} to "
+                f"{high:.1f} °C), and the law does not follow the fluid's properties.",
+            )
+
+
+@dataclass(frozen=True)
+class TubularSurface(Surface):
+    """A shell-and-tube bundle, with each fluid's properties at its mean temperature."""
+
+    source: ClassVar[str] = "geometry"
+
+    bundle: Bundle
+    tube_side: Side
+
+    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+        return self.bundle.transfer(*self._bulks(points), area / self.bundle.area_per_length).k
+
+    def length(self, area: float) -> float:
+        return area / self.bundle.area_per_length
+
+    def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
+        bundle, (tube, shell) = self.bundle, self._bulks(points)
+        length = area / bundle.area_per_length
+        transfer = bundle.transfer(tube, shell, length)
+        columns: Columns = {}
+        for side, passage, film in (
+            ("tube", bundle.in_tubes(tube, length), transfer.tube_film),
+            ("shell", bundle.in_shell(shell, length), transfer.shell_film),
+        ):
+            columns[f"{side}_velocity_m_s"] = passage.velocity
+            columns[f"{side}_reynolds"] = passage.reynolds
+            columns[f"{side}_film_w_m2k"] = film
+            columns[f"{side}_dp_pa"] = passage.pressure_drop
+        columns["tube_dp_plugged_pa"] = bundle.in_tubes(tube, length, plugged).pressure_drop
+        return columns
+
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+        bundle, (tube, shell) = self.bundle, self._bulks(points)
+        length = area / bundle.area_per_length
+        inside = bundle.in_tubes(tube, length).reynolds
+        outside = bundle.in_shell(shell, length).reynolds
+        yield _on_reynolds(
+            "laminar_tubes",
+            inside,
+            inside < LAMINAR_BELOW,
+            "the flow in the tubes is laminar ({}), and k is poor. More passes or fewer tubes "
+            "would speed it up.",
+        )
+        yield _on_reynolds(
+            "transitional_tubes",
+            inside,
+            (inside >= LAMINAR_BELOW) & (inside < TURBULENT_FROM) & (bundle.tube_film is None),
+            "the flow in the tubes is in transition ({}), where the film is least certain.",
+        )
+        yield _on_reynolds(
+            "laminar_shell",
+            outside,
+            outside < KERN_RANGE[0],
+            "the shell flow is laminar or nearly so ({}), below the range of Kern's method. "
+            "Closer baffles would speed it up.",
+        )
+        yield _on_reynolds(
+            "fast_shell",
+            outside,
+            outside > KERN_RANGE[1],
+            "the shell flow ({}) is above the range of Kern's method.",
+        )
+
+    def _bulks(self, points: Operation) -> tuple[Bulk, Bulk]:
+        """Return the tube stream and the shell stream."""
+        # A duty past the ceiling would put the outlets where the fluids can never be.
+        points = points.with_duty(np.minimum(points.duty, points.ceiling))
+        hot = Bulk(points.hot_fluid, points.hot_flow, (points.hot_in + points.hot_out) / 2)
+        cold = Bulk(points.cold_fluid, points.cold_flow, (points.cold_in + points.cold_out) / 2)
+        return ordered(self.tube_side, hot, cold)
+
+
+def _on_reynolds(code: str, reynolds: FloatArray, where: BoolArray, cause: str) -> Caution:
+    """Return a caution whose `cause` has a gap for the Reynolds numbers concerned."""
+    found = reynolds[where]
+    ends = dict.fromkeys(f"{end:.0f}" for end in (found.min(), found.max())) if found.size else ()
+    return Caution(code, where, cause.format(f"Re {' to '.join(ends)}"))

@@ -1,0 +1,78 @@
+"""Four ways to choose an exchanger, side by side [Rikalović and Korać]."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..thermal.arrays import floats
+from .design import Design
+from .operation import Operation
+from .sizes import Sizing, size
+from .sizing_case import SizingCase
+
+USUAL_OVERSIZE = 0.3
+_FLOW_DETAILS = ("tube_velocity_m_s", "tube_reynolds", "shell_velocity_m_s", "shell_reynolds")
+
+
+@dataclass(frozen=True)
+class _Variant:
+    letter: str
+    description: str
+    design: Design
+    flows: float
+    area: float
+
+
+def compare_variants(sizing: Sizing, *, oversize: float = USUAL_OVERSIZE) -> pd.DataFrame:
+    """Return the paper's variants a to d of a case, whatever area the case itself has.
+
+    `duty_w` is each one's duty in the first regime, on its own assumptions. `worst_margin_pct` is
+    what it will really do: its least margin in any regime, fouled and at the real flows.
+    """
+    if not 0 < oversize <= 10:
+        raise InputError(
+            f"an oversize of {100 * oversize:g} % is not above 0 and within 1000 %. Check it."
+        )
+    case = sizing.case
+    full = size(replace(case, area=None)) if sizing.area_given else sizing
+    clean, first = case.design.clean, case.points.take([0])
+    inflated = float(clean.area_for(first.scaled(1 + oversize))[0])
+    variants = (
+        _Variant(
+            "a", f"sized for {100 * (1 + oversize):g} %, clean", clean, 1 + oversize, inflated
+        ),
+        _Variant("b", "sized for 100 %, clean", clean, 1.0, float(clean.area_for(first)[0])),
+        _Variant("c", "unit a at the real flows", clean, 1.0, inflated),
+        _Variant("d", "fouled, in every regime", case.design, 1.0, full.area_m2),
+    )
+    return pd.DataFrame([_row(variant, first, case) for variant in variants])
+
+
+def _row(variant: _Variant, first: Operation, case: SizingCase) -> dict[str, object]:
+    design, point, area = variant.design, first.scaled(variant.flows), floats([variant.area])
+    duty = design.duty_at(point, area)
+    running = point.with_duty(np.where(np.isnan(duty), point.duty, duty))
+    details = design.surface.details(running, area, design.plugged)
+    in_service = size(replace(case, area=variant.area))
+    margins = [
+        rows["margin_pct"].min()
+        for rows in (in_service.regimes, in_service.season)
+        if rows is not None
+    ]
+    return {
+        "variant": variant.letter,
+        "description": variant.description,
+        "flows_pct": 100 * variant.flows,
+        "k_w_m2k": float(design.k(running, area)[0]),
+        "area_m2": variant.area,
+        "tube_length_m": design.surface.length(variant.area) or math.nan,
+        "duty_w": float(duty[0]),
+        "gain_pct": float(100 * (duty[0] / first.duty[0] - 1)),
+        "worst_margin_pct": float(np.fmin.reduce(floats(margins))),
+        "passes": in_service.passes,
+        **{name: float(details[name][0]) for name in _FLOW_DETAILS if name in details},
+        "flags": [c.code for c in design.surface.cautions(running, area) if c.where.any()],
+    }
