@@ -34,7 +34,7 @@ def curve_figure(case: CurveCase, units: UnitSystem = "si") -> Figure:
         _draw_radiator_curve(water, curve, degrees)
     water.set_ylabel(degrees.titled("water"))
     if shared:
-        axes[1].set(ylabel="drawn from the shared supply, %", ylim=(0, 105))
+        axes[1].set(ylabel="mixing share, %", ylim=(0, 105))
         axes[1].get_gridspec().set_height_ratios([2, 1])  # pyright: ignore[reportOptionalMemberAccess]
     axes[-1].set_xlabel(degrees.titled("outdoor air"))
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)

@@ -8,35 +8,27 @@ from pydantic import PlainValidator, model_validator
 
 from ..acquisition.settings import SettingError, Temperature
 from ..acquisition.streams import StreamSettings
-from ..acquisition.units import Kind, parse_measure, parse_quantity
+from ..acquisition.units import Kind, parse_quantity
 from ..errors import InputError
 from ..thermal import Air, Steam, Stream, saturation_temperature
 from ..thermal.arrays import floats
 from ..thermal.psychrometrics import dew_point
-
-
-def _above_zero(value: float, text: object) -> float:
-    if value <= 0:
-        raise InputError(f'"{text}" is not above zero. Check it.')
-    return value
-
-
-def _flow(text: object) -> tuple[float, Kind]:
-    value, convert = parse_measure(text, Kind.MASS_FLOW, Kind.VOLUME_FLOW)
-    return _above_zero(value, text), convert.kind
+from .regimes import Flow
 
 
 def _capacity_rate(text: object) -> float:
     if str(text).strip().lower() in ("infinite", "inf"):
         return math.inf
-    return _above_zero(parse_quantity(text, Kind.CONDUCTANCE), text)
+    if (rate := parse_quantity(text, Kind.CONDUCTANCE)) <= 0:
+        raise InputError(f'"{text}" is not above zero. Check it.')
+    return rate
 
 
 class CaseStream(StreamSettings):
     """One stream. A volume `flow` is that at the inlet; steam has none, since the duty sets it."""
 
     inlet: Temperature | None = None
-    flow: Annotated[tuple[float, Kind], PlainValidator(_flow)] | None = None
+    flow: Flow | None = None
     capacity_rate: Annotated[float, PlainValidator(_capacity_rate)] | None = None
 
     @model_validator(mode="before")
@@ -81,9 +73,7 @@ class CaseStream(StreamSettings):
         fluid.require(inlet, "the inlet")
         if self.flow is None:
             return Stream(fluid, self.capacity_rate or math.nan, inlet)
-        flow, kind = self.flow
-        by_volume = kind is Kind.VOLUME_FLOW
-        return Stream(fluid, flow * float(fluid.density(inlet)) if by_volume else flow, inlet)
+        return Stream(fluid, self.flow.mass(fluid, inlet), inlet)
 
     def mass_flow(self, duty: float) -> float:
         """Return kg/s: for steam, what `duty` condenses; NaN for a bare capacity rate."""

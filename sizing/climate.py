@@ -33,7 +33,8 @@ def _plausible_humidity(humidity: float) -> float:
 def _plausible_air(temperature: float) -> float:
     if not -90 <= temperature <= 60:
         raise InputError(f"air at {temperature:g} °C is outside -90 to 60 °C. Check the unit.")
-    return temperature
+    # Conversion from °F leaves rounding, and a table's end must equal the same design value.
+    return round(temperature, 9)
 
 
 _AirTemperature = Annotated[Temperature, AfterValidator(_plausible_air)]

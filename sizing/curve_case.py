@@ -93,7 +93,7 @@ class PreheaterSettings(_HeaterSettings):
     rated_outlet: Temperature | None = None
 
     def make_heater(self, case: "CurveCase") -> Preheater:
-        steps = {step.outdoor: step.recirculation for step in self.below}
+        steps = {round(step.outdoor, 9): step.recirculation for step in self.below}
         if len(steps) < len(self.below):
             raise InputError("two steps of recirculation are at one temperature. Remove one.")
         room_humidity = case.room.humidity_at(case.outdoor.pressure)
@@ -167,10 +167,12 @@ class CurveCase(SettingsFile):
 
     @property
     def temperatures(self) -> FloatArray:
-        """The outdoor temperatures of the table, °C: both ends, and the round steps between."""
+        """The outdoor temperatures of the table, °C: ends, round steps and switching points."""
         coldest, warmest, step = self.outdoor.coldest, self.outdoor.warmest, self.outdoor.step
         steps = step * np.arange(math.ceil(coldest / step), math.floor(warmest / step) + 1)
-        return np.unique(np.round([coldest, *steps, warmest], 9))
+        preheaters = [heater for heater in self.heater if isinstance(heater, PreheaterSettings)]
+        switches = [change.outdoor for heater in preheaters for change in heater.below]
+        return np.unique(np.round([coldest, *steps, *switches, warmest], 9).clip(coldest, warmest))
 
 
 _Made = TypeVar("_Made")

@@ -57,8 +57,8 @@ class Heater(ABC):
 class Radiators(Heater):
     """Supply and return = room + Δt_design·Ψ^(1/exponent) ± Ψ·(design drop)/2 [eqs. 1 and 2].
 
-    Δt_design is the mean water temperature over the room's. That arithmetic mean fails at very
-    small loads, where the return would fall below the room; it is held at the room's there.
+    Δt_design is the mean water temperature over the room's. Far beyond the design load that
+    arithmetic mean would put the return below the room; it is held at the room's there.
     """
 
     exponent: float = 1.33

@@ -41,7 +41,7 @@ def _conductance(value: object) -> float | _Sought:
         return _Sought()
     if isinstance(value, Mapping):
         ratio = value.get("ratio")
-        if len(value) != 1 or type(ratio) not in (int, float) or not 1e-4 <= ratio <= 1e4:
+        if len(value) != 1 or not isinstance(ratio, int | float) or not 1e-4 <= ratio <= 1e4:
             raise InputError("write it like { ratio = 0.5 }, with a ratio from 0.0001 to 10000.")
         return _Sought(float(ratio))
     if (conductance := parse_quantity(value, Kind.CONDUCTANCE)) < 0:

@@ -19,12 +19,14 @@ from ..acquisition.settings import (
     SettingsFile,
 )
 from ..errors import InputError
-from ..thermal import Arrangement, ThermalWarning, UnreachableError, rate_streams
+from ..thermal import Arrangement, ThermalWarning, UnreachableError, Water, rate_streams
 from ..thermal.arrangements import Counterflow, Side, parse_arrangements
 from ..thermal.arrangements.returning import ReturningTubes
+from ..thermal.fluids import ATMOSPHERE
 from ..thermal.operating_point import OperatingPoint, Terminals
 from ..thermal.profiles import tube_field
 from ..thermal.refusals import describe_excess
+from ..thermal.three_stream.rating import require_plausible_ntu
 from .case_streams import CaseStream
 
 
@@ -64,7 +66,7 @@ class TwoStreamExchanger(Section):
 
     arrangement: Annotated[Names, Field(min_length=1)]
     ua: Conductance | None = None
-    k: Coefficient | None = None
+    k_clean: Coefficient | None = None
     area: Area | None = None
     fouling: Resistance = 0.0
     correction: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
@@ -74,11 +76,11 @@ class TwoStreamExchanger(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        given = self.model_fields_set & {"ua", "k", "area"}
-        if given not in ({"ua"}, {"k", "area"}):
-            raise SettingError('give either ua, as in ua = "30 kW/K", or both k and area.')
+        given = self.model_fields_set & {"ua", "k_clean", "area"}
+        if given not in ({"ua"}, {"k_clean", "area"}):
+            raise SettingError('give either ua, as in ua = "30 kW/K", or both k_clean and area.')
         if self.ua is not None and self.fouling:
-            raise SettingError("fouling needs k and area in place of ua.", "fouling")
+            raise SettingError("fouling needs k_clean and area in place of ua.", "fouling")
         try:
             self.arrangements(self.arrangement)
         except InputError as error:
@@ -88,8 +90,8 @@ class TwoStreamExchanger(Section):
     @property
     def conductance(self) -> float:
         """UA in W/K, with the fouling."""
-        if self.k is not None and self.area is not None:
-            return self.area / (1 / self.k + self.fouling)
+        if self.k_clean is not None and self.area is not None:
+            return self.area / (1 / self.k_clean + self.fouling)
         assert self.ua is not None
         return self.ua
 
@@ -154,6 +156,7 @@ class TwoStreamCase(SettingsFile):
         point = OperatingPoint(arrangement, ends, duty / effective)
         turn = math.nan
         if isinstance(arrangement, ReturningTubes):
+            require_plausible_ntu(point.ntu)
             turn = tube_field(point, arrangement).turning_temperature()
         notes = [*self._cautions(point, duty, effective), *self.hot.dew_caution("hot", hot_out)]
         flows = self.hot.mass_flow(duty), self.cold.mass_flow(duty)
@@ -162,7 +165,9 @@ class TwoStreamCase(SettingsFile):
     def _cautions(self, point: OperatingPoint, duty: float, ua: float) -> list[str]:
         hot, cold = self.hot.make_stream(), self.cold.make_stream()
         arrangement = point.arrangement
-        notes = point.scheme_cautions(boiling_point=cold.t_range[1])
+        # Water with no stated pressure is rated as if kept liquid, which the user should hear of.
+        limited = Water(ATMOSPHERE) if cold.fluid == Water() else cold
+        notes = point.scheme_cautions(boiling_point=limited.t_range[1])
         if arrangement.approximate:
             best = rate_streams(ua, hot, cold, Counterflow(), quiet=True).duty
             notes += filter(None, [describe_excess(arrangement, duty / best - 1)])

@@ -19,14 +19,18 @@ def first_crossing(
 ) -> FloatArray:
     """Return the least x at which each curve reaches its target, or NaN if none does by `end`.
 
-    A curve must leave the origin and be concave up to its peak, and `start` must not lie past
-    the answer. Secant steps then close in from below, so they need no bracket and cannot jump
+    A curve must be concave up to its peak, and `start` must be above zero and not past the
+    answer. Secant steps then close in from below, so they need no bracket and cannot jump
     to a second crossing on the far side of the peak.
     """
     result = np.full_like(target, np.nan)
-    active = np.flatnonzero(start > 0)
-    x = step = start[active]
-    before = np.zeros_like(x)
+    active = np.flatnonzero((start > 0) & (start <= end))
+    if not active.size:
+        return result
+    x = start[active]
+    # A chord from the origin would make the first step too short to measure on a flat curve.
+    step = x / 16
+    before = curves(x - step, *(parameter[active] for parameter in parameters))
     while active.size:
         goal = target[active]
         value = curves(x, *(parameter[active] for parameter in parameters))
@@ -51,6 +55,6 @@ def peak(curves: Curves, low: float, high: float, *parameters: FloatArray) -> Fl
         trial = far + _GOLDEN * (near - far)
         value = curves(np.exp(trial), *parameters)
         better = value > highest
-        near, far = np.where(better, best, far), np.where(better, near, trial)
+        near, far = np.where(better, near, far), np.where(better, best, trial)
         best, highest = np.where(better, trial, best), np.where(better, value, highest)
     return highest

@@ -51,8 +51,7 @@ def rate_three_streams(
 ) -> ThreeStreamRating:
     """Rate one operating point with real enthalpies. `streams` follow `Layout.fluids`."""
     weakest = _weakest_rate(exchanger, streams)
-    if (ntu := max(asdict(exchanger.conductances).values()) / weakest) > _LARGEST_NTU:
-        raise InputError(f"UA is {ntu:.3g} times a stream's capacity rate. Check their units.")
+    require_plausible_ntu(max(asdict(exchanger.conductances).values()) / weakest)
     field, outlets = _settle(exchanger, streams)
     turn = field.turning_temperature() if exchanger.layout.turns else None
     reached = [*zip(exchanger.layout.fluids, streams, outlets, strict=True)]
@@ -88,7 +87,9 @@ def identify(
     def miss(ua: float) -> float:
         return _settle(built_with(ua), streams)[1][index] - outlet
 
-    scale = _weakest_rate(exchanger, streams) / max(shares.values())
+    weakest = _weakest_rate(exchanger, streams)
+    require_plausible_ntu(max(asdict(exchanger.conductances).values()) / weakest)
+    scale = weakest / max(shares.values())
     trials, misses = _survey(miss, _SEARCHED_NTUS * scale)
     if np.ptp(misses) < 1e-6:
         raise UnreachableError(
@@ -109,6 +110,12 @@ def identify(
         step / max(abs(miss(ua + step) - miss(ua)), 1e-15),
         roots[1] if len(roots) > 1 else None,
     )
+
+
+def require_plausible_ntu(ntu: float) -> None:
+    """Refuse an NTU that no bank of tubes has, and whose fields would be slow to find."""
+    if ntu > _LARGEST_NTU:
+        raise InputError(f"UA is {ntu:.3g} times a stream's capacity rate. Check their units.")
 
 
 def _inlet(stream: Stream) -> float:
