@@ -18,7 +18,7 @@ _UNIT_WORDS = {unit.casefold() for kind in Kind for unit in kind.usual} - {"in"}
 }
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\{([^{}]*)\})", re.DOTALL)
 _PARENTHESISED = re.compile(r"(.*?)[\s_]*\(((?:[^()]|\([^()]*\))*)\)", re.DOTALL)
-_APPENDED = re.compile(r"(.+?)\s*(?:,|\s/|\sin\s)\s*(\S+(?: ?[CF])?)|(.+?)[\s_/]*([°º] ?[CFK])")
+_APPENDED = re.compile(r"(.+?)\s*(?:,|\s/)\s*(\S+(?: ?[CF])?)|(.+?)[\s_/]*([°º] ?[CFK])")
 _SPACED = re.compile(r"(.+?)[\s_]+(deg ?[CF]|%|\w+[/³][\w/]+)", re.IGNORECASE)
 _SUFFIXES = {
     **{unit.lower().replace("/", "_"): unit for unit in Kind.MASS_FLOW.usual},

@@ -152,7 +152,6 @@ class _Parser:
         convert = arrow_csv.ConvertOptions(
             column_types=types,
             include_columns=list(types),
-            include_missing_columns=True,
             null_values=[""],
             strings_can_be_null=True,
             decimal_point=request.decimal or ".",

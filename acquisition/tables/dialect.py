@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from .layout import Row
@@ -74,10 +73,10 @@ def detect_separator(lines: Sequence[str]) -> str:
     sample = filled[:30] + filled[30:][-30:]
     present = [sign for sign in _SEPARATORS if any(sign in line for line in sample)]
     best = min(present, key=lambda sign: _unread(sample, sign), default=",")
-    widths = Counter(len(line.split(best)) for line in sample)
-    # Blanks also part the words of a note, so they must do far better to count as the separator.
-    margin = 1 if widths[1] > len(sample) / 2 else 3
-    return " " if margin * _unread(sample, " ") < _unread(sample, best) else best
+    # Blanks also part the words of a title or a note, so they must do far better to count.
+    rows = sample[len(sample) // 2 :]
+    margin = 3 if any(best in line for line in rows) else 1
+    return " " if margin * _unread(rows, " ") < _unread(rows, best) else best
 
 
 def _unread(lines: Sequence[str], separator: str) -> int:

@@ -31,7 +31,8 @@ _NOT_TEXT = {
 }
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_UNIT_SIGNS = "°µ·²³±\xa0".encode("cp1252")
+# The code pages agree on these, save that the byte of ³ is also the Polish ł.
+_UNIT_SIGNS = re.compile("[°µ·±\xa0]|(?<=[mtn])[²³](?![a-z])".encode("cp1252"))
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def detect_encoding(path: Path, start: bytes, stated: str | None) -> Encoding:
     letters = len(text) - len(text.encode("ascii", "ignore")) - strays
     if strays <= letters:
         return Encoding("utf-8")
-    if start.translate(None, _UNIT_SIGNS).isascii():
+    if _UNIT_SIGNS.sub(b"", start).isascii():
         return Encoding("cp1252")
     return Encoding(_likeliest_code_page(start), guessed=True)
 
@@ -80,7 +81,7 @@ def _likeliest_code_page(start: bytes) -> str:
     words = b"\n".join([line for line in start.splitlines() if not line.isascii()][:100])
     # Latin text has its accented letters singly, which is too little for statistics to go on.
     if not re.search(rb"[\x80-\xff]{3}", words):
-        return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb9]", words) else "cp1252"
+        return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb9]|\xb3[a-z]", words) else "cp1252"
     best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
     return best.encoding if best else "cp1252"
 

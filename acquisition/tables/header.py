@@ -55,12 +55,16 @@ def _header_position(rows: Sequence[Row], values: Sequence[set[int]]) -> int | N
     scores = [_columns_named(rows, values, at) for at in range(len(rows))]
     if not max(scores):
         return None
-    best = [at for at, score in enumerate(scores) if score == max(scores)]
-    # A title may tie with the header of a table whose other names are numbers.
-    at = max((at for at in best if at < best[0] + _MOST_HEADER_ROWS), key=lambda n: rows[n].filled)
+    first = scores.index(max(scores))
+    # Details such as "Area, 5.76" may tie with a narrow header, and a title with one of numbers.
+    tied = [
+        n for n in range(first, first + _MOST_HEADER_ROWS) if scores[n : n + 1] == [max(scores)]
+    ]
+    best = max(tied, key=lambda n: (rows[n].filled, len(next(filter(None, values[n + 1 :])))))
+    at = [row.cells for row in rows].index(rows[best].cells)
     if values[at] and any(len(above) >= rows[at].filled for above in values[max(at - 1, 0) : at]):
         return None
-    if at and _is_units_row(rows[at]) and not values[at - 1]:
+    if at and _is_units_row(rows[at]) and not values[at - 1] and rows[at - 1].filled > 1:
         return at - 1
     # Of several rows of names, the upper ones name groups of columns.
     while at + 1 < len(rows) and _continues_header(rows[at + 1], rows[at], values[at + 1]):
@@ -85,8 +89,10 @@ def _continues_header(row: Row, above: Row, values: set[int]) -> bool:
 
 def _is_units_row(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell and cell != "1"]
-    units = sum(unit_in_cell(cell) is not None for cell in cells)
-    return 0 < len(cells) <= 2 * units and not any(map(is_value, cells))
+    units = [cell for cell in cells if unit_in_cell(cell)]
+    # Single letters are as often names as units.
+    enough = len(cells) + all(len(unit) == 1 for unit in units)
+    return 2 * len(units) >= enough and not any(map(is_value, cells))
 
 
 def _columns(header: Row, above: Row | None, units: Row | None) -> tuple[Column, ...]:

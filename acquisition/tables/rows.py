@@ -8,7 +8,7 @@ from statistics import median
 from ...errors import InputError
 from .layout import Layout, Row
 from .number_spelling import is_value, parse_number
-from .problems import ProblemLog
+from .problems import ProblemLog, quoted
 
 _COMMON_SHARE = 0.1
 _FEWEST_FOR_A_HABIT = 5
@@ -18,43 +18,47 @@ _MOST_TYPED_BY_HAND = 100
 class RowShape:
     """How many cells a file's rows have, learnt from its header and its first rows."""
 
-    def __init__(self, name: str, layout: Layout, head: Sequence[Row]) -> None:
+    def __init__(self, name: str, layout: Layout, head: Sequence[Row], log: ProblemLog) -> None:
         named = len(layout.columns)
         rows = [r for r in head if r.line >= layout.first_line and any(map(is_value, r.cells))]
         widths = Counter(len(row.cells) for row in rows)
-        usual = [w for w, count in widths.most_common() if count >= _COMMON_SHARE * len(rows)]
-        self.width = named if named in usual or not usual or layout.is_time_series else usual[0]
-        self._optional = range(named - layout.optional_cells, named + 1)
-        self._usual = {named, *usual}
+        self.usual = max([named, *widths], key=widths.__getitem__)
+        self._certain = {self.usual}
+        if layout.optional_cells:
+            self._certain = set(range(named - layout.optional_cells, named + 1))
+        self._common = {w for w, count in widths.items() if count >= _COMMON_SHARE * len(rows)}
+        self._common.add(named)
 
-        full = [row for row in rows if len(row.cells) == self.width]
-        numeric = [
-            at
-            for at in range(self.width)
-            if 2 * sum(is_value(row.cell(at)) for row in full) > len(full) * (at >= named)
-        ]
-        self._core = numeric[-1] + 1 if numeric else self.width
+        full = [row for row in rows if len(row.cells) == self.usual]
+        self._core = next(
+            (at + 1 for at in reversed(range(self.usual)) if _mostly_values(full, at)), self.usual
+        )
         if self._core > named:
             raise InputError(
                 f"{name}, line {full[0].line}: the rows have {self._core} cells, but the header "
                 f"has {named}. If commas both part the cells and mark decimals, export the file "
                 "with semicolons; otherwise name every column."
             )
-        missing = layout.header.cells[self.width :] if layout.header else ()
-        self.unfilled = [cell for cell in missing if cell]
-        """The names at the end of the header that the rows have no cells for."""
+        header = layout.header
+        unfilled = [quoted(cell) for cell in header.cells[self.usual :] if cell] if header else []
+        if header and unfilled and not widths[named] and not layout.optional_cells:
+            message = f"the rows end before {', '.join(unfilled)}. Is each name over its column?"
+            log.add(header.line, "assumed", message)
 
-    def fit(self, cells: list[str]) -> list[str] | None:
-        """Return a row at the table's width, or None if its cells may be in the wrong columns.
+    def is_whole(self, cells: Sequence[str]) -> bool:
+        """Say whether a row's cells are sure to be in their own columns.
 
         Only what follows the last column of numbers, such as a note, may be left off or added.
         """
-        if len(cells) != self.width and len(cells) not in self._optional:
-            if len(cells) not in self._usual or len(cells) < self._core:
-                return None
-            if any(map(is_value, cells[self._core :])) or not cells[self._core - 1].strip():
-                return None
-        return [*cells, *[""] * self.width][: self.width]
+        if len(cells) in self._certain:
+            return True
+        if len(cells) not in self._common or len(cells) < self._core:
+            return False
+        return bool(cells[self._core - 1]) and not any(map(is_value, cells[self._core :]))
+
+
+def _mostly_values(rows: Sequence[Row], index: int) -> bool:
+    return 2 * sum(is_value(row.cells[index]) for row in rows) > len(rows)
 
 
 class RepeatedHeader:

@@ -38,21 +38,18 @@ class Tidier:
     ) -> None:
         self._path, self._layout, self._request, self._log = path, layout, request, log
         self._written_separator = separator
-        self._shape = RowShape(str(path), layout, head)
+        self._shape = RowShape(str(path), layout, head, log)
         self._header = RepeatedHeader(str(path), layout, head, request.indexes, log)
         self._rows_above = [row for row in head if row.line >= layout.first_line]
         self.separator = "\t" if separator == " " else separator
-        self.width = self._shape.width
-        if self._shape.unfilled and layout.header:
-            names = ", ".join(f'"{name}"' for name in self._shape.unfilled)
-            message = f"the rows are shorter than the header, so {names} is taken to be empty."
-            log.add(layout.header.line, "assumed", message)
+        self.width = max(self._shape.usual, max(request.indexes) + 1)
+        self._is_irregular = separator == " " or self.width != self._shape.usual
 
     def may_skip(self, chunk: bytes) -> bool:
         """Say whether a block holds nothing that would pass for a row and is not one."""
         remark = self._layout.remark
         return not (
-            self._written_separator == " "
+            self._is_irregular
             or not chunk.endswith(b"\n")
             or b"#" in chunk
             or (remark and (remark.match(b"\n" + chunk[:8]) or remark.search(chunk)))
@@ -87,7 +84,7 @@ class Tidier:
                 remarks += [(first_line + at, lines[at])] * (at != open_line)
                 rows[at] = None
                 continue
-            cells, taken = split_row(lines, at, self._written_separator, self.width)
+            cells, taken = split_row(lines, at, self._written_separator, self._shape.usual)
             done = at + taken
             whole = self._whole_row(cells, first_line + at, is_open=done - 1 == open_line)
             rows[at:done] = [whole and self._join(whole), *[None] * (taken - 1)]
@@ -98,7 +95,7 @@ class Tidier:
         )
 
     def _odd_lines(self, lines: Sequence[str], open_line: int | None) -> Sequence[int]:
-        if self._written_separator == " " or self._layout.optional_cells:
+        if self._is_irregular:
             return range(len(lines))
         separator, gaps, clue = self.separator, self.width - 1, self._header.clue
         return [
@@ -118,7 +115,7 @@ class Tidier:
         if line.startswith(("#", "```")):
             cells = split_cells(line, self._written_separator) or []
             # "#3" and "#N/A" start rows, and "# " starts a comment or a row that is struck out.
-            return line.startswith("# ") or len(cells) != self.width
+            return line.startswith("# ") or len(cells) != self._shape.usual
         return False
 
     def _whole_row(self, cells: list[str], line: int, *, is_open: bool) -> list[str] | None:
@@ -127,19 +124,20 @@ class Tidier:
             return None
         if self._header.leaves_out(stripped, line):
             return None
-        fitted = self._shape.fit(cells)
-        if is_open and (fitted is None or self._is_torn(stripped, line)):
+        is_whole = self._shape.is_whole(stripped)
+        if is_open and (not is_whole or self._is_torn(stripped, line)):
             message = (
                 "the last line has no line end and looks cut short, so it is left out. "
                 "If it is whole, end it with a line break."
             )
             self._log.add(line, "bad_row", message)
             return None
-        if fitted is None:
+        if not is_whole:
             count = f"{len(cells)} cell{'s' * (len(cells) != 1)}"
-            message = f"the row has {count} in place of {self.width}, so it is left out."
+            message = f"the row has {count} in place of {self._shape.usual}, so it is left out."
             self._log.add(line, "bad_row", message)
-        return fitted
+            return None
+        return [*cells, *[""] * self.width][: self.width]
 
     def _is_torn(self, cells: Sequence[str], line: int) -> bool:
         last = len(cells) - 1

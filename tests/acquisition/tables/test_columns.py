@@ -1,0 +1,52 @@
+import pytest
+
+from hxlab.acquisition.tables.columns import find_column, make_column, split_unit
+from hxlab.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("header", "stem", "unit"),
+    [
+        ("t_in [C]", "t_in", "C"),
+        ("Flow (L/hr)", "Flow", "L/hr"),
+        ("k (W/(m2*K))", "k", "W/(m2*K)"),
+        ("Temp, °F", "Temp", "°F"),
+        ("T1 / °C", "T1", "°C"),
+        ("T in °C", "T in", "°C"),
+        ("Flow m3/h", "Flow", "m3/h"),
+        ("flow_kg_s", "flow", "kg/s"),
+        ("T2_degF", "T2", "degF"),
+        ("hot_in_c", "hot_in", "degC"),
+        ("time_s", "time", "s"),
+        ("T_c", "T_c", None),
+        ("T (in)", "T (in)", None),
+        ("T[1]", "T[1]", None),
+        ("Flow Rate C", "Flow Rate C", None),
+        ("Response (Trigger)", "Response (Trigger)", None),
+        ("Dev0/Ai0", "Dev0/Ai0", None),
+    ],
+)
+def test_units_in_headers(header, stem, unit):
+    assert split_unit(header) == (stem, unit)
+
+
+COLUMNS = [
+    make_column(at, name)
+    for at, name in enumerate(
+        ["t", "T", " Hot  In [°C] ", "Flow (L/h)", "Flow (kg/s)", "T1_1", "T11"]
+    )
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "index"),
+    [("t", 0), ("T", 1), ("hot_in", 2), ("HOT IN (C)", 2), ("flow [l/hr]", 3), ("t1_1", 5)],
+)
+def test_finding_forgives_case_spacing_and_unit(name, index):
+    assert find_column(COLUMNS, name).index == index
+
+
+@pytest.mark.parametrize(("name", "message"), [("Flow", "fits 2"), ("Hot In [°F]", "no column")])
+def test_finding_never_picks_between_units(name, message):
+    with pytest.raises(InputError, match=message):
+        find_column(COLUMNS, name)

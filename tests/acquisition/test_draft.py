@@ -1,0 +1,98 @@
+import tomllib
+
+import pytest
+
+from hxlab.acquisition.draft import draft_rig, rig_template
+from hxlab.acquisition.rig import parse_rig
+
+TEMPERATURES = ["hot_in", "hot_out", "cold_in", "cold_out"]
+
+
+@pytest.fixture
+def draft(tmp_path):
+    def run(text):
+        (tmp_path / "Bench 2.csv").write_text(text, encoding="utf-8")
+        return draft_rig(tmp_path / "Bench 2.csv")
+
+    return run
+
+
+def sources(draft):
+    return {name: c["from"] for name, c in tomllib.loads(draft.text)["channels"].items()}
+
+
+def test_the_template_is_a_valid_rig_even_with_its_options_switched_on():
+    text = rig_template().text
+    assert parse_rig(text).from_balance is None
+    options = ("# area", "# barometer", "# time", "# [st", "# window", "# flow_", "# hot_mean")
+    lines = [line[2:] if line.startswith(options) else line for line in text.splitlines()]
+    assert parse_rig("\n".join(lines)).standard.hot_mean == 80
+
+
+@pytest.mark.parametrize(
+    ("header", "cold_fluid"),
+    [
+        ("Thi,Tho,Tci,Tco,mh [kg/s],mc [kg/s]", "water"),
+        ("hot_in_c,hot_out_c,cold_in_c,cold_out_c,hot_flow_kg_s,cold_flow_kg_s", "water"),
+        ("EWT (F),LWT (F),EAT (F),LAT (F),Flow (GPM),Airflow (CFM)", "air"),
+        ("WaterInTemp,WaterOutTemp,AirInTemp,AirOutTemp,WaterFlow_lpm,AirFlow_kg_h", "air"),
+        ("T_tube_in,T_tube_out,T_shell_in,T_shell_out,V_tube [L/h],V_shell [L/h]", "water"),
+        ("Vorlauf °C,Rücklauf °C,Luft ein °C,Luft aus °C,Wasser [l/h],Luft [m³/h]", "air"),
+    ],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_common_names_in_any_order(draft, header, cold_fluid, step):
+    names, values = header.split(","), ["90.5", "70.5", "10.5", "30.5", "1.5", "2.5"]
+    result = draft(f"{','.join(names[::step])}\n{','.join(values[::step])}\n")
+    assert sources(result) == dict(
+        zip([*TEMPERATURES, "hot_flow", "cold_flow"], names, strict=True)
+    )
+    assert (parse_rig(result.text).cold.fluid.name, result.missing) == (cold_fluid, ())
+
+
+def test_the_warmer_stream_is_the_hot_one(draft):
+    result = draft("tw_in,tw_out,ta_in,ta_out,water flow [L/h]\n7,12,30,20,500\n")
+    assert (sources(result)["hot_in"], sources(result)["cold_flow"]) == (
+        "ta_in",
+        "water flow [L/h]",
+    )
+    assert parse_rig(result.text).hot.fluid.name == "air"
+
+
+def test_guesses_are_marked_and_a_flows_unit_is_never_one(coil):
+    result = draft_rig(coil / "points.csv")
+    published = tomllib.loads((coil / "rig.toml").read_text(encoding="utf-8"))["channels"]
+    del published["hot_flow"]["unit"]
+    assert tomllib.loads(result.text)["channels"] == published
+    assert result.missing == ('the unit of hot_flow ("Gw")',)
+    settings = [line for line in result.text.splitlines() if line[:1].isalpha()]
+    assert [line for line in settings if "# GUESS" not in line] == ["version = 1"]
+    assert '# Columns left out:\n#   "tL_out_std"  25.05 to 30.4' in result.text
+
+
+def test_grids_and_the_psychrometer(coil):
+    found = sources(draft_rig(coil / "run5-readings.csv"))
+    assert found["cold_out"] == ["tL_out_1", "tL_out_2", "tL_out_3"]
+    assert (found["wet_bulb"], found["dry_bulb"]) == ("t_wet", "t_dry")
+
+
+def test_a_duty_or_a_difference_is_not_taken_for_a_reading(draft):
+    result = draft("Thi,Tho,Tci,Tco,Q hot [kW],dT hot in [K],T hot in set\n90,70,10,30,5,1,90\n")
+    assert list(sources(result)) == TEMPERATURES
+    assert result.missing == ("hot_flow",)
+
+
+@pytest.mark.parametrize(("minutes", "channel"), [(1, "time"), (20, "date")])
+def test_only_a_ticking_clock_makes_a_log(draft, minutes, channel):
+    clock = (divmod(n * minutes, 60) for n in range(40))
+    rows = "".join(f"03/04/2024 {h}:{m:02},90,70,10,30,1.5\n" for h, m in clock)
+    result = draft(f"Time,Thi,Tho,Tci,Tco,mh [kg/s]\n{rows}")
+    assert sources(result)[channel] == "Time"
+    assert 'date_order = "day-first"  # GUESS' in result.text
+    assert "date_order" in result.assumed[0]
+
+
+def test_names_stay_text(draft):
+    result = draft('"Thi ""a"" \\\\ \x7f","x\n[evil]\ny = 1"\n90,1\n')
+    assert set(tomllib.loads(result.text)) == {"version", "exchanger", "hot", "cold", "channels"}
+    assert sources(result) == {"hot_in": 'Thi "a" \\\\ \x7f'}
