@@ -18,7 +18,7 @@ from . import journal
 from .journal import Moment, Remark, Scan
 
 _SYNC_EVERY_S = 0.25
-_LONGEST_LINE = 2**20
+_HEAD_BYTES = 2**20
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -74,10 +74,11 @@ class JournalWriter:
         try:
             size = os.fstat(self._file.fileno()).st_size
             self._file.seek(0)
-            head = self._file.read(min(size, _LONGEST_LINE))
-            if size < len(preamble) and preamble.startswith(head.rstrip(b"\0")):
-                self._truncate(len(head.rstrip(b"\0")), size)
-                self._write(preamble[len(head.rstrip(b"\0")) :])
+            # After a power cut, a file may end in zeros where its last writes should be.
+            head = self._file.read(min(size, _HEAD_BYTES)).rstrip(b"\0")
+            if size < _HEAD_BYTES and len(head) < len(preamble) and preamble.startswith(head):
+                self._truncate(len(head), size)
+                self._write(preamble[len(head) :])
                 _sync_folder(self.path.parent)
             else:
                 _require_same_journal(self.path, head, preamble)
@@ -172,7 +173,7 @@ def _open_alone(path: Path) -> FileIO:
 
 def _require_same_journal(path: Path, head: bytes, preamble: bytes) -> None:
     found, wanted = (text.decode(errors="replace").splitlines()[:3] for text in (head, preamble))
-    version = journal.version_of(found[0])
+    version = journal.version_of(head.decode(errors="replace"))
     if version is None:
         problem = "exists and is not an hxlab journal"
     elif version != journal.VERSION:

@@ -124,15 +124,19 @@ class Line:
         mark = end.encode("latin-1")
         fresh = time.monotonic() - self._heard_at <= self._timeout
         self._receive(wait=False)
-        if not self._at_record_start or len(self._pending) > _SAFE_BACKLOG:
-            self._pending.clear()
-            self.read_line(end=end)  # its beginning may have been missed
-            self._at_record_start = True
-            self._start_waiting()
-            return
         *records, unfinished = self._pending.split(mark)
-        newest = [record + mark for record in records if record.strip()][-1:] if fresh else []
-        self._pending[:] = b"".join([*newest, unfinished])
+        overflowed = len(self._pending) > _SAFE_BACKLOG
+        if self._at_record_start and not overflowed and (fresh or not unfinished):
+            newest = [record + mark for record in records if record.strip()][-1:] if fresh else []
+            self._pending[:] = b"".join([*newest, unfinished])
+            return
+        # More of a backlog may be waiting further down, all of it stale.
+        while overflowed and time.monotonic() < self._deadline:
+            overflowed = len(self._wire.read(wait=True)) > _SAFE_BACKLOG
+        self._pending.clear()
+        self.read_line(end=end)  # its beginning may have been missed
+        self._at_record_start = True
+        self._start_waiting()
 
     def drain(self, seconds: float) -> None:
         """Make the next request wait until the line has been quiet for so long."""

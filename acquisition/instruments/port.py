@@ -204,7 +204,6 @@ def _explain(error: Exception, device: str) -> PortError:
         advice = "Join the port's group (usually dialout), then log in again."
         return PortError("no permission", "", advice)
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        present = [port.device for port in list_ports()]
-        advice = suggest(device, present) if present else "This computer shows no serial port."
-        return PortError("no such port", "", f"Is it plugged in? {advice}")
+        present = ", ".join(port.device for port in list_ports()[:8]) or "none"
+        return PortError("no such port", "", f"Plug it in, or correct port. Ports here: {present}.")
     return PortError("port cannot be opened", text, "Check that it is a serial port.")

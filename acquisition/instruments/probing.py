@@ -13,7 +13,7 @@ from .bus import columns_of
 from .driver import Fault, Reading
 from .drivers import Lines
 from .line import InstrumentError
-from .wiring import open_buses, read_once
+from .wiring import open_buses, read_once, refusal
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Probe:
     """What a rig's instruments gave, and why the silent ones did not."""
 
     findings: list[Finding]
-    failures: dict[str, InstrumentError]
+    failures: list[str]
 
     @property
     def is_sound(self) -> bool:
@@ -46,10 +46,10 @@ def probe(rig: Rig) -> Probe:
     with open_buses(rig) as buses:
         outcomes = read_once(buses)
     readings: dict[str, Reading] = {}
-    failures = {}
+    failures = []
     for name, instrument in rig.instruments.items():
         if isinstance(outcome := outcomes[name], InstrumentError):
-            failures[name] = outcome
+            failures.append(str(refusal(rig, name, outcome)))
             outcome = [Fault(outcome.cause)] * instrument.channels
         readings |= zip(columns_of({name: instrument}), outcome, strict=True)
     raw = {

@@ -92,14 +92,15 @@ def require_answers(rig: Rig, buses: list[Bus]) -> None:
         try:
             bus.port.connect()
         except PortError as error:
-            raise _refusal(rig, next(iter(bus.instruments)), error) from None
+            raise refusal(rig, next(iter(bus.instruments)), error) from None
     for name, outcome in read_once(buses).items():
         if isinstance(outcome, InstrumentError):
-            raise _refusal(rig, name, outcome)
+            raise refusal(rig, name, outcome)
 
 
-def _refusal(rig: Rig, name: str, error: InstrumentError) -> InputError:
+def refusal(rig: Rig, name: str, error: InstrumentError) -> InputError:
+    """Return the error that tells why an instrument cannot be read, and what to check."""
     instrument = rig.instruments[name]
     framing = "" if isinstance(error, PortError) else f" at {instrument.framing}"
-    message = f"{instrument.place}{framing}: {error}. {error.advice} Nothing was logged."
+    message = f"{instrument.place}{framing}: {error}. {error.advice}"
     return rig.fault(message, "instruments", name)

@@ -66,7 +66,8 @@ class Coil:
         full = {side: self._full_flow(side) for side in self._fluids}
         self.c = self._size(full)
         self.hold_s = _HOLD_IN_WINDOWS * rig.steady.window
-        self.duration_s = len(_SCHEDULE) * self.hold_s
+        self.duration_s = (len(_SCHEDULE) - 0.1) * self.hold_s
+        """One round of the set points, ending short of the step into the next round."""
         states = [self._settle(full, {"hot": hot, "cold": cold}) for hot, cold in _SCHEDULE]
         self._fixed = fixed_columns(rig)
         self._columns: dict[str, _Column] = {}

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
 
-from ...errors import InputError
+from ...errors import InputError, suggest
 from ..instruments.driver import Driver
 from ..instruments.drivers import Dcon, Lines, Mensor, Modbus, Scpi, Vaisala
 from ..instruments.drivers.dcon import checksum
@@ -28,6 +28,12 @@ class Trouble(StrEnum):
     NOISE = "noise"
     OPEN = "open"
     UNPLUG = "unplug"
+
+
+def parse_trouble(name: str) -> Trouble:
+    if name not in list(Trouble):
+        raise InputError(f'There is no fault "{name}". {suggest(name, Trouble)}')
+    return Trouble(name)
 
 
 def make_device(settings: Driver, sensors: Sensors) -> Device:

@@ -6,7 +6,6 @@ import re
 import sys
 import tempfile
 import threading
-import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
@@ -20,15 +19,15 @@ from ..instruments.bus import columns_of
 from ..instruments.driver import Driver
 from ..instruments.drivers import Lines, Modbus
 from ..instruments.wiring import check_wiring, share_ports
-from ..rig import Rig, parse_rig
+from ..rig import Rig
 from .coil import Coil
-from .devices import MODBUS_REQUEST_BYTES, Device, Trouble, make_device, modbus_frame
+from .devices import MODBUS_REQUEST_BYTES, Device, Trouble, make_device, modbus_frame, parse_trouble
 from .endpoints import Endpoint, PseudoTerminal, Socket
+from .rig_copy import with_ports
 
 _TICK_S = 0.05
 _UNPLUGGED_S = 0.5
 _LATE_IN_TIMEOUTS = 1.5
-_PLACE_KEY = re.compile(r"""\b(?:port|usb_serial)\s*=\s*("(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
 
 
 @dataclass(frozen=True)
@@ -50,14 +49,14 @@ def simulate(
     rig: Rig,
     clock: Clock,
     *,
-    troubles: Collection[Trouble] = (),
+    troubles: Collection[str] = (),
     trouble_rate: float = 0.01,
     sockets: bool = sys.platform == "win32",
 ) -> Iterator[Simulation]:
     """Serve a rig's instruments until the block ends. A trouble hits `trouble_rate` of replies."""
     check_wiring(rig)
     coil, ports = Coil(rig), share_ports(rig)
-    mischief, stop = _Mischief(tuple(troubles), trouble_rate), threading.Event()
+    mischief, stop = _Mischief(tuple(map(parse_trouble, troubles)), trouble_rate), threading.Event()
 
     def reading(column: str, noise: float) -> float:
         return coil.read(column, clock.elapsed(), noise)
@@ -74,24 +73,9 @@ def simulate(
         threads = stack.enter_context(ThreadPoolExecutor(len(servers), "simulator"))
         stack.callback(stop.set)
         serving = [threads.submit(server.serve, stop) for server in servers]
-        yield Simulation(_with_ports(rig, new_ports), coil)
+        yield Simulation(with_ports(rig, new_ports), coil)
     for server in serving:
         server.result()
-
-
-def _with_ports(rig: Rig, new_ports: Mapping[str, str]) -> Rig:
-    def replaced(match: re.Match[str]) -> str:
-        try:
-            new = new_ports[tomllib.loads(f"old = {match[1]}")["old"].strip()]
-        except (tomllib.TOMLDecodeError, KeyError):  # a comment that looks like a setting
-            return match[0]
-        return f"port = '{new}'"
-
-    copy = parse_rig(_PLACE_KEY.sub(replaced, rig.text), rig.name)
-    for name, instrument in copy.instruments.items():
-        if instrument.port not in new_ports.values():  # or a real instrument would be asked
-            raise rig.fault('write its port plainly, as port = "…".', "instruments", name)
-    return copy
 
 
 class _Server:

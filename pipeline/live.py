@@ -1,0 +1,109 @@
+"""The state of a test under way, by the steady rule and the reduction that a stored run gets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..acquisition.channels import KINDS
+from ..acquisition.rig import Rig
+from ..thermal.arrays import FloatArray, floats
+from .averaging import average_readings
+from .run import reduce_points
+from .steady import WindowStatus, window_status
+
+TREND_STEPS = 16
+
+_KEPT_WINDOWS = 2
+_LEAST_ROWS_KEPT = 50
+_STALE_S = 5.0
+
+
+@dataclass(frozen=True)
+class ChannelNow:
+    """A channel's latest reading in SI (NaN if it has stopped), and its way over one window."""
+
+    value: float
+    trend: FloatArray
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The test at its latest reading."""
+
+    elapsed_s: float
+    point: str | None
+    channels: dict[str, ChannelNow]
+    window: WindowStatus
+    results: dict[str, float]
+    """The window reduced so far, by the names of a point's columns; NaN where there is none."""
+
+
+class Monitor:
+    """Keeps the last two windows of readings, so that its memory does not grow with the test."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._readings: pd.DataFrame | None = None
+
+    def add(self, readings: pd.DataFrame) -> None:
+        readings = readings.loc[readings["time_s"].notna()]
+        if readings.empty:
+            return
+        rows = pd.concat([self._readings, readings], ignore_index=True)
+        recent = _within(rows, _KEPT_WINDOWS * self._rig.steady.window)
+        self._readings = rows.tail(max(len(recent), _LEAST_ROWS_KEPT))
+
+    def snapshot(self) -> Snapshot | None:
+        """Return the present state, or None before the first reading."""
+        if (rows := self._readings) is None:
+            return None
+        point, own = _current_point(rows)
+        window = window_status(own, self._rig)
+        channels = self._rig.channels
+        read = [name for name in KINDS if name in channels and channels[name].columns]
+        return Snapshot(
+            elapsed_s=float(rows["time_s"].iloc[-1]),
+            point=point,
+            channels={name: self._channel_now(rows, name) for name in read},
+            window=window,
+            results=reduce_so_far(window.readings, self._rig),
+        )
+
+    def _channel_now(self, rows: pd.DataFrame, name: str) -> ChannelNow:
+        length = self._rig.steady.window
+        values = floats(rows[self._rig.sensors(name)].mean(axis=1))
+        age = floats(rows["time_s"].iloc[-1] - rows["time_s"])
+        present = np.isfinite(values) & (age >= 0)
+        fresh = values[present & (age <= _STALE_S)]
+        steps = TREND_STEPS - 1 - (age[present] * TREND_STEPS // length)
+        trend = pd.Series(values[present]).groupby(steps).median().reindex(range(TREND_STEPS))
+        return ChannelNow(float(fresh[-1]) if fresh.size else math.nan, floats(trend))
+
+
+def reduce_so_far(readings: pd.DataFrame, rig: Rig) -> dict[str, float]:
+    """Reduce readings as one point, with no results unless heat and both streams flow forward."""
+    with np.errstate(all="ignore"):
+        point = reduce_points(average_readings(readings, rig), rig).iloc[0]
+    results = {str(name): float(value) for name, value in point.drop("point").items()}
+    forward = ("hot_flow_kg_s", "cold_flow_kg_s", "q_hot_w", "q_cold_w", "ua_w_k")
+    if not all(results[name] > 0 for name in forward):
+        results |= dict.fromkeys(("q_w", "balance_pct", "ua_w_k", "k_w_m2k"), math.nan)
+    return results
+
+
+def _within(rows: pd.DataFrame, seconds: float) -> pd.DataFrame:
+    """Return the last rows that lie within so many seconds before the very last."""
+    age = floats(rows["time_s"].iloc[-1] - rows["time_s"])
+    outside = np.flatnonzero((age > seconds) | (age < 0))
+    return rows.iloc[outside[-1] + 1 :] if outside.size else rows
+
+
+def _current_point(rows: pd.DataFrame) -> tuple[str | None, pd.DataFrame]:
+    """Return the latest point's name and rows, since no window reaches back across a mark."""
+    if "point" not in rows:
+        return None, rows
+    labels = rows["point"].fillna("").to_numpy(str)
+    others = np.flatnonzero(labels != labels[-1])
+    return str(labels[-1]) or None, rows.iloc[others[-1] + 1 :] if others.size else rows

@@ -1,0 +1,178 @@
+"""The live view's layout, which fits 80 columns by 24 lines for a rig of usual size."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ...pipeline.live import ChannelNow, Snapshot
+from ...pipeline.live_feeds import Feed
+from ...thermal.arrays import FloatArray
+from ..sensor_units import sensor_unit
+from ..tables import plain_text
+from ..units import UnitSystem, display_unit, format_number
+from .status import clock_text
+
+_BARS = "▁▂▃▄▅▆▇█"
+# A trend is drawn at least this tall, so that noise on a channel with no band looks flat.
+_LEAST_SPAN = 0.002
+
+
+class Screen:
+    """Draws the snapshots of one feed."""
+
+    def __init__(self, feed: Feed, name: str, units: UnitSystem, *, has_keys: bool) -> None:
+        self._feed = feed
+        self._name = name
+        self._units: UnitSystem = units
+        self._has_keys = has_keys
+
+    def render(
+        self, now: Snapshot | None, *, draft: str | None = None, footer: bool = True
+    ) -> RenderableType:
+        """Return the whole view. The keys come first, where a short terminal cannot hide them."""
+        parts: list[RenderableType] = [self._title(now)]
+        if footer:
+            parts.append(self._keys(draft))
+        if now is None:
+            parts += ["", "Waiting for the first reading."]
+        else:
+            parts += ["", _verdict(now), *self._results(now), "", self._channels(now)]
+        return Group(*parts, "", *self._health(), *self._remarks())
+
+    def summary(self, now: Snapshot) -> str:
+        """Return the gist of the view in one line."""
+        return f"{_verdict(now).plain.strip()}; {', '.join(self._figures(now))}"
+
+    def _title(self, now: Snapshot | None) -> Text:
+        parts = [self._feed.rig.exchanger.id, self._name]
+        if now:
+            parts += [clock_text(now.elapsed_s), *([f"point {now.point}"] if now.point else [])]
+        return _one_line("   ".join(parts), "bold")
+
+    def _keys(self, draft: str | None) -> Text:
+        if draft is not None:
+            return _one_line(f"Note (Enter saves, Esc cancels): {draft[-45:]}█", "cyan")
+        keys = "m start the next point   n add a note   " if self._has_keys else ""
+        return _one_line(f"{keys}Ctrl-C stop", "dim")
+
+    def _value(self, now: Snapshot, label: str, name: str) -> str:
+        return f"{label} {display_unit(name, self._units).text(now.results[name])}"
+
+    def _figures(self, now: Snapshot) -> list[str]:
+        rig = self._feed.rig
+        law = ("k", "k_w_m2k") if rig.exchanger.area else ("UA", "ua_w_k")
+        balance = self._value(now, "balance", "balance_pct")
+        return [
+            self._value(now, *law),
+            self._value(now, "duty", "q_w"),
+            "no balance check" if rig.from_balance else balance,
+        ]
+
+    def _results(self, now: Snapshot) -> list[Text]:
+        *figures, balance = self._figures(now)
+        off_balance = abs(now.results["balance_pct"]) > 100 * self._feed.rig.limits.balance
+        style = "bold" if now.window.steady else ""
+        flows = (self._value(now, f"{side} flow", f"{side}_flow_kg_s") for side in ("hot", "cold"))
+        return [
+            Text.assemble(
+                "So far:  ",
+                ("   ".join(figures), style),
+                (
+                    f"   {balance}{' (over the limit)' * off_balance}",
+                    "red" if off_balance else style,
+                ),
+            ),
+            Text(f"         {'   '.join(flows)}"),
+        ]
+
+    def _channels(self, now: Snapshot) -> Table:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for title in ("channel", "value", "", "last window", "spread", "drift", "band", ""):
+            numeric = title in ("value", "spread", "drift", "band")
+            table.add_column(title, justify="right" if numeric else "left", no_wrap=True)
+        judged = now.window.channels.set_index("channel")
+        for name, channel in now.channels.items():
+            unit = sensor_unit(self._feed.rig, name)
+            status = judged.loc[name] if name in judged.index else None
+            assert not isinstance(status, pd.DataFrame)
+            table.add_row(
+                name,
+                format_number(unit(channel.value), unit.decimals),
+                plain_text(unit.label),
+                sparkline(channel.trend, _least_span(channel, status)),
+                *self._against_band(status),
+                _state(channel, status),
+            )
+        return table
+
+    def _against_band(self, status: pd.Series | None) -> list[str]:
+        if status is None:
+            return ["", "", ""]
+        unit = display_unit("share_pct" if status["relative"] else "change_k", self._units)
+        scale = 100 if status["relative"] else 1
+        spread, drift, band = (scale * float(status[key]) for key in ("spread", "drift", "band"))
+        signed = f"{unit(drift):+z.{unit.decimals}f}" if math.isfinite(drift) else "–"
+        return [format_number(unit(spread), unit.decimals), signed, unit.text(band)]
+
+    def _health(self) -> Iterator[Text]:
+        health, sound = self._feed.health, []
+        for name in self._feed.instruments:
+            if troubles := health.troubles_of(name):
+                yield _one_line(f"{name}: {', '.join(troubles)}", "bold red")
+            else:
+                count = health.counts[name]
+                sound.append(f"{name} ({count} fault{'s' * (count > 1)})" if count else name)
+        if sound:
+            yield plain_text(f"Answering: {', '.join(sound)}", "green")
+
+    def _remarks(self) -> Iterator[Text]:
+        for remark in self._feed.health.recent:
+            lead = {"event": "", "note": "note: ", "mark": "start of point "}[remark.kind]
+            yield _one_line(f"{clock_text(remark.at.elapsed_s)}  {lead}{remark.text}", "dim")
+
+
+def sparkline(values: FloatArray, least_span: float) -> str:
+    """Draw values as bars, with a blank for each that is missing."""
+    if not (present := values[np.isfinite(values)]).size:
+        return " " * len(values)
+    middle, span = (present.max() + present.min()) / 2, max(np.ptp(present), least_span, 1e-12)
+    heights = np.clip((values - middle) / span + 0.45, 0, 1) * (len(_BARS) - 1)
+    return "".join(_BARS[round(height)] if np.isfinite(height) else " " for height in heights)
+
+
+def _least_span(channel: ChannelNow, status: pd.Series | None) -> float:
+    size = float(np.abs(np.nan_to_num(channel.trend)).max())
+    if status is None:
+        return _LEAST_SPAN * size
+    return 2 * float(status["band"]) * (size if status["relative"] else 1)
+
+
+def _state(channel: ChannelNow, status: pd.Series | None) -> Text:
+    if math.isnan(channel.value):
+        return Text("no reading", "bold red")
+    if status is None:
+        return Text()
+    return Text("steady", "green") if status["steady"] else Text("not yet", "yellow")
+
+
+def _verdict(now: Snapshot) -> Text:
+    window = now.window
+    if window.steady:
+        return Text(" STEADY ", "bold black on green")
+    moving = window.channels.loc[~window.channels["steady"], "channel"]
+    causes = [f"waiting for {', '.join(moving)}"] if len(moving) else []
+    if window.seconds_to_full > 0:
+        causes.insert(0, f"{clock_text(window.seconds_to_full)} to a full window")
+    return Text.assemble((" NOT STEADY ", "black on yellow"), f" {'; '.join(causes)}")
+
+
+def _one_line(text: str, style: str) -> Text:
+    line = plain_text(text, style)
+    line.no_wrap, line.overflow = True, "ellipsis"
+    return line

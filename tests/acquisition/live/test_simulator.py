@@ -1,0 +1,124 @@
+import math
+import sys
+
+import pandas as pd
+import pytest
+
+from hxlab.acquisition.clock import Clock
+from hxlab.acquisition.instruments.bus import columns_of
+from hxlab.acquisition.instruments.probing import probe
+from hxlab.acquisition.readings import convert_frame
+from hxlab.acquisition.rig import parse_rig
+from hxlab.acquisition.simulator import Coil, Trouble, simulate
+from hxlab.acquisition.simulator.rig_copy import write_copy
+from hxlab.errors import InputError
+from hxlab.pipeline.live import reduce_so_far
+
+EVERY_DRIVER = """
+exchanger = { id = "all", area = "2 m2", arrangement = "shells-1", correction = 0.95 }
+hot = { fluid = { name = "ethylene-glycol", mass_fraction = 0.3 } }
+cold = { fluid = "air" }
+
+[instruments]
+scan = { driver = "scpi", port = "COM1", channels = [102, 101], timeout = "0.1 s" }
+tc = { driver = "dcon", port = "COM2", checksum = true, channels = 2, timeout = "0.1 s" }
+loop = { driver = "modbus", port = "COM2", scale = 0.001, error_register = 9, timeout = "0.1 s" }
+baro = { driver = "vaisala", usb_serial = "A50285BI", timeout = "0.1 s" }
+dp = { driver = "mensor", port = "COM4", timeout = "0.1 s" }
+board = { driver = "lines", port = "COM5", timeout = "0.2 s" }
+polled = { driver = "lines", port = "COM6", command = "R", timeout = "0.1 s" }
+
+[channels]
+hot_in = { from = "scan.0", unit = "degF" }
+hot_out = { from = "scan.1", unit = "degC", calibration = { gain = 1.01, offset = -0.4 } }
+cold_in = { from = "board.0", unit = "degC" }
+barometer = { from = "baro.0", unit = "hPa" }
+relative_humidity = { from = "polled.0", unit = "%" }
+
+[channels.cold_out]
+from = "tc.0"
+unit = "mV"
+thermocouple = { type = "K", cold_junction = { from = "tc.1", unit = "degC" } }
+
+[channels.hot_flow]
+from = "loop.0"
+unit = "L/min"
+calibration = { input = [4, 20], output = [0, 10] }
+
+[channels.cold_flow]
+from = "dp.0"
+unit = "inH2O"
+meter = { kind = "nozzle", coefficient = 0.98, bore = "120 mm" }
+"""
+
+
+@pytest.fixture(scope="module")
+def rig():
+    return parse_rig(EVERY_DRIVER)
+
+
+def settled(coil, rig, set_point):
+    seconds = (set_point + 0.999) * coil.hold_s
+    return {column: coil.read(column, seconds, 0.0) for column in columns_of(rig.instruments)}
+
+
+def test_the_readings_of_every_set_point_reduce_to_the_planted_law(rig):
+    coil = Coil(rig)
+    for set_point in range(9):
+        raw = pd.DataFrame([settled(coil, rig, set_point)])
+        point = reduce_so_far(convert_frame(raw, rig), rig)
+        law = coil.c * point["hot_flow_kg_s"] ** 0.15 * point["cold_flow_kg_s"] ** 0.45
+        assert point["k_w_m2k"] == pytest.approx(law, rel=1e-5)
+        assert point["balance_pct"] == pytest.approx(0, abs=1e-3)
+
+
+def test_outlets_follow_a_step_with_a_first_order_lag(rig):
+    coil = Coil(rig)
+    before, after = (settled(coil, rig, set_point)["tc.0"] for set_point in (0, 1))
+    one_lag_on = coil.read("tc.0", coil.hold_s + rig.steady.window / 8, 0.0)
+    assert (after - one_lag_on) / (after - before) == pytest.approx(math.exp(-1))
+
+
+@pytest.mark.parametrize("sockets", [sys.platform == "win32", True])
+def test_every_driver_reads_its_simulated_instrument(rig, sockets):
+    patient = parse_rig(EVERY_DRIVER.replace('"0.1 s"', '"2 s"').replace('"0.2 s"', '"2 s"'))
+    with simulate(patient, Clock(1e-6), sockets=sockets) as simulation:
+        found = probe(simulation.rig)
+    assert found.is_sound
+    read = {finding.column: finding.raw for finding in found.findings}
+    assert read == pytest.approx(settled(simulation.coil, rig, 8), rel=0.01)
+
+
+def test_with_every_fault_on_no_wrong_value_reaches_the_journal(rig, log):
+    def has_enough(journal):
+        return len(journal.events) > 30 and all(journal.values(column) for column in true)
+
+    with simulate(rig, Clock(1e-6), troubles=list(Trouble), trouble_rate=0.1) as simulation:
+        true = settled(simulation.coil, rig, 8)
+        journal = log(simulation.rig, has_enough, allow_missing=True)
+    for column, value in true.items():
+        assert journal.values(column) == pytest.approx([value] * len(journal.values(column)), 0.015)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a socket has no baud rate")
+def test_probe_names_a_wrong_baud_rate(rig_of):
+    rig = rig_of(tc={"driver": "dcon", "port": "COM1", "timeout": "0.15 s"})
+    with simulate(rig, Clock()) as simulation:
+        wrong = parse_rig(simulation.rig.text.replace("driver =", "baudrate = 19200, driver ="))
+        [failure] = probe(wrong).failures
+    assert "at 19200 8N1" in failure
+    assert "baud rate or parity is probably wrong" in failure
+
+
+@pytest.mark.parametrize("steady", ["", "[steady]\n", '[steady]\nwindow = "5 min" # usual\n'])
+def test_a_sped_up_copy_has_a_shorter_window(tmp_path, steady):
+    path = tmp_path / "copy.toml"
+    for _ in range(2):
+        write_copy(parse_rig(EVERY_DRIVER + steady), path, speed=60)
+    assert parse_rig(path.read_text()).steady.window == 5
+
+
+def test_the_copy_never_replaces_a_file_of_the_users(rig, tmp_path):
+    (path := tmp_path / "rig.toml").write_text(EVERY_DRIVER)
+    with pytest.raises(InputError, match="not written by simulate"):
+        write_copy(rig, path, speed=1)
