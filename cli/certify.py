@@ -1,0 +1,96 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, NoResultError
+from .filters import Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
+
+
+def command(
+    claim: Annotated[Path | None, typer.Argument(metavar="CLAIM", help="The claim file.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Readings to store first and certify on."),
+    ] = None,
+    rig: OptionalRigFile = None,
+    exchanger: Exchanger = None,
+    db: Db = DEFAULT_DB,
+    runs: Runs = None,
+    since: Since = None,
+    until: Until = None,
+    operator: Operator = None,
+    tags: Tags = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the files.")] = Path(),
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Write a PDF to proofread; use no number.")
+    ] = False,
+    supersedes: Annotated[
+        int | None, typer.Option(metavar="N", help="The certificate that this one corrects.")
+    ] = None,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why it is corrected.")] = None,
+    reprint: Annotated[
+        int | None, typer.Option(metavar="N", help="Only write a stored certificate out again.")
+    ] = None,
+    output: Format = "table",
+    units: Units = "si",
+) -> None:
+    """Decide a claimed duty, and issue its certificate.
+
+    Writes a numbered PDF and its evidence bundle. A claim that fails gets neither.
+    """
+    if (claim is None) == (reprint is None):
+        raise InputError("Name a claim file, or give --reprint N. Try: hxlab example certificate")
+    if bool(files) != (rig is not None) or (files and (runs or exchanger)):
+        raise InputError(
+            "Give either FILE with --rig RIG, or stored runs with --exchanger and --run."
+        )
+    if out.suffix.lower() in (".pdf", ".zip"):
+        raise InputError(f"--out takes a folder, not {out}: the files are named by their number.")
+
+    from ..reports import certificate
+    from ..reports.certificate_view import failure, print_certification
+    from ..sizing.claim import load_claim
+
+    if claim is None:
+        assert reprint is not None
+        print(*certificate.reprint(reprint, db, out=out), sep="\n")
+        return
+    claimed = load_claim(claim)
+    if files and rig:
+        exchanger, runs = _store(files, rig, db)
+    done = certificate.certify(
+        claimed,
+        db,
+        exchanger=exchanger,
+        select=selection(runs, since, until, operator, tags),
+        out=out,
+        units=units,
+        draft=draft,
+        supersedes=supersedes,
+        reason=reason,
+    )
+    print_certification(done, output, units)
+    if not done.assessment.accepted:
+        raise NoResultError(failure(done.assessment, units))
+
+
+def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]:
+    """Ingest the files, and return their exchanger and their runs."""
+    from ..acquisition.rig import load_rig
+    from ..pipeline.ingestion import find_files, ingest_each
+    from ..pipeline.store.admission import Intake
+    from ..reports.archive import ingest_summary, report_ingested
+    from ..reports.tables import inform
+
+    rig, paths, receipts = load_rig(rig_file), find_files(files), []
+    for ingested in ingest_each(paths, Intake(db, rig), jobs=None, scheduler=None):
+        report_ingested(ingested, alone=len(paths) == 1)
+        receipts.append(ingested.receipt)
+    inform(ingest_summary(receipts))
+    if lost := [receipt.file for receipt in receipts if receipt.run is None]:
+        raise InputError(
+            f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
+        )
+    return rig.exchanger.id, [receipt.run for receipt in receipts]

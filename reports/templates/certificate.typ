@@ -1,0 +1,174 @@
+// Layout only. The words come from text.json as strings, which typst never reads as markup.
+#let doc = json("text.json")
+#let ink = rgb("#17324d")
+#let grey = rgb("#555d68")
+#let rule = 0.4pt + rgb("#b8bfc8")
+#let tones = (
+  pass: rgb("#14633a"), "conditional pass": rgb("#8a5a00"), warning: rgb("#8a5a00"),
+  rejected: rgb("#a61b1b"), excluded: rgb("#a61b1b"), EXPIRED: rgb("#a61b1b"),
+)
+
+#set document(title: "Test certificate " + doc.number, keywords: (doc.fingerprint,))
+#set text(font: ("Libertinus Serif", "New Computer Modern", "DejaVu Sans Mono"), size: 10.5pt)
+#set par(spacing: 0.95em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: 20mm, bottom: 24mm),
+  footer: context {
+    set text(size: 8.5pt, fill: grey)
+    line(length: 100%, stroke: rule)
+    v(-0.4em)
+    [Certificate #doc.number #h(1fr) Page #counter(page).display("1 of 1", both: true)]
+  },
+  background: if doc.is_draft { rotate(-50deg, text(130pt, fill: luma(235))[DRAFT]) },
+)
+#set heading(numbering: "1")
+#show heading: set text(size: 12.5pt, fill: ink)
+#show heading: set block(above: 1.6em, below: 0.8em)
+
+// A long word, such as a file's name, would otherwise run out of its cell.
+#let breakable(words) = {
+  show regex("\S{24,}"): word => word.text.clusters().map(box).join()
+  words
+}
+#let note(words) = text(size: 9pt, fill: grey, words)
+
+#let facts(part, columns: (auto, 1fr)) = grid(
+  columns: columns, column-gutter: 1.1em, row-gutter: 0.7em,
+  ..part.rows.map(((label, value)) => (text(fill: grey, label), breakable(value))).flatten(),
+)
+
+#let cell(words) = if words in tones { text(fill: tones.at(words), weight: "bold", words) } else {
+  breakable(words)
+}
+
+#let data-table(columns) = {
+  set text(size: 9pt)
+  let count = columns.first().cells.len()
+  let is-prose(column) = column.cells.any(words => words.clusters().len() > 36)
+  let width(column) = if is-prose(column) { 1fr } else { auto }
+  let head(column) = {
+    strong(breakable(column.title))
+    if column.unit != "" [\ #text(8pt, fill: grey, column.unit)]
+  }
+  let made(gap) = table(
+    columns: columns.map(width),
+    align: columns.map(column => if column.numeric { right } else { left }),
+    inset: (x, y) => (left: if x == 0 { 0pt } else { gap }, right: 0pt, y: 3.4pt),
+    stroke: (x, y) => (bottom: if y == 0 { 0.7pt + ink } else { rule }),
+    table.header(..columns.map(head)),
+    ..range(count).map(row => columns.map(column => cell(column.cells.at(row)))).flatten(),
+  )
+  // Spread the spare width evenly, so that every table spans the page.
+  block(breakable: count > 14, layout(size => {
+    let spare = (size.width - measure(made(0pt)).width) / calc.max(columns.len() - 1, 1)
+    made(if columns.any(is-prose) { 10pt } else { calc.max(spare - 0.01pt, 5pt) })
+  }))
+}
+
+#let formula(part) = block(inset: (left: 1em, y: 0.3em), sticky: true, {
+  for (level, words) in part.pieces {
+    text(12pt, if level == "_" { sub(typographic: false, words) } else if level == "^" {
+      super(typographic: false, size: 0.72em, words)
+    } else { words })
+  }
+  h(1.5em)
+  note(part.note)
+})
+
+#let plot(part) = block(breakable: false, {
+  let width = if part.images.len() > 1 { 100% } else { 75% }
+  grid(columns: part.images.map(_ => 1fr), ..part.images.map(name => image(name, width: width)))
+  note(part.caption)
+})
+
+#let set-block(part) = if part.kind == "table" {
+  data-table(part.columns)
+} else if part.kind == "facts" {
+  facts(part)
+} else if part.kind == "bullets" {
+  list(..part.items.map(breakable))
+} else if part.kind == "formula" {
+  formula(part)
+} else if part.kind == "plot" {
+  plot(part)
+} else if part.style == "heading" {
+  block(sticky: true, above: 1.2em, strong(part.text))
+} else if part.style == "lead" {
+  block(sticky: true, part.text)
+} else if part.style == "note" {
+  par(note(part.text))
+} else {
+  par(part.text)
+}
+
+#let caption(words) = block(sticky: true, above: 1.5em, {
+  text(9pt, fill: ink, weight: "bold", tracking: 0.08em, upper(words))
+})
+
+#grid(
+  columns: (1fr, auto), column-gutter: 2em, align: (left + bottom, right + bottom),
+  text(12pt, breakable(doc.laboratory)), [#note[Certificate] \ #text(15pt, weight: "bold", doc.number)],
+)
+#line(length: 100%, stroke: 1.2pt + ink)
+#block(above: 1.3em, below: 1.3em, text(21pt, fill: ink)[Heat exchanger test certificate])
+#if doc.correction != none { par(strong(doc.correction)) }
+
+#block(width: 100%, inset: 10pt, fill: luma(246), stroke: (left: 3pt + tones.at(doc.decision)), grid(
+  columns: (auto, 1fr), column-gutter: 1.4em, align: horizon,
+  text(14pt, weight: "bold", fill: tones.at(doc.decision), upper(doc.decision)), doc.statement,
+))
+
+#v(0.6em)
+#grid(
+  columns: (1fr, 1.15fr), column-gutter: 1.6em,
+  {
+    caption[Particulars]
+    set text(10pt)
+    facts(doc.particulars)
+  },
+  {
+    caption[Nameplate]
+    set text(10pt)
+    block(width: 100%, inset: 9pt, radius: 4pt, stroke: 0.9pt + ink, {
+      [#text(fill: grey)[Rated duty] #h(1fr) #text(17pt, weight: "bold", doc.rated_duty)]
+      block(spacing: 0.7em, line(length: 100%, stroke: rule))
+      facts(doc.nameplate)
+    })
+  },
+)
+
+#for section in doc.front {
+  caption(section.title)
+  set text(10pt)
+  for part in section.blocks { set-block(part) }
+}
+
+#v(1fr)
+#block(breakable: false, {
+  note[
+    The results relate only to the item tested. This certificate claims conformity to no standard.
+    It may be reproduced only in full, and is not valid until it is signed.
+  ]
+  v(2.6em)
+  let field(label) = block(width: 100%, stroke: (top: 0.6pt), inset: (top: 5pt), label)
+  grid(
+    columns: (2fr, 1fr), column-gutter: 3em,
+    field[Authorised by #doc.signatory#if doc.signatory_role != none [, #doc.signatory_role]],
+    field[Date],
+  )
+})
+#pagebreak()
+
+#for section in doc.sections {
+  heading(section.title)
+  for part in section.blocks { set-block(part) }
+}
+
+#block(width: 100%, breakable: false, {
+  if doc.is_draft [A draft has no number, no bundle and no fingerprint.] else {
+    text(font: "DejaVu Sans Mono", size: 8.5pt, doc.fingerprint)
+  }
+  v(1em)
+  align(center, strong[End of certificate #doc.number])
+})
