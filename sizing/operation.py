@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -53,13 +54,13 @@ class Operation:
         names = ("duty", "hot_flow", "cold_flow")
         return replace(self, **{name: factor * getattr(self, name) for name in names})
 
-    @property
+    @cached_property
     def hot_out(self) -> FloatArray:
         if isinstance(self.hot_fluid, Steam):
             return self.hot_in + np.zeros_like(self.duty)
         return _after(self.hot_fluid, self.hot_in, -self.duty / self.hot_flow)
 
-    @property
+    @cached_property
     def cold_out(self) -> FloatArray:
         return _after(self.cold_fluid, self.cold_in, self.duty / self.cold_flow)
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ..acquisition.settings import (
     Area,
@@ -27,6 +27,14 @@ from ..thermal.shell_and_tube import Bundle
 from .regimes import RegimeSettings
 from .season import SEASON, SeasonSettings
 
+
+def _buildable(length: float) -> float:
+    if not 1e-4 <= length <= 1e3:
+        raise InputError(f"{length:g} m is no dimension of an exchanger. Check its unit.")
+    return length
+
+
+_Dimension = Annotated[Length, AfterValidator(_buildable)]
 _Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 
 
@@ -103,15 +111,15 @@ class GeometrySettings(Section):
     tubes: _Count
     passes: _Count
     shells: _Count | None = None
-    outer_diameter: Length
-    inner_diameter: Length
-    tube_length: Length | None = None
+    outer_diameter: _Dimension
+    inner_diameter: _Dimension
+    tube_length: _Dimension | None = None
     roughness: Annotated[float, NonNegative, quantity(Kind.LENGTH)] = 0.0
     wall_conductivity: Conductivity
-    pitch: Length
+    pitch: _Dimension
     layout: Literal["triangular", "square"]
-    shell_diameter: Length
-    baffle_spacing: Length
+    shell_diameter: _Dimension
+    baffle_spacing: _Dimension
     tube_film: Coefficient | None = None
     shell_film: Coefficient | None = None
 

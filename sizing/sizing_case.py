@@ -33,6 +33,8 @@ _SIDES: tuple[Side, Side] = ("hot", "cold")
 _LEAST_FILL = 0.4
 # Ten times the worst entry of the usual tables.
 _MOST_USUAL_FOULING = 0.02
+# From still air to the best plates, W/(m²·K). Outside it, W and kW have been mixed up.
+_USUAL_K = (3.0, 3e4)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,7 +98,7 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
         fouling=exchanger.fouling + _side_fouling(exchanger, shares),
         plugged=exchanger.plugged,
     )
-    notes = [*_fouling_notes(exchanger, design, shares, streams), *_geometry_notes(surface)]
+    notes = [*_fouling_notes(exchanger, design, shares, streams), *_surface_notes(surface)]
     if rig is not None:
         notes.extend(_fit_notes(rig, design, streams))
 
@@ -251,7 +253,9 @@ def _fouling_notes(
         )
 
 
-def _geometry_notes(surface: Surface) -> Iterator[str]:
+def _surface_notes(surface: Surface) -> Iterator[str]:
+    if isinstance(surface, GivenSurface) and not _USUAL_K[0] <= surface.k <= _USUAL_K[1]:
+        yield f"a k_clean of {surface.k:g} W/(m²·K) is unlike any exchanger's. Check its unit."
     if not isinstance(surface, TubularSurface):
         return
     bundle = surface.bundle

@@ -176,9 +176,10 @@ class TubularSurface(Surface):
     def _bulks(self, points: Operation) -> tuple[Bulk, Bulk]:
         """Return the tube stream and the shell stream."""
         # A duty past the ceiling would put the outlets where the fluids can never be.
-        points = points.with_duty(np.minimum(points.duty, points.ceiling))
-        hot = Bulk(points.hot_fluid, points.hot_flow, (points.hot_in + points.hot_out) / 2)
-        cold = Bulk(points.cold_fluid, points.cold_flow, (points.cold_in + points.cold_out) / 2)
+        hot_out = np.maximum(points.hot_out, points.cold_in)
+        cold_out = np.minimum(points.cold_out, points.hot_in)
+        hot = Bulk(points.hot_fluid, points.hot_flow, (points.hot_in + hot_out) / 2)
+        cold = Bulk(points.cold_fluid, points.cold_flow, (points.cold_in + cold_out) / 2)
         return ordered(self.tube_side, hot, cold)
 
 
