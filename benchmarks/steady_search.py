@@ -78,7 +78,8 @@ def rolling_quantiles(rows: int, rig: Rig) -> float:
     for block in make_log(rows, rig):
         window = block[[rig.sensors(name)[0] for name in rig.measured]].rolling(300)
         start = time.process_time()
-        window.quantile(0.95) - window.quantile(0.05)
+        for share in (0.05, 0.95):
+            window.quantile(share)
         spent += time.process_time() - start
     return spent
 

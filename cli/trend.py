@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from ..errors import InputError
-from .filters import Operator, Since, Tags, Until, selection
+from .filters import Operator, Tags, Until, selection
 from .options import (
     DEFAULT_DB,
     Db,
@@ -59,7 +59,6 @@ def command(
     remove_cleaning: Annotated[
         str | None, typer.Option(metavar="DATE", help="Take back a recorded cleaning, and stop.")
     ] = None,
-    since: Since = None,
     until: Until = None,
     operator: Operator = None,
     tags: Tags = None,
@@ -81,7 +80,8 @@ def command(
     from ..reports.tables import inform, warn
     from ..reports.trend_view import print_trend
 
-    series = load_source(file, rig, exchanger, db, selection(None, since, until, operator, tags))
+    # There is no --since: it would cut off the clean test, and a fouled one would take its place.
+    series = load_source(file, rig, exchanger, db, selection(None, None, until, operator, tags))
     trend = fouling_trend(
         series.points,
         allowance=limit,

@@ -151,9 +151,10 @@ def _clean_points(
     if runs and until is not None:
         raise InputError("Name the clean test by its runs or by its last date, not by both.")
     if runs:
-        known = list(dict.fromkeys(rows.get("run", ())))
-        for run in (run for run in runs if run not in known):
-            raise InputError(f'There is no run "{run}" with dated points. {suggest(run, known)}')
+        known = rows["run"].unique().tolist() if "run" in rows else []
+        if unknown := [run for run in runs if run not in known]:
+            advice = suggest(unknown[0], known)
+            raise InputError(f'There is no run "{unknown[0]}" with dated points. {advice}')
         return rows["run"].isin(list(runs)).to_numpy()
     if until is None:
         return dates < dates[0] + np.timedelta64(1, "D")

@@ -1,8 +1,9 @@
 """One cycle of fouling, from a cleaning to the next, and when it reaches an allowance."""
 
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,7 @@ class Cycle:
 
     def date_of(self, time_s: float) -> pd.Timestamp:
         """Return the date at a time on the curve."""
-        return pd.DatetimeIndex(self.dates[:1] + np.timedelta64(round(time_s), "s"))[0]
+        return cast(pd.Timestamp, self.dates[0]) + timedelta(seconds=round(time_s))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the cycle's figures in SI, with None for those that it lacks."""

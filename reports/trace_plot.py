@@ -83,8 +83,8 @@ def _draw_panel(
     _fit_scale(axes, np.concatenate(shown))
     for time, values in spikes:
         at_edge = np.clip(values, *axes.get_ylim())
-        unclipped = {"clip_on": False, "in_layout": False, "scaley": False}
-        axes.plot(time, at_edge, "x", color=_SPIKE, markersize=4, **unclipped)
+        (marks,) = axes.plot(time, at_edge, "x", color=_SPIKE, markersize=4, scaley=False)
+        marks.set(clip_on=False, in_layout=False)
     axes.set_ylabel(f"{panel.title},\n{panel.unit.label}", fontsize=9)
     if spikes:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
@@ -130,17 +130,18 @@ def _shade_windows(axes: Axes, windows: pd.DataFrame, clock: DisplayUnit) -> Non
 
 
 def _name_windows(axes: Axes, windows: pd.DataFrame, clock: DisplayUnit) -> None:
-    """Write the points' names over their windows, leaving out those that would collide."""
+    """Write the points' names over their windows, moved apart where they would collide."""
+    windows = windows.sort_values("start_s").iloc[:: len(windows) // _MOST_NAMES + 1]
     middles = clock(floats(windows["start_s"] + windows["end_s"]) / 2)
-    room, names = np.ptp(axes.get_xlim()) / _MOST_NAMES, {}
-    last = -np.inf
-    for middle, point in sorted(zip(middles, windows["point"], strict=True)):
-        if middle - last >= room / 2 * min(len(point), 2):
-            short = point if len(point) <= _LONGEST_NAME else f"{point[: _LONGEST_NAME - 1]}…"
-            names[middle], last = literal(short), middle
+    left, right = axes.get_xlim()
+    room = (right - left) / _MOST_NAMES * np.arange(len(middles))
+    places = np.minimum(np.maximum.accumulate(middles - room) + room, right - room[::-1])
+    names = [
+        p if len(p) <= _LONGEST_NAME else f"{p[: _LONGEST_NAME - 1]}…" for p in windows["point"]
+    ]
     top = axes.secondary_xaxis("top")
-    upright = any(len(name) > 3 for name in names.values())
-    top.set_xticks(list(names), list(names.values()), fontsize=7, rotation=90 if upright else 0)
+    upright = any(len(name) > 2 for name in names)
+    top.set_xticks(places, list(map(literal, names)), fontsize=7, rotation=90 if upright else 0)
     top.tick_params(length=0)
     top.spines["top"].set_visible(False)
 

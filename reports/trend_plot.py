@@ -57,7 +57,7 @@ def _spans_shown(trend: Trend) -> float:
 
 def _draw_cycle(axes: Axes, cycle: Cycle, spans: float, unit: DisplayUnit) -> None:
     if cycle.cleaned_at:
-        axes.axvline(date2num(cycle.cleaned_at), color=GREY, linestyle=":", label="cleaning")
+        axes.axvline(float(date2num(cycle.cleaned_at)), color=GREY, linestyle=":", label="cleaning")
     if (curve := cycle.curve) is None:
         return
     time_s = np.union1d(np.linspace(0, spans * curve.span_s, _CURVE_POINTS), [curve.span_s])

@@ -92,7 +92,7 @@ def _forecast_facts(forecast: Forecast | None, cycle: Cycle) -> Iterator[tuple[s
             return never
         return date_text(moment, cycle) + (" or before" if moment == cycle.dates[0] else "")
 
-    passed = forecast.date is not None and forecast.date <= cycle.dates[-1]
+    passed = forecast.date is not None and bool((cycle.dates >= forecast.date).any())
     yield "Reached", text(forecast.date) + (", so it is exceeded already" if passed else "")
     if forecast.earliest is not None:
         later = f"to {text(forecast.latest)}" if forecast.latest else "or later, perhaps never"

@@ -18,6 +18,8 @@ _HELD_INLETS = 2.0
 class Run:
     """Consecutive windows at one level, of which only the steadiest is remembered."""
 
+    windows: Windows
+    best: int
     label: int
     first_line: int
     start_s: float
@@ -29,8 +31,6 @@ class Run:
     rank: float
     level: list[float]
     spread: list[float]
-    windows: Windows
-    best: int
 
     @property
     def steady(self) -> bool:
@@ -83,7 +83,7 @@ class Conditions:
             *(np.array(shares), calm, windows.rank, windows.level, windows.spread),
         )
         for at, figures in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            new, run = Run(*figures, windows, at), self._run
+            new, run = Run(windows, at, *figures), self._run
             if run and self.alike(run, new):
                 run.end_s = new.end_s
                 run.share += new.share

@@ -93,10 +93,8 @@ def _split_off_rest(conditions: Conditions, rule: Rule) -> tuple[list[Run], list
     # Not the highest flow, which may be a fault code.
     usual = np.quantile(np.nan_to_num(flows), 0.75, axis=0, method="nearest")
     at_rest = (flows < _REST_SHARE * usual).any(axis=1)
-    return (
-        [run for run, rests in zip(runs, at_rest, strict=True) if not rests],
-        [run for run, rests in zip(runs, at_rest, strict=True) if rests],
-    )
+    working, resting = np.flatnonzero(~at_rest), np.flatnonzero(at_rest)
+    return [runs[at] for at in working], [runs[at] for at in resting]
 
 
 def _labelled(conditions: Conditions, labels: list[str]) -> dict[str, Windows]:

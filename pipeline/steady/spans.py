@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...thermal.arrays import FloatArray
+from ...thermal.arrays import FloatArray, floats
 
 IndexArray = NDArray[np.intp]
 
@@ -35,13 +35,13 @@ def sort_for_quantiles(spans: NDArray[np.floating], shares: Sequence[float]) -> 
     """
     spans.sort()
     last = spans.shape[-1] - 1
-    places = np.multiply(shares, last)
+    places = floats(shares) * last
     below = places.astype(np.intp)
     result = _between(spans[..., below], spans[..., np.minimum(below + 1, last)], places - below)
     if (holed := np.isnan(spans[..., -1])).any():
         part = spans[holed]
         last = np.maximum(last - np.isnan(part).sum(axis=1, keepdims=True), 0)
-        places = last * np.asarray(shares)
+        places = last * floats(shares)
         below, each = places.astype(np.intp), np.arange(len(part))[:, None]
         above = np.minimum(below + 1, last)
         result[holed] = _between(part[each, below], part[each, above], places - below)

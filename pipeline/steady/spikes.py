@@ -18,6 +18,7 @@ from .rule import FEWEST_ROWS, Rule
 from .spans import IndexArray, quantiles
 
 _CELLS_IN_WINDOW = 5
+_END_ROWS = 3
 _DEVIATIONS = 5.0
 _NORMAL_IQR = 1.349
 _LEAST_BANDS = 2.0
@@ -41,6 +42,16 @@ class Spikes:
     sensor: IndexArray
     time_s: FloatArray
     value: FloatArray
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    """By sensor and cell: the median, the limits of a sound reading, and any sign of a breach."""
+
+    level: FloatArray
+    low: FloatArray
+    high: FloatArray
+    suspect: BoolArray
 
 
 def despike(blocks: Iterable[Rows], rule: Rule) -> Iterator[tuple[CleanRows, Spikes]]:
@@ -73,14 +84,14 @@ def _cell_edges(rows: Rows, rule: Rule) -> IndexArray:
 def _clean(
     rows: Rows, edges: IndexArray, cells: slice, rule: Rule, grids: list[GridMean]
 ) -> tuple[CleanRows, Spikes]:
-    low, high, levels, suspect = (part[:, cells] for part in _bounds(rows, edges, rule))
+    bounds = _bounds(rows, edges, rule)
     rows = rows[edges[cells.start] : edges[cells.stop]]
-    cell = np.repeat(np.arange(low.shape[1]), np.diff(edges)[cells])
-    sensor, row = _outside(rows.sensors, low, high, suspect, cell)
+    cell = np.repeat(np.arange(cells.start, cells.stop), np.diff(edges)[cells])
+    sensor, row = _outside(rows.sensors, bounds, cell)
     sensors = rows.sensors.copy()
     sensors[sensor, row] = np.nan
     means = [
-        grid(sensors[channel.sensors], levels[channel.sensors], cell)
+        grid(sensors[channel.sensors], bounds.level[channel.sensors, cells], cell - cells.start)
         for channel, grid in zip(rule.channels, grids, strict=True)
     ]
     counts = np.bincount(row, minlength=len(rows))
@@ -90,10 +101,7 @@ def _clean(
     return clean, Spikes(sensor, rows.time_s[row], rows.sensors[sensor, row])
 
 
-def _bounds(
-    rows: Rows, edges: IndexArray, rule: Rule
-) -> tuple[FloatArray, FloatArray, FloatArray, BoolArray]:
-    """Return, by sensor and cell, the limits of a sound reading, the median, and any breach."""
+def _bounds(rows: Rows, edges: IndexArray, rule: Rule) -> _Bounds:
     starts, stops = edges[:-1], edges[1:]
     least, lower, level, upper, most = quantiles(
         rows.sensors, starts, stops, (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -101,9 +109,11 @@ def _bounds(
     first, last = rows.opens[starts], np.append(rows.opens[starts[1:]], True)
     own = np.arange(len(starts))
     before, after = own - ~first, own + ~last
-    following = level[:, after]
-    # A change that lasts to the end of a stretch may be a step that has only begun.
-    ending = np.maximum(stops[last] - 3, starts[last])
+    preceding, following = level[:, before], level[:, after]
+    # A change that lasts to either end of a stretch may be a step, so the ends act as neighbours.
+    opening = np.minimum(starts[first] + _END_ROWS, stops[first])
+    ending = np.maximum(stops[last] - _END_ROWS, starts[last])
+    preceding[:, first] = quantiles(rows.sensors, starts[first], opening, (0.5,))[0]
     following[:, last] = quantiles(rows.sensors, ending, stops[last], (0.5,))[0]
 
     noise = (upper - lower) / _NORMAL_IQR
@@ -113,14 +123,14 @@ def _bounds(
         rule.thermometers[:, None], settings.temperature_band, settings.flow_band * np.abs(level)
     )
     reach = np.fmax(_DEVIATIONS * noise, _LEAST_BANDS * band)
-    low = np.fmin(np.fmin(level[:, before], level), following)
-    high = np.fmax(np.fmax(level[:, before], level), following)
+    low = np.fmin(np.fmin(preceding, level), following)
+    high = np.fmax(np.fmax(preceding, level), following)
     suspect = (least < low - reach) | (most > high + reach)
     for sensor in np.flatnonzero((suspect & (noise == 0)).any(axis=1)):
         digit = _last_digit(rows.sensors[sensor])
         flickers = digit <= _FLICKER_IN_BANDS * band[sensor]
         reach[sensor, flickers] = np.fmax(reach[sensor, flickers], 1.5 * digit)
-    return low - reach, high + reach, level, suspect
+    return _Bounds(level, low - reach, high + reach, suspect)
 
 
 def _middle(a: FloatArray, b: FloatArray, c: FloatArray) -> FloatArray:
@@ -136,13 +146,13 @@ def _last_digit(readings: FloatArray) -> float:
 
 
 def _outside(
-    readings: FloatArray, low: FloatArray, high: FloatArray, suspect: BoolArray, cell: IndexArray
+    readings: FloatArray, bounds: _Bounds, cell: IndexArray
 ) -> tuple[IndexArray, IndexArray]:
     """Return the sensor and row of each reading beyond its cell's limits."""
     sensors, rows = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-    for sensor in np.flatnonzero(suspect.any(axis=1)):
-        row = np.flatnonzero(suspect[sensor][cell])
-        values, own = readings[sensor, row], cell[row]
-        rows.append(row[(values < low[sensor, own]) | (values > high[sensor, own])])
+    for sensor in np.flatnonzero(bounds.suspect.any(axis=1)):
+        row = np.flatnonzero(bounds.suspect[sensor][cell])
+        values, own = readings[sensor, row], (sensor, cell[row])
+        rows.append(row[(values < bounds.low[own]) | (values > bounds.high[own])])
         sensors.append(np.full(len(rows[-1]), sensor))
     return np.concatenate(sensors), np.concatenate(rows)

@@ -43,7 +43,9 @@ def window_status(readings: pd.DataFrame, rig: Rig) -> WindowStatus:
             (c.name, np.nan, np.nan, np.nan, c.band, c.is_flow, False) for c in rule.channels
         ]
         channels = pd.DataFrame(nothing, columns=_CHANNEL_COLUMNS)
-        return WindowStatus(channels, rule.settings.window, False, "No readings.", unlabelled[:0])
+        return WindowStatus(
+            channels, rule.settings.window, False, "No readings.", unlabelled.head(0)
+        )
 
     rows = CleanRows.joined(blocks)
     rows = rows[last_start(rows, *rows.stretches()[-1], rule) :]

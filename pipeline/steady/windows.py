@@ -43,10 +43,8 @@ class Windows:
     def pick(self, at: int) -> "Windows":
         """Return one window with its own copy of its rows, so that the block can be freed."""
         rows = CleanRows.joined([self.rows[self.start[at] : self.stop[at]]])
-        figures = (self.level, self.spread, self.drift, self.band)
-        verdicts = (self.covered, self.plausible, self.within, self.lacks_s, self.steady, self.rank)
-        own = (array[[at]] for array in (*figures, *verdicts))
-        return Windows(rows, np.array([0]), np.array([len(rows)]), *own)
+        own = {name: array[[at]] for name, array in vars(self).items() if name != "rows"}
+        return Windows(rows, **own | {"start": np.array([0]), "stop": np.array([len(rows)])})
 
 
 def slide(blocks: Iterable[CleanRows], rule: Rule) -> Iterator[tuple[Windows, list[float]]]:

@@ -179,14 +179,12 @@ class TestSpikes:
         found = search(readings, cold_out=GRID)
         assert found.readings.isna().sum().loc[lambda n: n > 0].to_dict() == {"cold_out.2": 1}
 
-    @given(at=st.integers(5, 1195), size=st.sampled_from([-30, 2, 30]))
+    @given(at=st.integers(2, 1198), size=st.sampled_from([-30, 2, 30]))
     @settings(max_examples=20)
     def test_a_step_is_none(self, at, size):
         readings = log((1200, 1.0))
         readings.loc[at:, "hot_out"] += size
-        spikes = search(readings).trace.query("spike")
-        # Only the first moments of a log have nothing before them to be a step from.
-        assert spikes.empty or at <= 30
+        assert not search(readings).trace["spike"].any()
 
     @pytest.mark.parametrize("digit", [0.1, 1.0, 2.0])
     def test_a_last_digit_that_flickers_is_none(self, digit):
