@@ -89,7 +89,7 @@ def _search(source: Readings) -> SteadySearch:
 
 
 def _labelled(readings: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Give every row a point: its number if the table names none, or its line if it was left out."""
+    """Give every row a point: its number if the table names none, its line if it lacks one."""
     if "point" not in readings:
         return readings.assign(point=pd.RangeIndex(1, len(readings) + 1).astype(str)), []
     by_line = "line " + readings.loc[readings["point"].isna(), "line"].astype(str)

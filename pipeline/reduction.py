@@ -49,7 +49,6 @@ def _close_balance(
     for side, measured in streams.items():
         stream = _completed(measured, side, duty / cp_factors[side])
         flow, outlet = floats(stream.flow), floats(stream.outlet)
-        steam = isinstance(stream.fluid, Steam)
         cp = (
             np.inf
             if isinstance(stream.fluid, Steam)
@@ -62,8 +61,8 @@ def _close_balance(
             f"{side}_out_c": outlet,
             f"{side}_capacity_w_k": flow * cp * cp_factors[side],
         }
-        if steam:
-            values["condensing_c"] = floats(stream.condensing)
+        if stream.condensing is not None:
+            values["condensing_c"] = stream.condensing
     return values
 
 
@@ -101,7 +100,7 @@ def driving_temperatures(values: Values) -> tuple[FloatArray, FloatArray, FloatA
 
 
 def _transfer(values: Values, area: FloatArray | float, rig: Rig) -> dict[str, FloatArray]:
-    hot_in, hot_out, cold_in, cold_out = ends = driving_temperatures(values)
+    hot_in, _, cold_in, _ = ends = driving_temperatures(values)
     dt_mean = rig.exchanger.correction * rig.exchanger.flow_arrangement.mean_difference(*ends)
     ua = values["q_w"] / dt_mean
     smaller = np.minimum(values["hot_capacity_w_k"], values["cold_capacity_w_k"])

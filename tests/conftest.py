@@ -2,9 +2,12 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import settings
 
+from hxlab.acquisition.rig import parse_rig
 from hxlab.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -51,3 +54,42 @@ def shared():
     if not (folder / "cases").is_dir():
         pytest.skip("the third-party data files are not here")
     return folder
+
+
+@pytest.fixture
+def water_rig():
+    """Build a counterflow rig of constant properties; a channel given as None is left out."""
+
+    def build(
+        extra="", *, hot=None, cold=None, exchanger='arrangement = "counterflow"', **channels
+    ):
+        usual = {
+            **dict.fromkeys(["hot_flow", "cold_flow"], 'unit = "kg/s"'),
+            **dict.fromkeys(["hot_in", "hot_out", "cold_in", "cold_out"], 'unit = "degC"'),
+        }
+        lines = []
+        for name, keys in (usual | channels).items():
+            if keys is not None:
+                source = "" if keys.startswith(("from", "value")) else f'from = "{name}"'
+                lines.append(f"{name} = {{ {', '.join(filter(None, [source, keys]))} }}")
+        constant = 'fluid = { cp = "4000 J/(kg*K)", density = "1000 kg/m3" }'
+        text = (
+            f'[exchanger]\nid = "unit"\narea = "2 m2"\n{exchanger}\n[hot]\n{hot or constant}\n'
+            f"[cold]\n{cold or constant}\n{extra}\n[channels]\n" + "\n".join(lines)
+        )
+        return parse_rig(text, "rig.toml")
+
+    return build
+
+
+@pytest.fixture
+def table():
+    """Build readings of one balanced 80 kW point, with some columns changed or added."""
+
+    def build(**columns):
+        usual = {"hot_flow": 1, "cold_flow": 2, "hot_in": 80, "hot_out": 60}
+        usual |= {"cold_in": 20, "cold_out": 30}
+        rows = max((len(c) for c in columns.values() if np.ndim(c)), default=1)
+        return pd.DataFrame(usual | columns, index=range(rows))
+
+    return build
