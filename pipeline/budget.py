@@ -62,11 +62,11 @@ def monte_carlo(
     points = analysis.points(Path(path).name)
     of = value_named(of or main_value(points))
     chosen = choose_point(points, point).dropna(subset=[f"{of}_u95"])
-    linear = chosen[["point", of, f"{of}_u95"]].set_axis(["point", "value", "u95"], axis=1)
+    linear = chosen[["run", "point"]].assign(value=chosen[of], u95=chosen[f"{of}_u95"])
     rng = np.random.default_rng(seed)
     sampled = [
         compare_intervals(value, u95, sample_point(analysis.model, row, draws, rng)[of])
-        for row, _, value, u95 in linear.itertuples()
+        for row, *_, value, u95 in linear.itertuples()
     ]
     columns = ["low", "high", "unreachable_pct", "agrees"]
     return linear.reset_index(drop=True).join(pd.DataFrame(sampled, columns=columns))

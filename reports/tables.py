@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from .records import is_missing, to_csv, to_json
-from .units import UnitSystem, decimals_for, display_unit, format_number
+from .units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 
 OutputFormat = Literal["table", "json", "csv"]
 
@@ -45,12 +45,24 @@ def show_columns(
 ) -> list[ShownColumn]:
     """Format `columns` (name to title) in `units`; with none named, all columns as they are."""
     if columns is None:
-        return [_show(column, str(name), "", "si") for name, column in frame.items()]
-    return [_show(frame.loc[:, name], title, name, units) for name, title in columns.items()]
+        return [_show(column, str(name), DisplayUnit("")) for name, column in frame.items()]
+    return [
+        _show(frame.loc[:, name], title, _column_unit(frame, name, units))
+        for name, title in columns.items()
+    ]
 
 
-def _show(column: pd.Series, title: str, name: str, units: UnitSystem) -> ShownColumn:
-    unit = display_unit(name, units)
+def _column_unit(frame: pd.DataFrame, name: str, units: UnitSystem) -> DisplayUnit:
+    """Round an uncertainty to the last digit of its value, or to two figures if it is smaller."""
+    unit, base = display_unit(name, units), name.removesuffix("_u95")
+    if base == name or base not in frame or unit.decimals is not None:
+        return unit
+    values, spreads = (unit(frame[key].to_numpy(float, na_value=np.nan)) for key in (base, name))
+    largest = np.max(spreads, where=np.isfinite(spreads), initial=0)
+    return replace(unit, decimals=max(_shared_decimals(values) or 0, decimals_for(largest, 2)))
+
+
+def _show(column: pd.Series, title: str, unit: DisplayUnit) -> ShownColumn:
     whole = pd.api.types.is_integer_dtype(column)
     if not (pd.api.types.is_float_dtype(column) or (whole and unit.label)):
         return ShownColumn(title, "", [_cell_text(cell) for cell in column], numeric=whole)
