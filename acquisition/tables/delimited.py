@@ -4,7 +4,6 @@ Arrow parses every block, without the GIL. A block in which each line is a row o
 goes to it as it is. Any other is first tidied line by line, so both ways give the same numbers.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +17,7 @@ from . import limits
 from .dialect import MOST_LINES_IN_A_CELL, declared_separator, detect_separator, split_rows
 from .encoding import detect_encoding, line_too_long, other_readings, read_chunks
 from .layout import Block, Layout, Lines, Request, Row
-from .number_spelling import shown_decimal
+from .number_spelling import parse_number, shown_decimal
 from .problems import Problem, ProblemLog
 from .settings import DecimalMark, TableSettings, how_to_set
 from .tidying import Tidier
@@ -73,12 +72,10 @@ class DelimitedText:
 
     def decimal(self, rows: Sequence[Row]) -> DecimalMark | None:
         cells = [cell for row in rows for cell in row.cells]
-        if shown := shown_decimal(cells):
-            return shown
         # Where commas part the cells and none is found inside one, they do not mark decimals.
-        if self.separator == "," and any("." in cell for cell in cells):
-            return None if any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells) else "."
-        return None
+        if self.separator == "," and not any("," in cell and parse_number(cell) for cell in cells):
+            return "." if any("." in cell for cell in cells) else None
+        return shown_decimal(cells)
 
     def blocks(self, layout: Layout, request: Request, log: ProblemLog) -> Iterator[Block]:
         tidier = Tidier(self.path, self.separator, layout, self.head, request, log)

@@ -99,17 +99,18 @@ def read_chunks(path: Path, encoding: str, size: int) -> Iterator[bytes]:
     wide = encoding.startswith(("utf-16", "utf-32"))
     rest, position = b"", 0
     for piece in _pieces(path, encoding if wide else None, size):
-        text = rest + piece
         # A CR at the very end may be half of a CR LF.
-        end = max(text.rfind(b"\n"), text.rfind(b"\r", max(len(text) - size, 0), -1)) + 1
-        chunk, rest = _with_line_feeds(text[:end]), text[end:]
+        end = piece.rfind(b"\n") + 1
+        end = max(end, piece.rfind(b"\r", end, -1) + 1)
+        chunk = _with_line_feeds(b"".join([rest, memoryview(piece)[:end]])) if end else b""
+        rest = piece[end:] if end else rest + piece
         if chunk:
             yield chunk if wide else _as_utf8(chunk, encoding)
         if len(rest) > limits.LINE_BYTES:
             if len(rest.rstrip(b"\0")) > limits.LINE_BYTES:
-                raise line_too_long(path, f"after byte {position + end:,}")
+                raise line_too_long(path, f"after byte {position:,}")
             rest = rest.rstrip(b"\0") + b"\0"
-        position += end
+        position += len(chunk)
     # A power cut leaves a tail of zeros, and DOS programs end a file with Ctrl-Z.
     if rest := _with_line_feeds(rest.rstrip(b"\0\x1a")):
         yield rest if wide else _as_utf8(rest, encoding)

@@ -76,7 +76,8 @@ class FrameMaker:
         self._layout, self._selection, self._reader, self._log = layout, selection, reader, log
         self._fault_values = (*COMMON_FAULT_VALUES, *layout.fault_values, *fault_values)
         self._timeline = Timeline(selection.clock or TimeSettings(selection.first))
-        self._samples = layout.interval_s and SampleClock(layout.started_at, layout.interval_s)
+        interval = layout.interval_s
+        self._samples = SampleClock(layout.started_at, interval) if interval else None
         self._mark: str | None = None
         # Among names, "max" may be a point. Among numbers it can only head a summary.
         numbered = 2 * sum(map(is_value, first_cells)) >= len(first_cells)

@@ -95,7 +95,8 @@ class SampleClock:
 
     def _advance(self, rows: int) -> FloatArray:
         self._count += rows
-        return self._segment_s + np.arange(self._count - rows, self._count) * self._interval_s
+        samples = np.arange(self._count - rows, self._count, dtype=np.float64)
+        return self._segment_s + samples * self._interval_s
 
     def _read(self, key: str, value: str) -> None:
         if key == "Date":

@@ -10,6 +10,7 @@ from .. import journal
 from .columns import Column, make_column, number_repeats
 from .labview import labview_layout
 from .layout import Layout, Row
+from .problems import Problem
 from .settings import DateOrder
 
 _DATE = re.compile(r"\b(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b")
@@ -53,11 +54,14 @@ def _journal(rows: Sequence[Row]) -> Layout | None:
     # An instrument's channel may be called anything, and its unit is the rig file's to give.
     columns = [Column(at, name, name) for at, name in enumerate(header.cells)]
     columns[1] = replace(columns[1], unit="s")
+    simulated = [row.line for row in rows if row.cell(0).startswith(journal.SIMULATED)][:1]
+    message = "the readings are simulated: they come from a model and not from instruments."
     return replace(
         _log("journal", header, columns, time=1),
         stamp_column=columns[0],
         remark=re.compile(rb"\n#"),
         ends_every_line=True,
+        assumed=tuple(Problem(line, None, "assumed", message) for line in simulated),
     )
 
 

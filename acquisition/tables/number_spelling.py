@@ -12,7 +12,9 @@ from .time_spelling import is_time
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
 _UNSIGNED = re.compile(rf"{_GROUPED}|{_DIGITS}", re.ASCII)
+_PLAIN = re.compile(rf"-?{_DIGITS}", re.ASCII)
 _TWO_FACED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DECISIVE_LEAD = 200
 _FAULT_WORD = re.compile(
     r"[-+]?(nan|inf|infinity|∞|1\.#(inf|ind|qnan)0*|ovf|ovld|ol|over|under|open|burnout"
     r"|(over|under)[ -]?(load|flow|range)|\*+(\.\*+)?)",
@@ -73,13 +75,19 @@ def is_fault_word(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Say whether a cell holds a number, a date or a time, as opposed to a name."""
     text = cell.strip()
+    if _PLAIN.fullmatch(text):
+        return True
     return bool(text) and bool(parse_number(text) or text == "NAN" or is_time(text))
 
 
 def shown_decimal(cells: Iterable[str]) -> DecimalMark | None:
     """Return the decimal mark that most of `cells` show, or None if they do not settle it."""
-    marked = (parse_number(cell) for cell in cells if "." in cell or "," in cell)
-    votes = Counter(number.shows for number in marked if number)
+    votes: Counter[DecimalMark | None] = Counter()
+    for cell in cells:
+        if ("." in cell or "," in cell) and (number := parse_number(cell)):
+            votes[number.shows] += 1
+            if abs(votes["."] - votes[","]) > _DECISIVE_LEAD:
+                break
     if votes["."] == votes[","]:
         return None
     return "." if votes["."] > votes[","] else ","

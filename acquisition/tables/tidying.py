@@ -1,4 +1,4 @@
-"""The careful way through a block of text: line by line, keeping only the rows that are whole."""
+"""The careful way through a block of text: its odd lines are looked at one by one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from . import limits
-from .dialect import split_cells, split_row
+from .dialect import MOST_LINES_IN_A_CELL, split_cells, split_row
 from .encoding import line_too_long
 from .layout import Layout, Lines, Request, Row
+from .line_index import LineIndex
 from .problems import ProblemLog
 from .rows import RepeatedHeader, RowShape, looks_cut, may_be_cut
 
@@ -70,44 +71,43 @@ class Tidier:
 
     def tidy(self, chunk: bytes, first_line: int) -> TidyText:
         """Return the whole rows of a block whose first line has this number."""
-        text = chunk.decode()
-        lines = text.removesuffix("\n").split("\n")
-        open_line = None if text.endswith("\n") else len(lines) - 1
-        rows: list[str | None] = list(lines)
-        remarks, done = [], 0
-        for at in self._odd_lines(lines, open_line):
+        lines = LineIndex(chunk)
+        kept = np.ones(lines.count, dtype=bool)
+        pieces, remarks, done = [], [], 0
+        for at in self._odd_lines(lines):
             if at < done:
                 continue
-            if len(lines[at]) > limits.LINE_BYTES:
-                raise line_too_long(self._path, f"line {first_line + at}")
-            if self._is_remark(lines[at]):
-                remarks += [(first_line + at, lines[at])] * (at != open_line)
-                rows[at] = None
+            line = first_line + at
+            if len(lines.span(at, at + 1)) > limits.LINE_BYTES:
+                raise line_too_long(self._path, f"line {line}")
+            pieces.append(lines.span(done, at))
+            texts = lines.texts(at, 1)
+            if self._is_remark(texts[0]):
+                kept[at], done = False, at + 1
+                if not lines.is_open(done):
+                    remarks.append((line, texts[0]))
                 continue
-            cells, taken = split_row(lines, at, self._written_separator, self._shape.usual)
+            if texts[0].count('"') % 2:
+                texts = lines.texts(at, MOST_LINES_IN_A_CELL)
+            cells, taken = split_row(texts, 0, self._written_separator, self._shape.usual)
             done = at + taken
-            whole = self._whole_row(cells, first_line + at, is_open=done - 1 == open_line)
-            rows[at:done] = [whole and self._join(whole), *[None] * (taken - 1)]
-        kept = [at for at, row in enumerate(rows) if row is not None]
-        joined = "".join([f"{rows[at]}\n" for at in kept]).encode()
-        return TidyText(
-            joined, first_line + np.array(kept, dtype=np.int64), remarks, first_line + len(lines)
-        )
+            kept[at:done] = False
+            if whole := self._whole_row(cells, line, is_open=lines.is_open(done)):
+                kept[at] = True
+                pieces.append(f"{self._join(whole)}\n".encode())
+        text = b"".join([*pieces, lines.span(done, lines.count)])
+        return TidyText(text, first_line + np.flatnonzero(kept), remarks, first_line + lines.count)
 
-    def _odd_lines(self, lines: Sequence[str], open_line: int | None) -> Sequence[int]:
+    def _odd_lines(self, lines: LineIndex) -> Sequence[int]:
+        """Return the lines that are not plainly rows of the right width."""
         if self._is_irregular:
-            return range(len(lines))
-        separator, gaps, clue = self.separator, self.width - 1, self._header.clue
-        return [
-            at
-            for at, line in enumerate(lines)
-            if line.count(separator) != gaps
-            or '"' in line
-            or clue in line
-            or not line[:1].isdigit()
-            or at == open_line
-            or len(line) > limits.LINE_BYTES
-        ]
+            return range(lines.count)
+        odd = (lines.counts(self.separator) != self.width - 1) | (lines.counts('"') > 0)
+        odd |= ~lines.start_with_digit(after=f"+- {self.separator}")
+        odd |= np.diff(lines.starts) > limits.LINE_BYTES
+        odd[lines.holding(self._header.clue)] = True
+        odd[-1] |= lines.is_open(lines.count)
+        return np.flatnonzero(odd).tolist()
 
     def _is_remark(self, line: str) -> bool:
         if self._layout.remark:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -67,10 +68,11 @@ class TimeColumns:
         else:
             return None
         cells = trimmed(pa.array(self._cells(column), pa.string()))
-        orders = [self._stated_order] if self._stated_order else possible_orders([cells])
-        if len(orders) > 1:
+        orders = possible_orders([cells])
+        if len(orders) > 1 and not self._stated_order:
             return None
-        settings = TimeSettings(column, order=orders[0], utc_offset=self._layout.utc_offset)
+        order = self._stated_order or orders[0]
+        settings = TimeSettings(column, order=order, utc_offset=self._layout.utc_offset)
         block = Block(np.arange(len(cells)), {}, {column.index: cells})
         _, stamps = Timeline(settings).read(block, ProblemLog())
         return None if stamps is None else next(iter(stamps.dropna().to_pydatetime()), None)
@@ -93,7 +95,9 @@ class TimeColumns:
         if self._stated_order or doubtful is None:
             return self._stated_order or "day-first"
         blocks = self._source.blocks(self._layout, Request(texts=(column.index,)), ProblemLog())
-        orders = possible_orders(trimmed(block.texts[column.index]) for block in blocks)
+        whole = (block.texts[column.index] for block in blocks)
+        first = pa.array(self._cells(column), pa.string())
+        orders = possible_orders(map(trimmed, chain([first], whole)))
         if len(orders) > 1:
             raise AmbiguityError(
                 f'{self._source.name}, line {doubtful.line}: "{doubtful.cell(column.index)}" in '

@@ -2,6 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from hxlab.acquisition.journal import SIMULATED
 from hxlab.errors import InputError
 
 
@@ -130,6 +131,11 @@ def test_journal(read, time, block_bytes):
 def test_a_journals_unended_line_is_always_torn(read):
     result = read(JOURNAL.rstrip(), ["tc.0"], time="time")
     assert (result["line"], result.problems) == ([4, 6, 8], [(10, "bad_row")])
+
+
+def test_a_simulated_journal_says_so(read):
+    result = read(JOURNAL.replace("tc.1\n", f"tc.1\n{SIMULATED}\n", 1), ["tc.0"])
+    assert (result.problems, "simulated" in result.messages) == ([(3, "assumed")], True)
 
 
 def test_a_newer_journal_is_refused(read):
