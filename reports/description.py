@@ -15,7 +15,7 @@ from ..thermal.arrays import floats
 from .blocks import Block, Facts, Formula, Table, Text
 from .fit_text import equation, equation_units, fit_facts, parameter_table
 from .points import measured_columns, result_columns
-from .units import UnitSystem, display_unit, format_number
+from .units import UnitSystem, decimals_for, display_unit, format_number
 
 EXPIRED = "EXPIRED"
 _MOST_ROWS = 1000
@@ -34,7 +34,8 @@ def spoken(channel: str) -> str:
 def stated(value: float, name: str, units: UnitSystem) -> str:
     """Return a value that the user set, without the trailing zeros of a measured one."""
     unit = display_unit(name, units)
-    return f"{np.format_float_positional(unit(value), 5, fractional=False, trim='-')} {unit.label}"
+    number = np.format_float_positional(unit(value), decimals_for(unit(value), 5), trim="-")
+    return f"{number} {unit.label}"
 
 
 def span(values: pd.Series, name: str, units: UnitSystem) -> str:
@@ -171,7 +172,7 @@ def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
         yield Text(legend, "note")
 
 
-def numbered_points(campaign: Campaign) -> pd.DataFrame:
+def _numbered_points(campaign: Campaign) -> pd.DataFrame:
     """Return the points with each run as its number, and "excluded" as a status."""
     points = campaign.points
     numbers = {run: number for number, run in enumerate(campaign.rigs, 1)}
@@ -184,14 +185,16 @@ def numbered_points(campaign: Campaign) -> pd.DataFrame:
     )
 
 
-def point_keys(campaign: Campaign) -> dict[str, str]:
+def _point_keys(campaign: Campaign) -> dict[str, str]:
     """Return the titles of the columns that name a point."""
     return {"run": "run", "point": "point"} if len(campaign.rigs) > 1 else {"point": "point"}
 
 
 def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> Iterator[Block]:
     """Yield what was measured and what follows; with `standard`, at standard conditions too."""
-    points, keys = numbered_points(campaign).head(_MOST_ROWS), point_keys(campaign)
+    points, keys = _numbered_points(campaign), _point_keys(campaign)
+    yield from _remarks(points, keys)
+    points = points.head(_MOST_ROWS)
     if len(points) < len(campaign.points):
         yield Text(f"The first {len(points)} of {len(campaign.points)} points are listed.")
     results: dict[str, str] = {}
@@ -210,11 +213,10 @@ def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> It
     if "±" in results.values():
         closes = " A balance closes if it lies within its own ±." if "closes" in results else ""
         yield Text(f"± is the expanded uncertainty, at about 95 %.{closes}", "note")
-    yield from _remarks(points, keys)
 
 
 def _remarks(points: pd.DataFrame, keys: dict[str, str]) -> Iterator[Block]:
-    flagged = points.loc[points["status"] != "ok"]
+    flagged = points.loc[points["status"] != "ok"].head(_MOST_ROWS)
     if flagged.empty:
         return
     reasons = zip(flagged["exclusion_reason"], flagged["notes"], strict=True)

@@ -163,7 +163,7 @@ def checks_section(subject: Subject) -> Iterator[Block]:
     checks = subject.checks.groupby(["flag", "severity"], sort=False)["failed"].sum().reset_index()
     failed = checks.loc[checks["failed"] > 0]
     faults = checks["flag"].unique()
-    found = "None was found." if failed.empty else "These were found:"
+    found = "The checks found none." if failed.empty else "These were found:"
     yield Text(f"Every point was checked for {counted(len(faults), 'kind')} of fault. {found}")
     if not failed.empty:
         titles = {"flag": "check", "severity": "consequence", "failed": "times"}

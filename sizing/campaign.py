@@ -48,10 +48,13 @@ class Campaign:
         return list((self.used_rigs or self.rigs).values())[-1]
 
     def name_points(self, chosen: pd.DataFrame) -> str:
-        """Name some of the points for a message, with their runs if there are several."""
-        names = chosen["point"] + (" of " + chosen["run"] if len(self.rigs) > 1 else "")
+        """Name some of the points for a message, or count them if they are of several runs."""
+        names, runs = chosen["point"], chosen["run"].unique()
+        if len(runs) > 1:
+            return f"{len(names)} points of {len(runs)} runs"
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        return f"point{'s' * (len(names) > 1)} {', '.join(names.head(_MOST_NAMED))}{more}"
+        run = f" of {runs[0]}" if len(self.rigs) > 1 else ""
+        return f"point{'s' * (len(names) > 1)} {', '.join(names.head(_MOST_NAMED))}{more}{run}"
 
     def difference(self) -> str | None:
         """Say which two runs describe the exchanger or its fluids differently, if any do."""

@@ -1,0 +1,221 @@
+import hashlib
+import json
+import shutil
+import zipfile
+from pathlib import Path
+
+import ht
+import pytest
+from pypdf import PdfReader
+
+from hxlab.data import example_folder
+from hxlab.pipeline.ingestion import ingest
+from hxlab.reports.certificate import certify
+from hxlab.sizing import verification
+
+EXAMPLE = example_folder("certificate")
+BUNDLE, READINGS = "certificate-0001.zip", "runs/1/readings.csv"
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """A folder with the example stored, and its first certificate issued."""
+    folder = tmp_path_factory.mktemp("archive")
+    ingest(EXAMPLE / "readings.csv", EXAMPLE / "rig.toml", folder / "hxlab.duckdb")
+    certify(EXAMPLE / "claim.toml", folder / "hxlab.duckdb", out=folder)
+    return folder
+
+
+@pytest.fixture
+def lab(hxlab, archive):
+    """The command, in a copy of that folder with the example's files."""
+    for folder in (archive, EXAMPLE):
+        shutil.copytree(folder, Path(), dirs_exist_ok=True)
+    return hxlab
+
+
+def edit(name, old, new):
+    text = Path(name).read_text(encoding="utf-8")
+    assert old in text
+    Path(name).write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def members(path):
+    with zipfile.ZipFile(path) as bundle:
+        return {name: bundle.read(name) for name in bundle.namelist()}
+
+
+def repack(files, *, rehash=False, folder=""):
+    if rehash:
+        sums = {n: hashlib.sha256(files[n]).hexdigest() for n in files if n != "SHA256SUMS"}
+        files["SHA256SUMS"] = "".join(f"{sums[n]}  {n}\n" for n in sums).encode()
+    with zipfile.ZipFile("changed.zip", "w") as bundle:
+        for name, content in files.items():
+            bundle.writestr(folder + name, content)
+    return "changed.zip"
+
+
+def changed(archive, name, old, new):
+    files = members(archive / BUNDLE)
+    assert old in files[name]
+    return files | {name: files[name].replace(old, new, 1)}
+
+
+def places(outcome):
+    assert outcome.code == 1
+    return {(found["place"], found["item"]) for found in outcome.json["differences"]}
+
+
+def test_the_example_goes_from_readings_to_a_certificate_that_verifies(hxlab):
+    hxlab("example", "certificate")
+    done = hxlab("certify", "claim.toml", "readings.csv", "--rig", "rig.toml", "--format", "json")
+    assert (done.code, done.json["decision"], done.json["number"]) == (0, "pass", "EX-0001")
+    # The law that the example's readings were computed from, in the design regime.
+    ua, hot, cold = 1.8 / (1 / (5200 * 1.5**0.34 * 1.8**0.31) + 1e-4), 1.5 * 4190, 1.8 * 4182
+    true_duty = 30 * hot * ht.effectiveness_from_NTU(ua / hot, hot / cold, "counterflow")
+    design = done.json["regimes"][0]
+    assert design["fouled_w"] == pytest.approx(true_duty, abs=design["fouled_w_u95"])
+
+    Path("hxlab.duckdb").unlink()
+    checked = hxlab("verify", BUNDLE)
+    assert checked.code == 0
+    assert done.json["fingerprint"] in checked.out
+    assert "no signature" in checked.err
+    assert members(BUNDLE)[READINGS] == Path("readings.csv").read_bytes()
+
+
+def test_the_pdf_has_what_a_test_report_must(archive):
+    sheets = pages(archive / "certificate-0001.pdf")
+    for number, sheet in enumerate(sheets, 1):
+        assert f"Certificate EX-0001 Page {number} of {len(sheets)}" in sheet
+    assert "End of certificate EX-0001" in sheets[-1]
+    for item in ("Example Laboratory", "Example Signatory", "2026-03-02", "2026-03-10", "105 kW"):
+        assert item in sheets[0]
+    text = " ".join(sheets)
+    for item in ("EXAMPLE-T1", "ILAC G8", "conformity to no standard", "only to the item tested"):
+        assert item in text
+    assert "EXPIRED" not in text
+
+
+def test_names_print_as_written_and_an_expired_calibration_is_marked(lab):
+    name = "Ђорђе Їжак Składzień Nguyễn #panic() *b* $x$ <i> @a"
+    edit("claim.toml", 'customer = "Example Manufacturer"', f'customer = "{name}"')
+    edit("rig.toml", "calibration_due = 2027-01-12", "calibration_due = 2026-03-09")
+    done = lab("certify", "claim.toml", "readings.csv", "--rig", "rig.toml", "--draft")
+    text = " ".join(pages("certificate-draft.pdf"))
+    assert name in text
+    assert "EXPIRED" in text
+    assert "expired by the date of test for: hot in." in done.err
+
+
+def test_failures_leave_no_file_and_use_no_number(lab):
+    before = set(Path().iterdir())
+    edit("claim.toml", "70 kW", "76 kW")
+    failed = lab("certify", "claim.toml")
+    assert failed.code == 1
+    assert 'in regime "control"' in failed.err
+    edit("claim.toml", "76 kW", "70 kW")
+    edit("claim.toml", "Example Signatory", "署名")
+    unprintable = lab("certify", "claim.toml")
+    assert unprintable.code == 2
+    assert "claim.toml, line" in unprintable.err
+    assert "U+7F72" in unprintable.err
+    assert set(Path().iterdir()) == before
+    assert lab("query", "SELECT certificate FROM certificates", "--format", "json").json == [
+        {"certificate": 1}
+    ]
+
+
+def test_a_correction_names_the_old_certificate_and_carries_its_exclusions(lab):
+    assert lab("certify", "claim.toml", "--supersedes", 1).code == 2
+    assert lab("exclude", "readings.csv", "6", "--reason", "Air in the line").code == 0
+    assert (
+        lab("certify", "claim.toml", "--supersedes", 1, "--reason", "One point was bad").code == 0
+    )
+    text = " ".join(pages("certificate-0002.pdf"))
+    assert "This replaces certificate EX-0001. Reason: One point was bad" in text
+    assert "Air in the line" in text
+    manifest = json.loads(members("certificate-0002.zip")["manifest.json"])
+    assert manifest["runs"][0]["excluded"] == {"6": "Air in the line"}
+    assert lab("verify", "certificate-0002.zip").code == 0
+
+    assert lab("certify", "--reprint", 1, "--out", "again").code == 0
+    for name in (BUNDLE, "certificate-0001.pdf"):
+        assert Path("again", name).read_bytes() == Path(name).read_bytes()
+
+
+def test_another_certificate_of_the_same_name_is_not_overwritten(lab):
+    Path("certificate-0002.pdf").write_text("signed")
+    assert lab("certify", "claim.toml").code == 2
+    assert Path("certificate-0002.pdf").read_text() == "signed"
+
+
+def test_a_changed_reading_is_placed_even_if_the_hashes_were_made_again(hxlab, archive):
+    files = changed(archive, READINGS, b"80.57", b"80.58")
+    assert (READINGS, "SHA-256") in places(hxlab("verify", repack(files), "--format", "json"))
+    found = places(hxlab("verify", repack(files, rehash=True), "--format", "json"))
+    assert (READINGS, "SHA-256") not in found
+    assert {place for place, item in found if item == "hot_in_c"} == {"point 1 of readings.csv"}
+    assert ("certificate.pdf", "fingerprint") in found
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("claim.toml", b"105 kW", b"115 kW", ("result", "decision")),
+        ("claim.toml", b"Example Signatory", b"Another", ("certificate.pdf", "fingerprint")),
+        ("runs/1/rig.toml", b"1.8 m2", b"1.8 parsnips", ("result", "decision")),
+        ("manifest.json", b'"fouled_w"', b'"gone"', ('regime "design"', "fouled_w")),
+    ],
+)
+def test_other_changes_under_fresh_hashes(hxlab, archive, name, old, new, expected):
+    bundle = repack(changed(archive, name, old, new), rehash=True)
+    assert expected in places(hxlab("verify", bundle, "--format", "json"))
+
+
+def test_a_bundle_may_be_unpacked_or_packed_again_with_its_folder(hxlab, archive):
+    shutil.unpack_archive(archive / BUNDLE, "unpacked")
+    assert hxlab("verify", "unpacked").code == 0
+    assert hxlab("verify", repack(members(archive / BUNDLE), folder="unpacked/")).code == 0
+
+
+def test_a_bundle_of_the_first_format_still_verifies(hxlab):
+    kept = Path(__file__).parents[1] / "fixtures" / "bundles" / "version-1.zip"
+    assert hxlab("verify", kept, "--format", "json").json["differences"] == []
+
+
+def test_no_name_from_a_bundle_becomes_a_path(hxlab, archive, tmp_path):
+    outside = tmp_path / "outside.csv"
+    named = f'"file": {json.dumps(str(outside))}'.encode()
+    files = changed(archive, "manifest.json", b'"file": "readings.csv"', named)
+    assert hxlab("verify", repack(files | {str(outside): b"x"})).code == 1
+    assert not outside.exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        (b'"version": 1', b'"version": 2', "Upgrade hxlab"),
+        (b'"runs"', b'"rums"', "damaged at runs"),
+        (b"{", b"", "not JSON"),
+        (b"hxlab-evidence", b"other", "not an evidence bundle"),
+    ],
+)
+def test_a_bad_manifest_is_bad_input(hxlab, archive, old, new, said):
+    refused = hxlab("verify", repack(changed(archive, "manifest.json", old, new)))
+    assert refused.code == 2
+    assert said in refused.err
+
+
+def test_torn_incomplete_and_oversized_bundles_are_refused(hxlab, archive, monkeypatch):
+    Path("torn.zip").write_bytes((archive / BUNDLE).read_bytes()[:-200])
+    assert "not a whole one" in hxlab("verify", "torn.zip").err
+    files = members(archive / BUNDLE)
+    del files[READINGS]
+    assert f"lacks {READINGS}" in hxlab("verify", repack(files)).err
+    monkeypatch.setattr(verification, "MOST_READINGS_BYTES", 100)
+    assert "over the limit" in hxlab("verify", archive / BUNDLE).err
