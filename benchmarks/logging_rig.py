@@ -1,5 +1,6 @@
 """What the logging benchmarks share: 32 simulated channels on four ports, and the real command."""
 
+import gc
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -41,6 +42,7 @@ def served_rig() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder, simulate(parse_rig(_RIG), Clock()) as simulation:
         path = Path(folder) / "rig.toml"
         path.write_text(simulation.rig.text, encoding="utf-8")
+        gc.freeze()  # or a full collection here would make every instrument answer late at once
         yield path
 
 

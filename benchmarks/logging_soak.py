@@ -60,6 +60,9 @@ def main() -> None:
     print(f"first scan     {(rows['time'].iloc[0] - launched).total_seconds():.2f} s after launch")
     whole = len(rows) == expected and not empty
     print(f"scans          {len(rows)} of {expected}, {empty} empty cells: {verdict(whole)}")
+    slots = ((rows["elapsed_s"] - rows["elapsed_s"].iloc[0] + 0.005) // INTERVAL_S).astype(int)
+    if faulty := sorted(set(range(expected)) - set(slots[rows.notna().all(axis=1)])):
+        print(f"  at {', '.join(f'{slot * INTERVAL_S:.1f}' for slot in faulty[:12])} s")
     print(f"off the grid   median {late_ms.median():.0f} ms, worst {late_ms.max():.0f} ms")
     # The first third is left out: the view is loading, and filling its two windows.
     for name, samples in zip(("logger", "view"), memory[len(memory) // 3 :].T, strict=True):

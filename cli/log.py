@@ -1,3 +1,4 @@
+import gc
 import math
 import shlex
 from contextlib import ExitStack, suppress
@@ -118,6 +119,9 @@ def _log(
             rig = simulation.rig
             if plan.duration == math.inf:
                 plan = replace(plan, duration=simulation.coil.duration_s)
+        # A full collection of all that has been imported would stop every thread for a while.
+        gc.freeze()
+        stack.callback(gc.unfreeze)
         with record(rig, plan, clock) as recording:
             # On the outer stack, so that a second Ctrl-C cannot cut the last write short.
             stack.enter_context(stop_on_signals(recording.stop))

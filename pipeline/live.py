@@ -21,11 +21,24 @@ _STALE_S = 5.0
 
 
 @dataclass(frozen=True)
+class Stillness:
+    """A channel against its band: in K, or where `relative`, in shares of the flow."""
+
+    spread: float
+    drift: float
+    band: float
+    relative: bool
+    steady: bool
+
+
+@dataclass(frozen=True)
 class ChannelNow:
     """A channel's latest reading in SI (NaN if it has stopped), and its way over one window."""
 
     value: float
     trend: FloatArray
+    stillness: Stillness | None
+    """None for a channel that the steady rule does not judge."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +64,8 @@ class Monitor:
         readings = readings.loc[readings["time_s"].notna()]
         if readings.empty:
             return
-        rows = pd.concat([self._readings, readings], ignore_index=True)
+        earlier = [] if self._readings is None else [self._readings]
+        rows = pd.concat([*earlier, readings], ignore_index=True)
         recent = _within(rows, _KEPT_WINDOWS * self._rig.steady.window)
         self._readings = rows.tail(max(len(recent), _LEAST_ROWS_KEPT))
 
@@ -61,17 +75,21 @@ class Monitor:
             return None
         point, own = _current_point(rows)
         window = window_status(own, self._rig)
+        judged = window.channels.set_index("channel").drop(columns="mean").to_dict("index")
+        stillness = {name: Stillness(**figures) for name, figures in judged.items()}
         channels = self._rig.channels
         read = [name for name in KINDS if name in channels and channels[name].columns]
         return Snapshot(
             elapsed_s=float(rows["time_s"].iloc[-1]),
             point=point,
-            channels={name: self._channel_now(rows, name) for name in read},
+            channels={name: self._channel_now(rows, name, stillness.get(name)) for name in read},
             window=window,
             results=reduce_so_far(window.readings, self._rig),
         )
 
-    def _channel_now(self, rows: pd.DataFrame, name: str) -> ChannelNow:
+    def _channel_now(
+        self, rows: pd.DataFrame, name: str, stillness: Stillness | None
+    ) -> ChannelNow:
         length = self._rig.steady.window
         values = floats(rows[self._rig.sensors(name)].mean(axis=1))
         age = floats(rows["time_s"].iloc[-1] - rows["time_s"])
@@ -79,7 +97,7 @@ class Monitor:
         fresh = values[present & (age <= _STALE_S)]
         steps = TREND_STEPS - 1 - (age[present] * TREND_STEPS // length)
         trend = pd.Series(values[present]).groupby(steps).median().reindex(range(TREND_STEPS))
-        return ChannelNow(float(fresh[-1]) if fresh.size else math.nan, floats(trend))
+        return ChannelNow(float(fresh[-1]) if fresh.size else math.nan, floats(trend), stillness)
 
 
 def reduce_so_far(readings: pd.DataFrame, rig: Rig) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 from ..acquisition import journal
@@ -83,7 +84,7 @@ class ReplayFeed:
     def take(self) -> Iterator[pd.DataFrame]:
         now = self._clock.elapsed() + self._shift
         while not self.ended:
-            due = int((self._ahead["time_s"].cummax() <= now).sum())
+            due = np.count_nonzero(self._ahead["time_s"].cummax() <= now)
             yield self._ahead.iloc[:due]
             self._ahead = self._ahead.iloc[due:]
             if len(self._ahead):

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ...pipeline.live import ChannelNow, Snapshot
+from ...pipeline.live import ChannelNow, Snapshot, Stillness
 from ...pipeline.live_feeds import Feed
 from ...thermal.arrays import FloatArray
 from ..sensor_units import sensor_unit
@@ -96,27 +95,24 @@ class Screen:
         for title in ("channel", "value", "", "last window", "spread", "drift", "band", ""):
             numeric = title in ("value", "spread", "drift", "band")
             table.add_column(title, justify="right" if numeric else "left", no_wrap=True)
-        judged = now.window.channels.set_index("channel")
         for name, channel in now.channels.items():
             unit = sensor_unit(self._feed.rig, name)
-            status = judged.loc[name] if name in judged.index else None
-            assert not isinstance(status, pd.DataFrame)
             table.add_row(
                 name,
                 format_number(unit(channel.value), unit.decimals),
                 plain_text(unit.label),
-                sparkline(channel.trend, _least_span(channel, status)),
-                *self._against_band(status),
-                _state(channel, status),
+                sparkline(channel.trend, _least_span(channel)),
+                *self._against_band(channel.stillness),
+                _state(channel),
             )
         return table
 
-    def _against_band(self, status: pd.Series | None) -> list[str]:
+    def _against_band(self, status: Stillness | None) -> list[str]:
         if status is None:
             return ["", "", ""]
-        unit = display_unit("share_pct" if status["relative"] else "change_k", self._units)
-        scale = 100 if status["relative"] else 1
-        spread, drift, band = (scale * float(status[key]) for key in ("spread", "drift", "band"))
+        unit = display_unit("share_pct" if status.relative else "change_k", self._units)
+        scale = 100 if status.relative else 1
+        spread, drift, band = (scale * each for each in (status.spread, status.drift, status.band))
         signed = f"{unit(drift):+z.{unit.decimals}f}" if math.isfinite(drift) else "–"
         return [format_number(unit(spread), unit.decimals), signed, unit.text(band)]
 
@@ -146,27 +142,27 @@ def sparkline(values: FloatArray, least_span: float) -> str:
     return "".join(_BARS[round(height)] if np.isfinite(height) else " " for height in heights)
 
 
-def _least_span(channel: ChannelNow, status: pd.Series | None) -> float:
+def _least_span(channel: ChannelNow) -> float:
     size = float(np.abs(np.nan_to_num(channel.trend)).max())
-    if status is None:
+    if (status := channel.stillness) is None:
         return _LEAST_SPAN * size
-    return 2 * float(status["band"]) * (size if status["relative"] else 1)
+    return 2 * status.band * (size if status.relative else 1)
 
 
-def _state(channel: ChannelNow, status: pd.Series | None) -> Text:
+def _state(channel: ChannelNow) -> Text:
     if math.isnan(channel.value):
         return Text("no reading", "bold red")
-    if status is None:
+    if (status := channel.stillness) is None:
         return Text()
-    return Text("steady", "green") if status["steady"] else Text("not yet", "yellow")
+    return Text("steady", "green") if status.steady else Text("not yet", "yellow")
 
 
 def _verdict(now: Snapshot) -> Text:
     window = now.window
     if window.steady:
         return Text(" STEADY ", "bold black on green")
-    moving = window.channels.loc[~window.channels["steady"], "channel"]
-    causes = [f"waiting for {', '.join(moving)}"] if len(moving) else []
+    moving = [name for name, c in now.channels.items() if c.stillness and not c.stillness.steady]
+    causes = [f"waiting for {', '.join(moving)}"] if moving else []
     if window.seconds_to_full > 0:
         causes.insert(0, f"{clock_text(window.seconds_to_full)} to a full window")
     return Text.assemble((" NOT STEADY ", "black on yellow"), f" {'; '.join(causes)}")

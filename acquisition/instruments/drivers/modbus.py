@@ -118,7 +118,7 @@ class Modbus(Driver):
             )
         if frame[:3] != bytes([self.address, request.function_code, 2 * count]):
             raise BadReplyError(f"it answers another request: {frame[:3].hex(' ')}")
-        return framer.decoder.decode(frame[1:-2]).registers
+        return list(framer.decoder.decode(frame[1:-2]).registers)
 
 
 def _frame_length(data: bytes) -> int | None:
