@@ -9,7 +9,7 @@ from .options import DEFAULT_DB, Db, Exchanger
 def command(
     run: Run,
     points: Annotated[
-        list[str] | None, typer.Argument(metavar="[POINT]...", help="With none, the whole run.")
+        list[str] | None, typer.Argument(metavar="POINT", help="With none, the whole run.")
     ] = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it is kept on record.")] = "",
     undo: Annotated[bool, typer.Option("--undo", help="Put them back.")] = False,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Data files, or folders of them.")
+        list[Path], typer.Argument(metavar="FILE", help="Data files, or folders of them.")
     ],
     rig: RigFile,
     db: Db = DEFAULT_DB,
@@ -64,14 +64,12 @@ def ingest_and_tell(
     """Ingest, say what became of each file, and raise if one failed or no point is usable."""
     from ..pipeline.ingestion import find_files, ingest_each, receipts_frame
     from ..pipeline.store.admission import Intake
-    from ..reports.archive import ingest_summary, report_ingested, with_progress
+    from ..reports.archive import ingest_summary, report_ingested
     from ..reports.tables import plain_text, print_frame
 
-    files, receipts = find_files(paths), []
+    files = find_files(paths)
     work = ingest_each(files, Intake(db, rig, operator, tags), jobs=jobs, scheduler=scheduler)
-    for ingested in with_progress(work, len(files), "Ingesting"):
-        report_ingested(ingested, alone=len(files) == 1)
-        receipts.append(ingested.receipt)
+    receipts = report_ingested(work, len(files))
     if output == "table":
         print(plain_text(ingest_summary(receipts)))
     else:

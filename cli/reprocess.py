@@ -46,10 +46,10 @@ def command(
     else:
         print_frame(result.changes, output)
     report_reprocessing(result, dry_run=dry_run)
-    if failed := (result.runs["outcome"] == "failed").sum():
+    if failed := list(result.runs["outcome"]).count("failed"):
         raise InputError(
             f"{failed} of {len(result.runs)} runs could not be derived and are as they were. "
             "Mend the rig file, or choose the runs that it describes with --run, --since or --tag."
         )
-    if len(result.changes) and not result.changes["status"].isin(["ok", "warning"]).any():
+    if len(result.changes) and {"ok", "warning"}.isdisjoint(result.changes["status"]):
         raise NoResultError("This rig file leaves no usable point. Is it the right one?")

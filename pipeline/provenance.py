@@ -58,6 +58,6 @@ def _raw_rows(source: Source, lines: list[int]) -> pd.DataFrame:
         names = {f"cell {column.index}": column.name for column in table.columns}
         for block in table.blocks(texts=names):
             found.append(block.loc[block["line"].isin(lines)])
-            if block["line"].max() >= max(lines):
+            if block["line"].iat[-1] >= max(lines):
                 break
     return pd.concat(found).set_index("line").filter(list(names)).rename(columns=names)

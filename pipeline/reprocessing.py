@@ -177,12 +177,12 @@ def _compare(old: dict[Hashable, Any], new: dict[Hashable, Any]) -> dict[str, ob
     ratios = (shown[name] / shown[f"old_{name}"] for name in ("k_w_m2k", "ua_w_k"))
     return shown | {
         "change_pct": 100 * (next(filter(math.isfinite, ratios), np.nan) - 1),
-        "changed": [name for name in _COMPARED if _differ(old.get(name), new.get(name))],
+        "changed": [name for name in _COMPARED if old and new and _differ(old[name], new[name])],
     }
 
 
 def _differ(old: Any, new: Any) -> bool:
-    if isinstance(old, list) or isinstance(new, list):
+    if isinstance(old, list):
         return old != new
     if pd.isna(old) or pd.isna(new):
         return pd.isna(old) != pd.isna(new)

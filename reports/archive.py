@@ -8,6 +8,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from ..pipeline.result import PROBLEM_COLUMNS
 from ..pipeline.store.dependents import Dependents
 from .points import report_findings
 from .tables import inform, print_frame, warn
@@ -56,25 +57,42 @@ def with_progress(items: Iterable[Item], total: int, action: str) -> Iterator[It
         yield from progress.track(items, total=total, description=action)
 
 
-def report_ingested(ingested: "Ingested", *, alone: bool) -> None:
-    """Say on stderr what became of a file: all about a lone one, the gist of one among many."""
-    receipt, reduction = ingested.receipt, ingested.reduction
-    if receipt.run is None:
-        warn(f"not stored: {receipt.message}")
-        return
-    if alone and reduction is not None:
-        report_findings(reduction, receipt.file)
-    elif reduction is not None:
-        counts = {
-            "rejected points": receipt.rejected_points,
-            "points with warnings": receipt.warning_points,
-            "bad lines": reduction.problems["line"].nunique(),
-        }
-        found = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
-        inform(f"{receipt.file}: {receipt.message}{f' ({found})' if found else ''}")
-    for warning in receipt.warnings:
-        warn(f"{receipt.file}: {warning}")
-    report_dependents(Dependents(receipt.fits, receipt.certificates), "superseded")
+def report_ingested(work: Iterable["Ingested"], total: int) -> list["Receipt"]:
+    """Say on stderr what becomes of each file: all about a lone one, the gist of one among many."""
+    receipts, assumed = [], set[str]()
+    for ingested in with_progress(work, total, "Ingesting"):
+        receipt, reduction = ingested.receipt, ingested.reduction
+        if receipt.run is None:
+            warn(f"not stored: {receipt.message}")
+        elif reduction is not None and total == 1:
+            report_findings(reduction, receipt.file)
+        elif reduction is not None:
+            _report_gist(receipt, reduction.problems, assumed)
+        for warning in receipt.warnings:
+            warn(f"{receipt.file}: {warning}")
+        report_dependents(Dependents(receipt.fits, receipt.certificates), "superseded")
+        receipts.append(receipt)
+    if assumed:
+        inform("Each assumption is told once. The view problems has them for every run.")
+    return receipts
+
+
+def _report_gist(receipt: "Receipt", problems: pd.DataFrame, assumed: set[str]) -> None:
+    bad_lines = set()
+    for line, code, message in zip(*(problems[name] for name in PROBLEM_COLUMNS), strict=True):
+        if code != "assumed" and not pd.isna(line):
+            bad_lines.add(line)
+        elif message not in assumed:
+            warn(f"{receipt.file}: {message}")
+        if code == "assumed":
+            assumed.add(message)
+    counts = {
+        "rejected points": receipt.rejected_points,
+        "points with warnings": receipt.warning_points,
+        "lines with problems": len(bad_lines),
+    }
+    found = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
+    inform(f"{receipt.file}: {receipt.message}{f' ({found})' if found else ''}")
 
 
 def ingest_summary(receipts: Sequence["Receipt"]) -> str:
@@ -103,17 +121,19 @@ def print_listing(view: str, rows: pd.DataFrame, units: UnitSystem) -> None:
         name for name in _LISTED[view] if any(cell not in ("", []) for cell in rows[name].dropna())
     ]
     title = view.capitalize()
-    if view != "exchangers" and rows["exchanger"].nunique() == 1:
+    if view != "exchangers" and len(set(rows["exchanger"])) == 1:
         names.remove("exchanger")
         title += f" of {rows['exchanger'].iat[0]}"
-    titles = {name: _TITLES.get(name, name.removesuffix("_at").replace("_", " ")) for name in names}
+    titles = {
+        name: _TITLES.get(name) or name.removesuffix("_at").replace("_", " ") for name in names
+    }
     print_frame(rows, columns=titles, units=units, title=title)
 
 
 def print_changes(changes: pd.DataFrame, units: UnitSystem) -> None:
     """Print each run's points, old beside new."""
     for run, points in changes.groupby("run", sort=False):
-        name, title = ("k_w_m2k", "k") if points["k_w_m2k"].count() else ("ua_w_k", "UA")
+        name, title = ("k_w_m2k", "k") if len(points["k_w_m2k"].dropna()) else ("ua_w_k", "UA")
         columns = {"point": "point"}
         if not points["old_point"].equals(points["point"]):
             columns["old_point"] = "was"
@@ -130,8 +150,11 @@ def report_reprocessing(result: "Reprocessing", *, dry_run: bool) -> None:
             warn(f'run "{run["run"]}" is left as it was: {run["message"]}')
         for warning in run["warnings"]:
             warn(f"{run['run']}: {warning}")
-    if (result.changes["changed"].explode() == "tested_at").any():
-        warn("The test date has changed too.")
+    changed = dict.fromkeys(name for names in result.changes["changed"] for name in names)
+    if "tested_at" in changed:
+        warn("The test date has changed.")
+    if changed and changed.keys().isdisjoint(("q_w", "ua_w_k", "k_w_m2k")):
+        inform(f"Q and k are as they were. What changed: {', '.join(changed)}.")
     report_dependents(Dependents(result.fits, result.certificates), "old")
     if result.changes.empty:
         closing = "Nothing changed."

@@ -14,7 +14,7 @@ from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_po
 from .saving import Cause, Details, Draft, rig_hash, save_revision
 from .selection import Revision, current_revisions
 from .sources import Content
-from .sql import Connection, column, records
+from .sql import Connection, column, records, scalar
 
 Outcome = Literal["stored", "superseded", "unchanged", "empty", "failed"]
 
@@ -140,10 +140,25 @@ def _doubts(connection: Connection, arrival: Arrival, draft: Draft) -> list[str]
             f'Run "{run}" came from a file in this place, but has other readings, so both runs '
             f"count. {_how_to_drop(arrival, run)}"
         )
+    if draft.previous and (number := _revision_that_had(connection, draft.previous, draft.rig)):
+        doubts.append(
+            f"This is the rig file of revision {number}, so the correction made since is undone. "
+            "To restore it, ingest with the corrected rig file."
+        )
     was, now = draft.previous and draft.previous.stated_date, draft.details.stated_date
     if was and now and was != now:
         doubts.append(f"The rig file moves the test date from {was:%Y-%m-%d} to {now:%Y-%m-%d}.")
     return doubts
+
+
+def _revision_that_had(connection: Connection, current: Revision, rig: Rig) -> int | None:
+    """Return the run's last revision with this rig file, if another has replaced it since."""
+    return scalar(
+        connection,
+        "SELECT max(revision) FROM private.revisions "
+        "WHERE exchanger = ? AND run = ? AND rig_sha256 = ? AND rig_sha256 <> ?",
+        *(current.exchanger, current.run, rig_hash(rig), current.rig_sha256),
+    )
 
 
 def _how_to_drop(arrival: Arrival, run: str) -> str:

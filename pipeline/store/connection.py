@@ -136,7 +136,7 @@ def _attached(path: Path, options: str) -> Iterator[Connection]:
     try:
         with duckdb.connect(config=dict(config)) as connection:
             _attach(connection, path, options)
-            connection.execute("USE archive; SET enable_progress_bar = false")
+            connection.execute("USE archive; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
             yield connection
     except _FILE_ERRORS as error:
         raise _file_error(path, error) from None

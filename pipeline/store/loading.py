@@ -174,5 +174,5 @@ def revision_readings(
         "WHERE revision_id = $1 AND ($2::VARCHAR IS NULL OR point = $2)",
         *(revision.revision_id, point),
     )
-    absent = [name for name in ("time_s", "time") if readings[name].count() == 0]
+    absent = [name for name in ("time_s", "time") if readings[name].dropna().empty]
     return readings.drop(columns=absent)

@@ -86,6 +86,10 @@ def test_reprocessing_needs_no_file_shows_the_change_and_keeps_the_past(lab, hxl
     assert len(query("FROM point_history", lab.db)) == 8
     assert query("FROM certificates", lab.db)["changed_points"].tolist() == [4]
     assert "Nothing changed" in hxlab("reprocess", "--rig", "new.toml").err
+    assert (
+        "the correction made since is undone"
+        in lab.ingest(lab.table("a.csv", lab.flows))["warnings"][0]
+    )
 
 
 def test_runs_keep_their_dates_and_people_unless_one_is_singled_out(lab):

@@ -95,7 +95,8 @@ def test_a_journal_that_grew_past_a_torn_line_replaces_its_points(empty):
     assert empty.usable_flows() == pytest.approx([0.1, 0.3])
     stored = load_reduction(empty.db, "plate", "journal.csv")
     assert len(stored.windows) == 3
-    assert stored.readings["time"].dt.date.astype(str).unique().tolist() == ["2024-03-01"]
+    elapsed = stored.readings["time"] - pd.Timestamp("2024-03-01")
+    assert elapsed.dt.total_seconds().tolist() == stored.readings["time_s"].tolist()
 
 
 def test_a_file_that_grows_while_it_is_read_is_stored_as_it_was_reduced(empty, monkeypatch):

@@ -36,9 +36,18 @@ def test_json_holds_every_type(lab, hxlab):
         'inf'::DOUBLE inf, sum(2) total, {'a': [0.5]} nest, INTERVAL 2 MINUTE span, 'Δ' AS text"""
     (row,) = hxlab("query", sql, "--format", "json").json
     assert row == {
-        "t": "2024-03-01T14:30:00", "d": "2024-03-01", "never": None, "list": [1, None],
-        "nothing": [], "dec": 1.25, "nan": None, "inf": None, "total": 2,
-        "nest": {"a": [0.5]}, "span": 120.0, "text": "Δ",
+        "t": "2024-03-01T14:30:00",
+        "d": "2024-03-01",
+        "never": None,
+        "list": [1, None],
+        "nothing": [],
+        "dec": 1.25,
+        "nan": None,
+        "inf": None,
+        "total": 2,
+        "nest": {"a": [0.5]},
+        "span": 120.0,
+        "text": "Δ",
     }
     assert isinstance(row["total"], int)
     assert hxlab("query", sql).code == hxlab("query", sql, "--format", "csv").code == 0
