@@ -69,8 +69,8 @@ class Health:
         elif news == RECOVERED:
             self.troubles.pop(source, None)
         elif source != "logger":
+            self.counts[source.partition(".")[0]] += source not in self.troubles
             self.troubles[source] = news
-            self.counts[source.partition(".")[0]] += 1
 
     def troubles_of(self, instrument: str) -> list[str]:
         """Return an instrument's own trouble, or else those of its channels."""

@@ -4,7 +4,7 @@ from ..acquisition.rig import Rig
 from ..acquisition.units import Kind
 from .units import DisplayUnit
 
-_LABELS = {"degC": "°C", "degF": "°F"}
+_LABELS = {"degC": "°C", "C": "°C", "degF": "°F", "F": "°F"}
 
 
 def sensor_unit(rig: Rig, name: str) -> DisplayUnit:

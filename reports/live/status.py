@@ -59,8 +59,9 @@ def attend(recording: Recording, rig: Rig, units: UnitSystem, *, screen: bool) -
     """Show a run until it ends. If the full-screen view fails, plain lines take over."""
     view: ViewProcess | None = None
     started, next_status = time.monotonic(), _FIRST_STATUS_S
-    loading = " The live view is loading." if screen else ""
-    _print(f"Logging to {recording.journal.path}. Ctrl-C stops.{loading}")
+    _print(f"Logging to {recording.journal.path}. Ctrl-C stops.")
+    if screen:
+        _print("The live view is loading.")
     try:
         while not recording.has_ended(within=_TICK_S):
             running = time.monotonic() - started
