@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..sizing.curve_case import CurveCase
 from ..sizing.heaters import AirHeater, Heater, Radiators
-from ..sizing.plant import Plant, SupplyCurve
+from ..sizing.plant import SupplyCurve
 from .tables import OutputFormat, print_facts, print_frame, warn
 from .units import UnitSystem, display_unit
 
@@ -62,7 +62,7 @@ def print_curve(case: CurveCase, output: OutputFormat, units: UnitSystem) -> Non
         if list(plant.heaters.values()) != [plant.radiator_curve]:
             rows = frame.drop_duplicates("outdoor_c")
             print_frame(rows, columns=_SHARED, units=units, title="Shared supply")
-            print_facts(_summary(plant, span, units))
+            print_facts(_summary(case, units))
     for caution in plant.cautions(*span):
         warn(caution)
 
@@ -74,7 +74,8 @@ def _title(name: str, heater: Heater) -> str:
     return f"{name} (exponent {heater.exponent:g})"
 
 
-def _summary(plant: Plant, span: tuple[float, float], units: UnitSystem) -> list[tuple[str, str]]:
+def _summary(case: CurveCase, units: UnitSystem) -> list[tuple[str, str]]:
+    plant, span = case.plant, (case.outdoor.coldest, case.outdoor.warmest)
     degrees, kelvin = display_unit("t_c", units).text, display_unit("dt_k", units).text
     facts = [
         (
@@ -83,7 +84,8 @@ def _summary(plant: Plant, span: tuple[float, float], units: UnitSystem) -> list
         )
         for reign in plant.reigns(*span)
     ]
-    curve = plant.survey(*span)
+    # The shortfall peaks at a kink, so the table's own rows are searched too.
+    curve = plant.curve(np.union1d(plant.survey(*span).outdoor, case.temperatures))
     worst = curve.shortfall.argmax()
     verdict = "is enough throughout"
     if curve.shortfall[worst] >= 0.005:

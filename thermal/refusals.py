@@ -1,6 +1,5 @@
 """Why a relation has no answer, raised for a scalar and warned of for an array."""
 
-import math
 import warnings
 from collections.abc import Callable
 
@@ -16,6 +15,8 @@ from .arrays import ZERO_CELSIUS, FloatArray
 
 APPROXIMATION_MARGIN = 0.01
 """The share by which a `mean-` form may beat counterflow before that is worth a warning."""
+
+_HOTTEST = 1e6
 
 
 class UnreachableError(NoResultError):
@@ -66,7 +67,7 @@ def bad_number(**values: float) -> InputError | None:
 def bad_temperature(**values: float) -> InputError | None:
     """Return the error for the first of `values`, in °C, that is no temperature."""
     for name, value in values.items():
-        if not -ZERO_CELSIUS < value < math.inf:
+        if not -ZERO_CELSIUS < value < _HOTTEST:
             return InputError(f"{name} is {value:g} °C, which is not a temperature. Check it.")
     return None
 

@@ -171,12 +171,14 @@ def test_real_enthalpies_balance():
         assert stream.flow * change == pytest.approx(duty, rel=1e-9)
 
 
-def test_a_tube_stream_that_would_boil_or_is_steam_is_refused():
+def test_a_change_of_phase_that_is_not_modelled_is_refused():
     built, gas = exchanger("loop", ua_12=2e3, ua_13=2e3), Stream(Air(), 5.0, 400.0)
     with pytest.raises(UnreachableError, match="tube stream would reach"):
         rate_three_streams(built, [gas, Stream(Water(1e5), 0.5, 60.0)])
     with pytest.raises(InputError, match="only the outer stream"):
         rate_three_streams(built, [gas, Stream(Steam(), 0.5, 120.0)])
+    with pytest.raises(UnreachableError, match="would not condense"):
+        rate_three_streams(built, [Stream(Steam(), 0.5, 120.0), gas])
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from .exchanger import ThreeStreamExchanger
 from .tubes import Amplitude, TubePair
 
 _Pair = tuple[Amplitude, Amplitude]
+_TUBE_ENDS = np.array([0.0, 1.0]).reshape(2, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class TemperatureField:
         def transform(p: ComplexArray) -> ComplexArray:
             level, entering = self._level(p)
             tubes = [(level + leaving) / p for leaving in self._leaving(p, entering)]
-            return np.stack([self._outer_mean(p), *tubes])
+            return np.stack([self._outer_mean(p, entering), *tubes])
 
         return tuple(self._invert(transform, np.ones(1))[:, 0].tolist())
 
@@ -68,8 +69,12 @@ class TemperatureField:
 
     def loss(self) -> float:
         """Return the heat, W, that the outer stream loses to the ambient."""
-        mean = self._invert(lambda p: self._outer_mean(p) / p, np.ones(1)).item()
-        return self.exchanger.conductances.ua_ambient * (mean - self.exchanger.ambient) + 0.0
+
+        def transform(p: ComplexArray) -> ComplexArray:
+            return self._outer_mean(p, self._level(p)[1]) / p
+
+        mean = self._invert(transform, np.ones(1)).item()
+        return self.exchanger.conductances.ua_ambient * (mean - self.exchanger.ambient)
 
     @property
     def _outer_ntu(self) -> float:
@@ -132,9 +137,10 @@ class TemperatureField:
 
     def _leaving(self, p: ComplexArray, entering: _Pair) -> list[ComplexArray]:
         """Return each tube fluid's outlet, counted from the level."""
-        near, far = self._tubes(p, entering, 0.0), self._tubes(p, entering, 1.0)
-        by_sense = {"parallel": [*far], "counter": [far[0], near[1]], "return": [near[1]]}
-        return by_sense[self.exchanger.layout.other]
+        layout = self.exchanger.layout
+        leading, other = self._tubes(p, entering, _TUBE_ENDS)
+        other_out = other[1 if layout.other == "parallel" else 0]
+        return [other_out] if layout.turns else [leading[1], other_out]
 
     def _uptake(self, p: ComplexArray, entering: _Pair) -> ComplexArray:
         """Return the heat that the tubes take up, over the outer stream's capacity rate."""
@@ -155,7 +161,6 @@ class TemperatureField:
         level = pull / (p * resistance)
         return level, (inlets[0] / p - level, inlets[1] / p - level)
 
-    def _outer_mean(self, p: ComplexArray) -> ComplexArray:
+    def _outer_mean(self, p: ComplexArray, entering: _Pair) -> ComplexArray:
         """Return the outer stream's mean over y, from its heat balance."""
-        _, entering = self._level(p)
         return (self._ambient_pull / p - self._uptake(p, entering)) / (p + self._loss_ntu)

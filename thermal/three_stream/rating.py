@@ -9,6 +9,7 @@ from ...errors import InputError
 from ..arrays import FloatArray
 from ..rating import MOST_PASSES, Stream
 from ..refusals import UnreachableError
+from ..steam import Steam
 from .exchanger import Conductances, ThreeStreamExchanger
 from .field import TemperatureField
 
@@ -62,8 +63,13 @@ def rate_three_streams(
             raise error
     tubes = zip(field.rates[1:], field.inlets[1:], outlets[1:], strict=True)
     duties = [rate * (outlet - inlet) for rate, inlet, outlet in tubes]
-    loss = field.loss()
-    return ThreeStreamRating(field, outlets, (-sum(duties) - loss, *duties), loss, turn)
+    loss = field.loss() if exchanger.conductances.ua_ambient else 0.0
+    outer_duty = -sum(duties) - loss
+    if isinstance(streams[0].fluid, Steam) and outer_duty > 0:
+        raise UnreachableError(
+            f"steam at {field.inlets[0]:.1f} °C would take up heat here, so it would not condense."
+        )
+    return ThreeStreamRating(field, outlets, (outer_duty, *duties), loss, turn)
 
 
 def identify(
