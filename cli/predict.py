@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, NoResultError
 from .flows import ColdFlows, HotFlows, Steps, flow_ranges, spread
 from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units, quantity_option
 from .sources import OptionalFile, load_source
@@ -71,6 +71,8 @@ def command(
         print_frame(predicted, output)
     for note in prediction_notes(law, predicted):
         warn(note)
+    if "q_w" in predicted and predicted["q_w"].count() == 0:
+        raise NoResultError("There is no duty at any of these flows, for the cause given above.")
 
 
 def _flows(

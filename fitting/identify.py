@@ -16,6 +16,7 @@ from .sample import Sample, Side, is_one_setting
 # no more than a held flow wanders.
 _LOCKED, _CLOSE, _LEAST_STRAY = 0.995, 0.9, 0.04
 _SINGULAR = 1e-9
+_MOST_FAMILIES = 12
 
 
 def prepare_curve(
@@ -103,9 +104,13 @@ def _entering_sides(
 
 def _check_design(curve: Curve, sample: Sample) -> None:
     """Refuse points that are too few, or whose flows cannot separate the free terms."""
-    count, needed = len(sample), len(curve.free) + 1
+    count, needed, families = len(sample), len(curve.free) + 1, len(curve.model.families)
+    if families > _MOST_FAMILIES:
+        raise NoResultError(
+            f"The cold flows do not form families: there are {families} different ones. Hold the "
+            "cold flow while the hot one is varied, or use the power model."
+        )
     if count < needed:
-        families = len(curve.model.families)
         reason = f" (one for each of {families} cold flows)" if families > 1 else ""
         raise NoResultError(
             f"Too few points: the {curve.model.name} model has {needed - 1} parameters "
@@ -113,7 +118,7 @@ def _check_design(curve: Curve, sample: Sample) -> None:
             f"{needed - count} more, starting at {_emptiest_corner(sample, curve.sides)}."
         )
     fitted_sides = {term.side for term in curve.free_terms}
-    if curve.model.families:
+    if families:
         fitted_sides.add("cold")
     if fitted_sides >= set(curve.sides) == {"hot", "cold"} and _are_tied(sample.hot, sample.cold):
         raise NoResultError(

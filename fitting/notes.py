@@ -6,12 +6,40 @@ import numpy as np
 
 from .law import Fit
 
-_MOST_NAMED_POINTS = 5
+_MOST_NAMED = 5
+# Runs that agree this closely in ln k give no cause for concern, however precise they are.
+_LEAST_GAP = 0.005
 
 
 def write_notes(law: Fit) -> tuple[str, ...]:
     """Return the cautions that follow from a fit's parameters, points and sensors."""
-    return (*_held_flows(law), *_parameters(law), *_points(law), *coverage_notes(law))
+    found = (_held_flows, _parameters, _points, run_notes, coverage_notes)
+    return tuple(note for notes in found for note in notes(law))
+
+
+def unpinned_names(law: Fit) -> str:
+    """List the parameters that are not known, or the first few of many."""
+    names, rest = law.unpinned[:_MOST_NAMED], law.unpinned[_MOST_NAMED:]
+    return ", ".join(names) + (f" and {len(rest)} more" if rest else "")
+
+
+def run_notes(law: Fit) -> Iterator[str]:
+    """Say so if whole runs lie off the law, by an analysis of variance of the residuals at 1 %."""
+    from scipy.special import fdtrc
+
+    runs, run_of, sizes = np.unique(law.sample.runs, return_inverse=True, return_counts=True)
+    residuals = law.diagnostics.residuals - law.diagnostics.residuals.mean()
+    means = np.bincount(run_of, residuals) / sizes
+    dof = law.dof - len(runs) + 1
+    if dof < 1 or np.ptp(means) < _LEAST_GAP:
+        return
+    within = max(float(np.sum((residuals - means[run_of]) ** 2)) / dof, np.finfo(float).eps)
+    if fdtrc(len(runs) - 1, dof, sizes @ means**2 / (len(runs) - 1) / within) < 0.01:
+        yield (
+            f"The runs disagree: {runs[means.argmin()]} lies {-100 * np.expm1(-np.ptp(means)):.1f} "
+            f"% below {runs[means.argmax()]}, as after fouling or a sensor's drift. The law is "
+            "their average, and its intervals are too narrow. Compare them, or exclude some."
+        )
 
 
 def coverage_notes(law: Fit) -> Iterator[str]:
@@ -39,9 +67,9 @@ def _parameters(law: Fit) -> Iterator[str]:
     for name, parameter in parameters.items():
         if parameter.status == "on bound":
             yield f"{name} ran to its bound of {parameter.value:g}, so its value is not a result."
-    if loose := law.unpinned:
+    if law.unpinned:
         yield (
-            f"These {len(law.sample)} points do not pin {', '.join(loose)}: quite different "
+            f"These {len(law.sample)} points do not pin {unpinned_names(law)}: quite different "
             "values fit them about as well. Use the law only inside the tested region; "
             "to pin it, test over a wider range of flows."
         )
@@ -57,15 +85,15 @@ def _points(law: Fit) -> Iterator[str]:
     checks = law.diagnostics
     influential = np.flatnonzero(checks.influential)
     worst_first = influential[np.argsort(-checks.cooks_distance[influential])]
-    for row in worst_first[:_MOST_NAMED_POINTS]:
+    for row in worst_first[:_MOST_NAMED]:
         miss = 100 * np.expm1(checks.left_out[row])
         place = f"lies {abs(miss):.1f} % {'above' if miss > 0 else 'below'} the law of the others"
         yield (
             f"Influential: {law.sample.label(row)} {place if np.isfinite(miss) else 'stands apart'}"
             f" (Cook's distance {checks.cooks_distance[row]:.2f}). Check or repeat it."
         )
-    if len(influential) > _MOST_NAMED_POINTS:
-        yield f"{len(influential) - _MOST_NAMED_POINTS} more points are influential."
+    if len(influential) > _MOST_NAMED:
+        yield f"{len(influential) - _MOST_NAMED} more points are influential."
     if len(alone := np.flatnonzero(~np.isfinite(checks.left_out))):
         yield (
             f"There is no leave-one-out error, since the other points cannot predict "

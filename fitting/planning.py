@@ -14,8 +14,9 @@ from .identify import starting_curve
 from .law import Fit
 from .models import Model, find_model
 from .notes import coverage_notes
+from .region import inside_hull
 from .regression import fit, flow_sides
-from .sample import TARGETS, Side, accepted, is_one_setting, measured_target, take_sample
+from .sample import SIDES, TARGETS, Side, accepted, is_one_setting, measured_target, take_sample
 from .solver import solve
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ _USUAL_SCATTER = 0.02
 _LEVELS = 9
 _MOST_TESTS = 200
 _MOST_EXCHANGES = 10
+# A swap must cut the worst variance to this share, or the set points get odd for no real gain.
+_WORTH_A_SWAP = 0.95
 # Information this slight lets the first tests be chosen before any law is determined.
 _PRIOR = 1e-8
 # From this many tests on, one is spent in the middle, where a wrong shape of law would show.
@@ -69,7 +72,8 @@ def plan(
 ) -> Plan:
     """Propose `count` set points inside ranges of flow in kg/s, given the `points` so far.
 
-    They minimise the widest confidence interval of measured k over the ranges (G-optimality).
+    Untested corners come first, so that the tested region spans the ranges. The rest minimise
+    the widest confidence interval of measured k over them (G-optimality).
     `scatter` is a point's relative standard deviation; by default that of the points so far, or
     2 % while they give no law. Condensing steam has no `hot_flow`.
     """
@@ -87,7 +91,9 @@ def plan(
     assumed = scatter is not None or now is None
     scatter = scatter or (float(now.point_scatter.mean()) if now else _USUAL_SCATTER)
     design = _Design.of(curve.gradient(hot, cold), curve.gradient(*done), slopes)
-    chosen = design.choose(count, _middle_to_check(hot, cold, done, count))
+    corners = _untested_corners(hot, cold, done, sides)
+    spare = count >= _SPARE_ONE_FROM and count > len(corners)
+    chosen = design.choose(count, corners, _untested_middle(hot, cold, done) if spare else [])
 
     worst = []
     for taken in range(1, count + 1):
@@ -162,17 +168,29 @@ def _pilot_curve(
     return solve(curve, hot, cold, model.link(likely), np.ones(len(cold)))
 
 
-def _middle_to_check(
-    hot: FloatArray, cold: FloatArray, done: tuple[FloatArray, FloatArray], count: int
-) -> int | None:
-    """Return the middle candidate, if a test can be spared for it and none lies near it yet."""
+def _untested_corners(
+    hot: FloatArray, cold: FloatArray, done: tuple[FloatArray, FloatArray], sides: tuple[Side, ...]
+) -> list[int]:
+    """Return the corners of the ranges that lie outside the region tested so far."""
+    varied = [SIDES.index(side) for side in sides]
+    flows = [(hot, cold)[axis] for axis in varied]
+    wanted = np.all([(flow == flow.min()) | (flow == flow.max()) for flow in flows], axis=0)
+    if len(done[1]):
+        wanted &= ~inside_hull([done[axis] for axis in varied], flows)
+    return np.flatnonzero(wanted).tolist()
+
+
+def _untested_middle(
+    hot: FloatArray, cold: FloatArray, done: tuple[FloatArray, FloatArray]
+) -> list[int]:
+    """Return the middle candidate, unless a test lies near it already."""
     grid, tested = (np.nan_to_num(np.log(np.stack(flows, -1))) for flows in ((hot, cold), done))
     span = np.ptp(grid, axis=0)
     scale = np.divide(1, span, out=np.zeros(2), where=span > 0)
     centre = grid.min(axis=0) + span / 2
-    if count < _SPARE_ONE_FROM or (np.abs((tested - centre) * scale).max(axis=1) < 0.25).any():
-        return None
-    return int(np.abs((grid - centre) * scale).sum(axis=1).argmin())
+    if (np.abs((tested - centre) * scale).max(axis=1) < 0.25).any():
+        return []
+    return [int(np.abs((grid - centre) * scale).sum(axis=1).argmin())]
 
 
 @dataclass(frozen=True)
@@ -200,9 +218,13 @@ class _Design:
     def variances(self, chosen: list[int]) -> FloatArray:
         return ((self.readouts @ self._covariance(chosen)) * self.readouts).sum(axis=1)
 
-    def choose(self, count: int, middle: int | None) -> list[int]:
+    def choose(self, count: int, corners: list[int], middle: list[int]) -> list[int]:
+        """Return the corners, the middle and the best further tests, in the order to run them."""
+        kept = self._most_telling_first(corners, [])[:count] + middle
+        return kept + self._most_telling_first(self._further(count, kept), kept)
+
+    def _further(self, count: int, kept: list[int]) -> list[int]:
         """Test where least is known, then swap tests for as long as the worst case improves."""
-        kept = [] if middle is None else [middle]
         chosen: list[int] = []
         while len(chosen) + len(kept) < count:
             chosen.append(int(self.variances(kept + chosen).argmax()))
@@ -210,11 +232,13 @@ class _Design:
             before = list(chosen)
             for place, current in enumerate(before):
                 worst = self._worst_after_each(kept + chosen[:place] + chosen[place + 1 :])
-                if worst.min() < 0.99 * worst[current] and self.is_determined(kept + chosen):
+                if worst.min() < _WORTH_A_SWAP * worst[current] and self.is_determined(
+                    kept + chosen
+                ):
                     chosen[place] = int(worst.argmin())
             if chosen == before:
                 break
-        return self._most_telling_first(chosen) + kept
+        return chosen
 
     def _covariance(self, chosen: list[int]) -> FloatArray:
         information = self.earlier + self.rows[chosen].T @ self.rows[chosen]
@@ -226,9 +250,9 @@ class _Design:
         gains = (self.readouts @ spread) ** 2 / (1 + (self.rows * spread.T).sum(axis=1))
         return (self.variances(chosen)[:, None] - gains).max(axis=0)
 
-    def _most_telling_first(self, chosen: list[int]) -> list[int]:
+    def _most_telling_first(self, chosen: list[int], earlier: list[int]) -> list[int]:
         ordered: list[int] = []
         left = list(chosen)
         while left:
-            ordered.append(left.pop(int(self.variances(ordered)[left].argmax())))
+            ordered.append(left.pop(int(self.variances(earlier + ordered)[left].argmax())))
         return ordered

@@ -13,7 +13,7 @@ from ..thermal.rating import Stream, rate_streams
 from ..thermal.steam import Steam, saturation_temperature
 from .estimate import Estimate, Interval
 from .law import Fit
-from .notes import coverage_notes
+from .notes import coverage_notes, run_notes, unpinned_names
 
 Columns = dict[str, FloatArray]
 
@@ -86,7 +86,8 @@ def prediction_notes(law: Fit, predicted: pd.DataFrame) -> Iterator[str]:
                 f"to {highest:.1f} °C). The law does not follow the fluid's properties that far."
             )
     if law.unpinned and outside:
-        yield f"The points do not pin {', '.join(law.unpinned)}, so extrapolating is unsafe."
+        yield f"The points do not pin {unpinned_names(law)}, so extrapolating is unsafe."
+    yield from run_notes(law)
     yield from coverage_notes(law)
 
 

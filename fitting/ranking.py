@@ -7,6 +7,7 @@ import pandas as pd
 from ..errors import NoResultError
 from .law import Fit
 from .models import MODELS
+from .notes import unpinned_names
 from .regression import fit
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def rank_models(
         except NoResultError as refusal:
             rows.append((model, None, None, None, str(refusal)))
             continue
-        note = f"Does not pin {', '.join(law.unpinned)}." if law.unpinned else ""
+        note = f"Does not pin {unpinned_names(law)}." if law.unpinned else ""
         rows.append((model, len(law.curve.free), law.rms_pct, law.loo_pct, note))
     ranking = pd.DataFrame(rows, columns=["model", "parameters", "rms_pct", "loo_pct", "note"])
     ranking = ranking.astype({"parameters": "Int64", "rms_pct": float, "loo_pct": float})

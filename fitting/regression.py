@@ -120,10 +120,12 @@ def _regress(
         curve = solve(curve, hot, cold, observed, weights)
     design = curve.gradient(hot, cold)
     check_rank(curve, design)
-    if not np.isfinite(curve(hot, cold)).all():
+    with np.errstate(over="ignore"):
+        fitted = curve(hot, cold)
+    if not np.all(np.isfinite(fitted) & (fitted > 0)):
         raise NoResultError(
-            f"The {curve.model.name} model gives a negative {target.symbol} at some of the "
-            "points, so it does not describe them. Use the power model."
+            f"The {curve.model.name} model gives no finite, positive {target.symbol} at some "
+            "of the points. Check any fixed parameter, or choose another model."
         )
 
     # Columns of one size keep the inverse accurate when the parameters differ by many decades.

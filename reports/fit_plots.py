@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ..fitting.law import Fit
 from ..fitting.models import group_flows
@@ -51,7 +51,7 @@ def fit_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
     sides: list[Side] = [side for side in law.flow_sides if side in law.curve.sides]
     drops = list(law.pressure_drops.items())
     rows = 3 + -(-len(drops) // len(sides))
-    figure, panels = new_figure(rows, len(sides), size=(5.2 * len(sides), 3.2 * rows))
+    figure, panels = new_figure(rows, len(sides), size=(5.2 * len(sides), 3.4 * rows))
     for column, side in enumerate(sides):
         linear, logarithmic, residuals = panels[column :: len(sides)][:3]
         _draw_law(linear, law, side, units)
@@ -113,9 +113,11 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
     flow_unit, unit = display_unit("_kg_s", units), display_unit(law.column, units)
     sample, flows = law.sample, law.sample.flow(against)
     along = np.geomspace(flows.min(), flows.max(), _CURVE_POINTS)
+    extrapolated = False
     for number, (chosen, held, label) in enumerate(_series(law, against, units)):
         places = sweep(against, along, held)
         curve, tested = unit(law.curve(*places)), law.covers(*places)
+        extrapolated |= bool(tested.mean() < 0.9)
         axes.plot(flow_unit(along), curve, color=PALETTE[number], linewidth=1, linestyle=":")
         axes.plot(flow_unit(along), np.where(tested, curve, np.nan), color=PALETTE[number])
         bars = sample.u95[chosen]
@@ -132,8 +134,26 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
     if log:
         _make_logarithmic(axes)
     if _other(against) in law.flow_sides:
-        title = flow_unit.titled(f"{_other(against)} flow")
-        axes.legend(title=title, fontsize=8, title_fontsize=8, framealpha=0.7, edgecolor="none")
+        _add_legend(axes, flow_unit.titled(f"{_other(against)} flow"))
+    if extrapolated:
+        axes.set_title("dotted: not tested", loc="right", fontsize=8, color=GREY)
+
+
+def _add_legend(axes: Axes, title: str) -> None:
+    """Put the legend above the axes, where it can hide no point."""
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    spacing = {"columnspacing": 1.0, "handletextpad": 0.1, "borderpad": 0.2}
+    columns = 2 if any(" " in label for label in axes.get_legend_handles_labels()[1]) else 6
+    axes.legend(
+        title=title,
+        fontsize=8,
+        title_fontsize=8,
+        ncols=columns,
+        frameon=False,
+        alignment="left",
+        **place,
+        **spacing,
+    )
 
 
 def _make_logarithmic(axes: Axes) -> None:
@@ -141,9 +161,11 @@ def _make_logarithmic(axes: Axes) -> None:
     axes.set(xscale="log", yscale="log")
     for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
         wide = high > 8 * low
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(5))
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(6, steps=[1, 2, 5, 10])
+        )
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
 
 
 def _draw_residuals(axes: Axes, law: Fit, against: Side, units: UnitSystem) -> None:
@@ -154,8 +176,8 @@ def _draw_residuals(axes: Axes, law: Fit, against: Side, units: UnitSystem) -> N
         axes.plot(flows[chosen], misses[chosen], **_style(number))
     if (marked := law.diagnostics.influential).any():
         ring = {"facecolors": "none", "edgecolors": "black", "s": 130}
-        axes.scatter(flows[marked], misses[marked], label="influential", **ring)
-        axes.legend(fontsize=8, edgecolor="none")
+        axes.scatter(flows[marked], misses[marked], **ring)
+        axes.set_title("ringed: influential", loc="right", fontsize=8, color=GREY)
     reach = 1.25 * max(np.abs(misses).max(), 0.1)
     axes.set(
         xlabel=flow_title(law, against, units),

@@ -48,17 +48,17 @@ def _parameter_row(name: str, parameter: Parameter) -> list[str]:
     value, error = parameter.value, parameter.se
     places = decimals_for(error, 2) if error and parameter.is_known else None
 
-    def text(number: float | None) -> str:
+    def text(number: float | None, digits: int = 4) -> str:
         if number is None:
             return "–"
         if places is None or places > 5 or abs(number) >= 1e6:
-            return f"{number:.4g}"
+            return f"{number:.{digits}g}"
         return format_number(number, places)
 
     return [
         name,
         "–" if value is None else _bracketed(text(value), parameter),
-        *("–" if u is None else f"{u:.2g}" for u in (error, parameter.sensor_u)),
+        *(text(u, digits=2) for u in (error, parameter.sensor_u)),
         "–" if parameter.low is None else f"{text(parameter.low)} to {text(parameter.high)}",
         "" if parameter.status == "fitted" else parameter.status,
     ]

@@ -83,8 +83,11 @@ def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> No
         f"{title} {display_unit(name, units).text(row[name])}"
         for name, title in _present(predicted, conditions).items()
     ]
-    facts = [("Law", f"{equation(law, units)}\n{equation_units(law, units)}")]
-    facts += [("At", ", ".join(at))] if at else []
+    facts = [
+        ("Law", f"{equation(law, units)}\n{equation_units(law, units)}"),
+        ("Points", f"{len(law.sample)}, fitted to {law.rms_pct:.2f} % RMS"),
+    ]
+    facts += [("At", "\n".join(map(", ".join, filter(None, [at[:-2], at[-2:]]))))] if at else []
     facts += [("Intervals", f"95 %, from {law.interval_covers}")]
     print_facts(facts, title=f"{law.exchanger}: {law.model} law of measured {law.symbol}")
     values = _present(predicted, _PREDICTED)
@@ -145,10 +148,11 @@ def print_comparison(comparison: Comparison, units: UnitSystem) -> None:
     columns = {
         "law": "law",
         **_present(comparison.differences, _FLOWS),
-        reference.column: reference.symbol,
-        "difference_pct": "difference",
+        "difference_pct": "gain",
         "difference_low_pct": "low",
         "difference_high_pct": "high",
+        f"reference_{reference.column}": f"first {reference.symbol}",
+        reference.column: reference.symbol,
     }
     print_frame(comparison.differences, columns=columns, units=units, title=f"Against {first}")
     verdicts = [(test["law"], _verdict(test)) for test in comparison.tests.to_dict("records")]

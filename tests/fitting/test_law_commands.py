@@ -95,6 +95,13 @@ class TestStoredExchanger:
         assert [row["in_tested_region"] for row in outcome.json] == [True, True, False]
         assert "outside the tested region" in outcome.err
 
+    def test_no_duty_at_any_flow_is_the_answer_no(self, hxlab):
+        outcome = hxlab(
+            "predict", "--hot-flow", "0.1 kg/min", "--hot-in", "90 C", "--cold-in", "20 C"
+        )
+        assert outcome.code == 1
+        assert "effectiveness above 1" in outcome.err
+
     def test_a_volume_flow_is_taken_at_the_inlet(self, hxlab):
         flows = ("--hot-flow", "10 L/min", "--cold-flow", "0.5 kg/s")
         inlets = ("--hot-in", "80 degC", "--cold-in", "20 degC")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,6 +160,15 @@ def test_a_wild_point_is_named_and_a_rejected_one_never_enters(grid_points):
     assert values(fit(points)) == values(fit(points.drop(7)))
 
 
+def test_runs_that_disagree_are_named(grid_points):
+    def notes(share):
+        later = grid_points(seed=1).assign(run="june").eval(f"k_w_m2k = k_w_m2k * {share}")
+        return " ".join(fit(pd.concat([grid_points().assign(run="may"), later])).notes)
+
+    assert re.search(r"june lies (9|10)\.\d % below may", notes(0.9))
+    assert "disagree" not in notes(1.0)
+
+
 class TestSensors:
     def test_a_common_error_does_not_shrink_with_more_points(self, grid_points, budget_of):
         for repeats in (1, 30):
@@ -259,6 +270,10 @@ class TestWhatThePointsCanTell:
     def test_two_levels_cannot_give_a_curvature(self, grid_points):
         with pytest.raises(NoResultError, match=r"Two hot flows.*a third, near 1 kg/s"):
             fit(grid_points((0.5, 2), FIVE), model="wilson", free=["hot_exponent"])
+
+    def test_scattered_cold_flows_are_no_families(self, grid_points):
+        with pytest.raises(NoResultError, match="do not form families"):
+            fit(grid_points(cold=np.geomspace(0.3, 3, 15)), model="shifted")
 
     def test_the_region_is_the_hull_and_not_the_box(self, grid_points):
         law = fit(grid_points((1, 2, 4, 1, 1), (1, 1, 1, 2, 4), paired=True))
