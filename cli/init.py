@@ -12,7 +12,7 @@ from ..errors import InputError
 def command(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="A data file. With none, a template is written."),
+        typer.Argument(metavar="FILE", help="A data file. With none, a template is written."),
     ] = None,
     out: Annotated[
         Path, typer.Option("--out", metavar="RIG", help="The rig file to write.")

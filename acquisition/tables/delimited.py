@@ -62,8 +62,8 @@ class DelimitedText:
             return []
         line = next((n for n, text in enumerate(lines, start=1) if not text.isascii()), 1)
         message = (
-            f"the text is not UTF-8, and was read as {self._encoding.name}. If names or labels "
-            f"look wrong, {how_to_set('encoding', 'cp1250')}, or another code page."
+            "the text is not UTF-8, so its code page was guessed. To confirm it, "
+            f"{how_to_set('encoding', self._encoding.name)}; name another if letters look wrong."
         )
         return [Problem(line, None, "assumed", message)]
 

@@ -25,11 +25,14 @@ _NOT_TEXT = {
     b"\x1f\x8b": "is compressed (gzip). Unpack it first.",
     b"\x28\xb5\x2f\xfd": "is compressed (zstd). Unpack it first.",
     b"%PDF": "is a PDF document. Export its table as CSV.",
+    (b"<?xml", b"<html", b"<!DOC", b"<table"): "is a web page or XML. Save it as xlsx or CSV.",
     b"PAR1": "is a Parquet file. Export it as CSV.",
     b"TDSm": "is a binary TDMS file. Export it as .lvm or CSV.",
     b'"TOB': "is a binary Campbell file. Convert it to TOA5.",
 }
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_DEGREES = re.compile("°[CF]|℃")
+_CENTRAL_EUROPEAN = re.compile(rb"[\x8d\x8f\x9d\x9f\xa5\xb9]|\xb3[a-z]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # The code pages agree on these, save that the byte of ³ is also the Polish ł.
 _UNIT_SIGNS = re.compile("[°µ·±\xa0]|(?<=[mtn])[²³](?![a-z])".encode("cp1252"))
@@ -79,11 +82,13 @@ def _likeliest_code_page(start: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b"\n".join([line for line in start.splitlines() if not line.isascii()][:100])
+    pages = [page for page in CODE_PAGES if _DEGREES.search(words.decode(page, "replace"))]
+    pages = pages or list(CODE_PAGES)
     # Latin text has its accented letters singly, which is too little for statistics to go on.
-    if not re.search(rb"[\x80-\xff]{3}", words):
-        return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb9]|\xb3[a-z]", words) else "cp1252"
-    best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+    if "cp1252" in pages and not re.search(rb"[\x80-\xff]{3}", words):
+        return "cp1250" if _CENTRAL_EUROPEAN.search(words) else "cp1252"
+    best = from_bytes(words, cp_isolation=pages).best()
+    return best.encoding if best else pages[0]
 
 
 def other_readings(text: str, encoding: str) -> tuple[str, ...]:

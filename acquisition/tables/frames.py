@@ -128,7 +128,7 @@ class FrameMaker:
             if array.null_count:
                 filled[at] = is_filled(array)
         others: dict[str, object] = {
-            key: pd.array(compute.utf8_normalize(trimmed(block.texts[column.index]), "NFC"), "str")
+            key: pd.array(_labels(block.texts[column.index]), "str")
             for key, column in selection.texts.items()
         }
         if selection.kind:
@@ -179,6 +179,13 @@ class FrameMaker:
         labels = [self._mark, *(label or None for label in marks.values())]
         self._mark = labels[-1]
         return pa.array(labels, pa.string()).take(np.searchsorted(list(marks), block.lines))
+
+
+def _labels(cells: pa.Array) -> pa.Array:
+    """Return text in one spelling, so that "3" and " 3.0" label the same point."""
+    encoded = cells.dictionary_encode()
+    labels = compute.utf8_normalize(trimmed(encoded.dictionary), "NFC")
+    return compute.replace_substring_regex(labels, r"^(\d+)[.,]0+$", r"\1").take(encoded.indices)
 
 
 def _only(block: Block, kept: np.ndarray) -> Block:

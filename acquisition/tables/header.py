@@ -26,6 +26,8 @@ def find_layout(name: str, head: Sequence[Row], header_line: int | None) -> Layo
         at = next((at for at, row in enumerate(rows) if row.line == header_line), None)
         if at is None:
             raise InputError(f"{name}, line {header_line} is empty. Correct header_line in [file].")
+    elif len(rows) == 1 and not values[0]:
+        raise InputError(f"{name} has a header but no rows. Export the data again.")
     elif not any(values):
         advice = how_to_set("separator", ";", "tab")
         raise InputError(f"{name} has no rows of numbers. If it should have, {advice}.")

@@ -53,6 +53,7 @@ class TimeColumns:
         return TimeSettings(
             column,
             date_column=dates,
+            counts_days=dates is not None and self.kind(dates) == "day-count",
             dated=dated,
             order=self._date_order(dates or column),
             short_time="hours:minutes" if dates else self._short_time(column, log),
@@ -87,7 +88,7 @@ class TimeColumns:
     def _date_column(self) -> Column | None:
         """Return the one column of dates that goes with a column of clock times."""
         named = [column for column in self._layout.columns if DATE_NAME.search(column.name)]
-        dated = [column for column in named if self.kind(column) == "date"]
+        dated = [column for column in named if self.kind(column) in ("date", "day-count")]
         return dated[0] if len(dated) == 1 else None
 
     def _date_order(self, column: Column) -> DateOrder:

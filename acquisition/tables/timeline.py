@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...thermal.arrays import FloatArray
 from .columns import Column
 from .layout import Block, Lines
-from .numbers import is_filled, trimmed
+from .numbers import compute, is_filled, trimmed
 from .problems import ProblemLog, quoted
 from .settings import DateOrder, ShortTime
 from .times import DAY, SECOND, Integers, Times, parse_times
@@ -29,6 +29,8 @@ class TimeSettings:
     column: Column
     date_column: Column | None = None
     """Holds the dates, where `column` has only the time of day."""
+    counts_days: bool = False
+    """Whether `date_column` has a spreadsheet's day numbers."""
     dated: bool = True
     order: DateOrder = "day-first"
     short_time: ShortTime = "hours:minutes"
@@ -51,8 +53,8 @@ class Timeline:
         times, valid = self._parse(block, settings.column, log, dated=settings.dated)
         micros = times.micros
         if settings.date_column:
-            dates, known = self._parse(block, settings.date_column, log, dated=True)
-            micros, valid = micros + dates.micros // DAY * DAY, valid & known
+            days, known = self._days(block, settings.date_column, log)
+            micros, valid = micros + days * DAY, valid & known
         elif not settings.dated:
             return self._elapsed(self._unwrapped(times, valid), valid), None
         if self._origin is None and (zoned := np.flatnonzero(times.zoned & valid)).size:
@@ -73,6 +75,16 @@ class Timeline:
         valid = np.abs(seconds) < 7e9
         micros = np.round(np.where(valid, seconds, 0) * 1000).astype(np.int64) * 1000
         return self._elapsed(micros, valid), self._stamps(micros, valid)
+
+    def _days(self, block: Block, column: Column, log: ProblemLog) -> tuple[Integers, np.ndarray]:
+        if not self._settings.counts_days:
+            dates, known = self._parse(block, column, log, dated=True)
+            return dates.micros // DAY, known
+        cells = trimmed(block.texts[column.index])
+        counts = compute.extract_regex(cells, r"^(?P<days>\d{5})(?:[.,]\d*)?$").flatten()[0]
+        _log_unread(block.lines, cells, is_filled(counts), column, "a date", log)
+        days = counts.cast(pa.int64()).fill_null(0).to_numpy()
+        return days + _SPREADSHEET_EPOCH_DAYS, is_filled(counts)
 
     def _parse(
         self, block: Block, column: Column, log: ProblemLog, *, dated: bool

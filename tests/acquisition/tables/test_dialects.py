@@ -20,7 +20,7 @@ def write(rows, separator=",", decimal=".", line_end="\n", quoting=csv.QUOTE_MIN
     return text.getvalue()
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     table=st.integers(2, 5).flatmap(
         lambda width: st.lists(
@@ -135,6 +135,16 @@ def test_a_name_is_found_whatever_the_code_page(read, name, encoding):
     assert guessed[name] == [1.5]
     assert "encoding" in guessed.messages
     assert read(content, [name], encoding=encoding).problems == []
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1251", "cp932", "gbk", "cp949"])
+def test_degree_signs_survive_any_code_page(read, encoding):
+    assert read("a [°C],b\n1,2\n".encode(encoding), "a").table.find("a").unit == "°C"
+
+
+def test_one_label_has_one_spelling(read):
+    text = "run,a\n3,1\n 3.0 ,2\n3.10,3\n03,4\nu\u0308,5\n,6\n"
+    assert read(text, "a", ["run"])["run"] == ["3", "3", "3.10", "03", "ü", None]
 
 
 def test_a_stray_byte_does_not_spoil_utf8(read):

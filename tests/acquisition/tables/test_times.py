@@ -93,8 +93,9 @@ def test_a_bad_time_keeps_its_row(read):
     assert result.problems == [(3, "bad_cell"), (4, "bad_cell")]
 
 
-def test_date_and_time_in_two_columns(read):
-    result = read("Date,Time,a\n14.03.2024,23:00,1\n16.03.2024,01:00,2\n", "a", time="Time")
+@pytest.mark.parametrize("dates", [("14.03.2024", "16.03.2024"), ("45365", "45367")])
+def test_date_and_time_in_two_columns(read, dates):
+    result = read("Date,Time,a\n{},23:00,1\n{},01:00,2\n".format(*dates), "a", time="Time")
     assert result["time"] == [datetime(2024, 3, 14, 23), datetime(2024, 3, 16, 1)]
 
 
