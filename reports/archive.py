@@ -84,7 +84,7 @@ def _report_gist(receipt: "Receipt", problems: pd.DataFrame, assumed: set[str]) 
             bad_lines.add(line)
         elif message not in assumed:
             warn(f"{receipt.file}: {message}")
-        if code == "assumed":
+        if code == "assumed" and pd.isna(line):
             assumed.add(message)
     counts = {
         "rejected points": receipt.rejected_points,

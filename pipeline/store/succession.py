@@ -1,6 +1,7 @@
 """What becomes of a point in a later revision of its run, where it may have another name."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from .sql import Connection, scalar
 # Wide enough for a corrected calibration, and narrower than the step between two set points.
 _FLOW_SHARE = 0.05
 _INLET_K = 3.0
+_FLOWS = ("hot_flow_kg_s", "cold_flow_kg_s")
+_INLETS = ("hot_in_c", "cold_in_c")
 
 
 @dataclass(frozen=True)
@@ -29,25 +32,29 @@ class Succession:
         """Return the new points that stand for an old one; none, if it is gone."""
         if point in self.links:
             return self.links[point]
-        linked = [heir for heirs in self.links.values() for heir in heirs]
-        free = self.new.loc[~self.new.index.isin(linked)]
-        if self.named and point in free.index:
+        if self.named and point in self._unlinked.index:
             return [point]
-        return [str(heir) for heir in free.index if self._moved(point, str(heir))]
+        return self._moves.get(point, [])
 
-    def _moved(self, point: str, heir: str) -> bool:
-        """Tell whether a window has only moved within one operating condition."""
-        old, new = self.old.loc[point], self.new.loc[heir]
-        flows, inlets = ["hot_flow_kg_s", "cold_flow_kg_s"], ["hot_in_c", "cold_in_c"]
-        return bool(
-            (self.old["first_line"] - new["first_line"]).abs().idxmin() == point
-            and np.allclose(_numbers(old, flows), _numbers(new, flows), rtol=_FLOW_SHARE)
-            and np.allclose(_numbers(old, inlets), _numbers(new, inlets), atol=_INLET_K)
-        )
+    @cached_property
+    def _unlinked(self) -> pd.DataFrame:
+        return self.new.drop(index=list(set().union(*self.links.values())))
+
+    @cached_property
+    def _moves(self) -> dict[str, list[str]]:
+        """Pair each unlinked point with the nearest old one, if both are at one condition."""
+        moves: dict[str, list[str]] = {}
+        old_lines = self.old["first_line"].to_numpy()
+        for heir, new in self._unlinked.iterrows():
+            old = self.old.iloc[np.abs(old_lines - new["first_line"]).argmin()]
+            if _one_condition(old, new):
+                moves.setdefault(str(old.name), []).append(str(heir))
+        return moves
 
 
-def _numbers(point: pd.Series, names: list[str]) -> np.ndarray:
-    return np.array([point[name] for name in names], dtype=float)
+def _one_condition(old: pd.Series, new: pd.Series) -> bool:
+    flows = (abs(new.at[name] - old.at[name]) <= _FLOW_SHARE * old.at[name] for name in _FLOWS)
+    return all(flows) and all(abs(new.at[name] - old.at[name]) <= _INLET_K for name in _INLETS)
 
 
 def succession(connection: Connection, old: Revision, new: Revision, named: bool) -> Succession:
