@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hxlab.acquisition.readings import frame_readings
-from hxlab.acquisition.rig import load_rig
+from hxlab.acquisition.rig import parse_rig
 from hxlab.data import example_folder
 from hxlab.pipeline.run import analyse
 from hxlab.sizing.assessment import assess
@@ -80,7 +80,9 @@ def false_claim() -> Claim:
 
 def false_acceptances(series: int, scatter: float, seed: int) -> dict[str, float]:
     """Return the share of the series that each rule accepts."""
-    rig, claim = load_rig(example_folder("certificate") / "rig.toml"), false_claim()
+    text = (example_folder("certificate") / "rig.toml").read_text(encoding="utf-8")
+    # The area is exact here, and an uncertainty with no error behind it would flatter the rule.
+    rig, claim = parse_rig(text.replace('area_u = "0.5 %"', "")), false_claim()
     readings = simulate(np.random.default_rng(seed), series, scatter)
     reduction = analyse(frame_readings(readings, rig)).reduction("simulated")
     points = reduction.points.assign(exclusion_reason=None, hot_dp_pa=np.nan, cold_dp_pa=np.nan)

@@ -12,7 +12,7 @@ def command(
     claim: Annotated[Path | None, typer.Argument(metavar="CLAIM", help="The claim file.")] = None,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Readings to store first and certify on."),
+        typer.Argument(metavar="FILE", help="Readings to store first and certify on."),
     ] = None,
     rig: OptionalRigFile = None,
     exchanger: Exchanger = None,
@@ -84,13 +84,12 @@ def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]
     from ..reports.archive import ingest_summary, report_ingested
     from ..reports.tables import inform
 
-    rig, paths, receipts = load_rig(rig_file), find_files(files), []
-    for ingested in ingest_each(paths, Intake(db, rig), jobs=None, scheduler=None):
-        report_ingested(ingested, alone=len(paths) == 1)
-        receipts.append(ingested.receipt)
+    rig, paths = load_rig(rig_file), find_files(files)
+    work = ingest_each(paths, Intake(db, rig), jobs=None, scheduler=None)
+    receipts = report_ingested(work, len(paths))
     inform(ingest_summary(receipts))
     if lost := [receipt.file for receipt in receipts if receipt.run is None]:
         raise InputError(
             f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
         )
-    return rig.exchanger.id, [receipt.run for receipt in receipts]
+    return rig.exchanger.id, [str(receipt.run) for receipt in receipts]

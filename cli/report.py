@@ -35,7 +35,8 @@ def command(
 
     if file and rig:
         subject = subject_of_file(file, load_rig(rig))
-        report_findings(*subject.detailed.values(), str(file))
+        (reduction,) = subject.detailed.values()
+        report_findings(reduction, str(file))
     else:
         subject = subject_of_archive(db, exchanger, select)
     print(write_report(subject, out, units))

@@ -11,11 +11,10 @@ from ..sizing.assessment import Assessment, RegimeVerdict
 from ..sizing.manifest import Manifest
 from .blocks import Block, Bullets, Facts, Plot, Section, Table, Text, sections
 from .description import (
-    EXPIRED,
     counted,
     dates_of_test,
+    expired_channels,
     instrument_blocks,
-    instruments,
     item_facts,
     law_blocks,
     point_blocks,
@@ -195,7 +194,7 @@ def _decision(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
 
 def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     regimes, _ = decision_table(assessment)
-    titles = {name: title for name, title in _CONDITIONS.items() if regimes[name].count()}
+    titles = {name: title for name, title in _CONDITIONS.items() if regimes.loc[:, name].count()}
     yield Table.of(regimes, titles, units)
     note = f"The outlets are predicted for the {_state(assessment)} item."
     if any(regime.pressure_drops for regime in assessment.regimes):
@@ -206,8 +205,8 @@ def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
 def findings(assessment: Assessment) -> Iterator[str]:
     """Yield what the tests themselves show that a reader must know."""
     campaign = assessment.campaign
-    points, devices = campaign.points, instruments(campaign)
-    if len(expired := devices.loc[devices["calibration"] == EXPIRED, "channel"].unique()):
+    points = campaign.points
+    if expired := expired_channels(campaign):
         yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
     excluded, used = points["exclusion_reason"].notna(), campaign.is_used
     misses = points["balance_pct"].abs() > points["balance_pct_u95"]
@@ -236,7 +235,7 @@ def _deviations(assessment: Assessment, manifest: Manifest) -> Iterator[Block]:
 
 def _method(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     campaign, law, terms = assessment.campaign, assessment.law, assessment.claim.terms
-    hot, cold = (span(campaign.used[f"{side}_in_c"], "_c", units) for side in SIDES)
+    hot, cold = (span(campaign.used.loc[:, f"{side}_in_c"], "_c", units) for side in SIDES)
     fouling = " Fouling is added to 1/k by calculation; it was not tested." if terms.fouling else ""
     yield Text(
         f"The result rests on {counted(len(campaign.used), 'test point')}, with the hot stream "

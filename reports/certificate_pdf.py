@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import UTC, datetime
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import typst
@@ -15,6 +15,7 @@ from ..errors import InputError
 from .blocks import Image
 from .certificate_content import CertificateText
 
+_TEMPLATE = Path(__file__).parent / "templates" / "certificate.typ"
 _UNPRINTABLE = re.compile(r'the text `"(.+?)"`|codepoint `"(.+?)"`')
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 
@@ -24,7 +25,7 @@ def typeset(text: CertificateText, issued_at: datetime, sources: Mapping[str, st
 
     The text reaches the template as JSON data, so that nothing in it is read as markup.
     """
-    project = {"main.typ": files(__package__).joinpath("templates/certificate.typ").read_bytes()}
+    project = {"main.typ": _TEMPLATE.read_bytes()}
 
     def encode(part: Any) -> object:
         if isinstance(part, Image):

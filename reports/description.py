@@ -17,7 +17,7 @@ from .fit_text import equation, equation_units, fit_facts, parameter_table
 from .points import measured_columns, result_columns
 from .units import UnitSystem, decimals_for, display_unit, format_number
 
-EXPIRED = "EXPIRED"
+_EXPIRED = "EXPIRED"
 _MOST_ROWS = 1000
 _PARAMETER_NUMBERS = ("value", "std error", "sensors", "95 % interval")
 
@@ -113,9 +113,9 @@ def law_blocks(law: Fit, units: UnitSystem) -> Iterator[Block]:
     yield Table.of_text(parameters, _PARAMETER_NUMBERS)
 
 
-def instruments(campaign: Campaign) -> pd.DataFrame:
+def _instruments(campaign: Campaign) -> pd.DataFrame:
     """List each sensor and logger once, as text, marking one that was overdue at any test."""
-    last_tests = campaign.used.groupby("run")["tested_at"].max()
+    last_tests = campaign.used.groupby("run").agg(last=("tested_at", "max")).loc[:, "last"]
     overdue: dict[tuple[object, ...], bool] = {}
     for run, rig in (campaign.used_rigs or campaign.rigs).items():
         tested = last_tests.get(run)
@@ -124,8 +124,14 @@ def instruments(campaign: Campaign) -> pd.DataFrame:
             key = (*row, due)
             overdue[key] = overdue.get(key, False) or (isinstance(due, date) and due < day)
     columns = ["channel", "instrument", "serial", "uncertainty", "calibrated", "due", "calibration"]
-    rows = [(*key, EXPIRED if expired else "") for key, expired in overdue.items()]
+    rows = [(*key, _EXPIRED if expired else "") for key, expired in overdue.items()]
     return pd.DataFrame(rows, columns=columns)
+
+
+def expired_channels(campaign: Campaign) -> list[str]:
+    """Name the channels and loggers whose calibration had run out by a test."""
+    table = _instruments(campaign)
+    return list(table.loc[table["calibration"] == _EXPIRED, "channel"].unique())
 
 
 def _devices(rig: Rig) -> Iterator[tuple[object, ...]]:
@@ -159,7 +165,7 @@ def _accuracy(channel: Channel) -> str:
 
 def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
     """Yield the table of instruments. Unless `always`, only if the rig file describes any."""
-    table = instruments(campaign)
+    table = _instruments(campaign)
     if always:
         # A certificate must show that a serial number or a date is lacking, not drop its column.
         table = table.fillna(dict.fromkeys(["serial", "calibrated", "due"], "not stated"))
@@ -167,8 +173,8 @@ def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
     if always or len(shown.columns) > 2 or set(table["uncertainty"].dropna()) != {"not stated"}:
         yield shown
         legend = "u is a standard uncertainty; ± is a limit, taken as rectangular."
-        if EXPIRED in set(table["calibration"]):
-            legend += f" {EXPIRED}: the calibration had run out by the date of a test."
+        if _EXPIRED in set(table["calibration"]):
+            legend += f" {_EXPIRED}: the calibration had run out by the date of a test."
         yield Text(legend, "note")
 
 
@@ -179,7 +185,7 @@ def _numbered_points(campaign: Campaign) -> pd.DataFrame:
     balance, u95 = floats(points["balance_pct"]), floats(points["balance_pct_u95"])
     closes = pd.Series(abs(balance) <= u95, points.index).map({True: "yes", False: "no"})
     return points.assign(
-        run=points["run"].map(numbers),
+        run=points.loc[:, "run"].map(numbers),
         status=points["status"].where(points["exclusion_reason"].isna(), "excluded"),
         closes=closes.where(points["balance_pct_u95"].notna()),
     )
@@ -203,7 +209,7 @@ def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> It
             results[name] = title
         if name == "balance_pct_u95":
             results["closes"] = "closes"
-    repeats = {"readings": "readings"} if (points["readings"] > 1).any() else {}
+    repeats = {"readings": "readings"} if points.loc[:, "readings"].max() > 1 else {}
     yield Text("Measured", "heading")
     yield Table.of(points, keys | measured_columns(points) | repeats, units)
     if channel := campaign.rig.from_balance:

@@ -20,11 +20,10 @@ from ..pipeline.store.selection import EVERYTHING, Selection
 from ..sizing.campaign import Campaign
 from .blocks import Block, Bullets, Facts, Image, Plot, Table, Text, sections
 from .description import (
-    EXPIRED,
     counted,
     dates_of_test,
+    expired_channels,
     instrument_blocks,
-    instruments,
     item_facts,
     law_formula,
     point_blocks,
@@ -151,8 +150,8 @@ def _key_figures(campaign: Campaign, units: UnitSystem) -> Iterator[tuple[str, s
     if used.empty:
         return
     name, relative = main_value(used), relative_u95(used)
-    yield "Duty", span(used["q_w"], "q_w", units)
-    yield f"Measured {TITLES[name]}", span(used[name], name, units)
+    yield "Duty", span(used.loc[:, "q_w"], "q_w", units)
+    yield f"Measured {TITLES[name]}", span(used.loc[:, name], name, units)
     uncertainty = "not stated" if relative.empty else f"± {span(relative, '_pct', units)}"
     yield f"Uncertainty of {TITLES[name]}, 95 %", uncertainty
 
@@ -193,8 +192,8 @@ def _cautions(laws: Laws) -> Iterator[str]:
         yield f"Used with a warning: {campaign.name_points(warned)}."
     if balance := balance_summary(used):
         yield balance
-    if (instruments(campaign)["calibration"] == EXPIRED).any():
-        yield "An instrument's calibration had expired by the date of test."
+    if expired := expired_channels(campaign):
+        yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
     if difference := campaign.difference():
         yield f"{difference} The laws here pool them all the same."
     if laws.measured and laws.measured.unpinned:

@@ -28,7 +28,7 @@ _MOST_WINDOWS = 200
 def relative_u95(points: pd.DataFrame) -> pd.Series:
     """Return the expanded uncertainty of k, or of UA, in per cent, for the points that have one."""
     name = main_value(points)
-    return (100 * points[f"{name}_u95"] / points[name]).dropna()
+    return (100 * points.loc[:, f"{name}_u95"] / points.loc[:, name]).dropna()
 
 
 def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block]:
@@ -36,7 +36,7 @@ def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block
     used = campaign.used
     if used.empty:
         return
-    if missing := used["missing_u"].explode().dropna().unique().tolist():
+    if missing := used.loc[:, "missing_u"].explode().dropna().unique().tolist():
         yield Text(
             f"The rig file states no uncertainty for {', '.join(map(spoken, missing))}. A value "
             "that rests on any of these has no interval here, since a part of its uncertainty "
@@ -67,10 +67,10 @@ def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block
 
 def balance_summary(used: pd.DataFrame) -> str | None:
     """Say in a sentence how well the two sides' duties agree, if both were measured."""
-    if (balance := used["balance_pct"].dropna()).empty:
+    if (balance := used.loc[:, "balance_pct"].dropna()).empty:
         return None
     worst = f"The two sides' duties differ by {balance.abs().max():.1f} % at most"
-    if (u95 := used["balance_pct_u95"].dropna()).empty:
+    if (u95 := used.loc[:, "balance_pct_u95"].dropna()).empty:
         return (
             f"{worst}. With no stated uncertainties, it is not known whether that is significant."
         )
@@ -83,7 +83,7 @@ def balance_section(campaign: Campaign) -> Iterator[Block]:
     if summary := balance_summary(campaign.used):
         limit = 100 * campaign.rig.limits.balance
         caption = f"Hot duty less cold duty, over their mean. Past ±{limit:g} % a point is flagged."
-        if campaign.used["balance_pct_u95"].count():
+        if campaign.used.loc[:, "balance_pct_u95"].count():
             caption += " A balance closes where its 95 % bar crosses zero; crosses mark the others."
         yield Text(summary)
         yield Plot.of(_balance_figure(campaign, limit), caption=caption)
@@ -149,7 +149,7 @@ def _steadiness(reduction: Reduction, rig: Rig, units: UnitSystem) -> Iterator[B
 def _zero_check(reduction: Reduction, units: UnitSystem) -> Iterator[Block]:
     if (offsets := reduction.offsets).empty:
         return
-    action = "were subtracted from" if offsets["corrected"].all() else "remain in"
+    action = "were subtracted from" if all(offsets["corrected"]) else "remain in"
     yield Text(
         "Zero check: with all thermometers at one temperature, each stood this far from their "
         f"mean. These offsets {action} the readings."
@@ -160,7 +160,11 @@ def _zero_check(reduction: Reduction, units: UnitSystem) -> Iterator[Block]:
 
 def checks_section(subject: Subject) -> Iterator[Block]:
     """Yield what validation looked for and found, and what was wrong in the files."""
-    checks = subject.checks.groupby(["flag", "severity"], sort=False)["failed"].sum().reset_index()
+    checks = (
+        subject.checks.groupby(["flag", "severity"], sort=False)
+        .agg({"failed": "sum"})
+        .reset_index()
+    )
     failed = checks.loc[checks["failed"] > 0]
     faults = checks["flag"].unique()
     found = "The checks found none." if failed.empty else "These were found:"

@@ -30,7 +30,7 @@ def print_verification(checked: Verification, output: OutputFormat) -> None:
             f"The bundle was made by hxlab {checked.hxlab_version}, and this is {__version__}. "
             "If no file differs, verify it with that version too."
         )
-    inform("This is a check of consistency. It is no signature, and no proof of real readings.")
+    inform("This is a check of consistency. It is no signature.")
 
 
 def _print_for_people(checked: Verification) -> None:

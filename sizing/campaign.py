@@ -30,7 +30,8 @@ class Campaign:
 
     @cached_property
     def is_used(self) -> pd.Series:
-        return (self.points["status"] != "rejected") & self.points["exclusion_reason"].isna()
+        excluded = self.points.loc[:, "exclusion_reason"].notna()
+        return (self.points.loc[:, "status"] != "rejected") & ~excluded
 
     @cached_property
     def used(self) -> pd.DataFrame:
@@ -105,7 +106,7 @@ def certifiable_law(campaign: Campaign, model: str) -> Fit:
 
 def _item(rig: Rig) -> dict[str, object]:
     described = {key: getattr(rig.exchanger, key) for key in _ITEM_KEYS}
-    return described | {"hot fluid": rig.hot.fluid, "cold fluid": rig.cold.fluid}
+    return {**described, "hot fluid": rig.hot.fluid, "cold fluid": rig.cold.fluid}
 
 
 def _mixed_items(campaign: Campaign) -> Iterator[str]:

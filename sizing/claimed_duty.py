@@ -12,7 +12,7 @@ from ..fitting.sample import SIDES
 from ..thermal.arrays import floats
 from ..thermal.rating import Stream, rate_streams
 
-_STEP = 1e-4
+_STEPS = np.array([1 - 1e-4, 1 + 1e-4])
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,19 @@ def predict_duty(
     effective = kept * float(coefficient.value) * (exchanger.area or 1.0) * exchanger.correction
     rating = rate_streams(effective, hot, cold, arrangement)
 
-    def elasticity(ua_step: float = 0, hot_step: float = 0, cold_step: float = 0) -> float:
-        """Return d ln Q / d ln x for the one of UA, W_hot and W_cold that is given a step."""
-        factors = 1 + np.outer((ua_step, hot_step, cold_step), (-1, 1))
-        streams = (
-            replace(s, flow=s.flow * f) for s, f in zip((hot, cold), factors[1:], strict=True)
-        )
-        low, high = rate_streams(effective * factors[0], *streams, arrangement, quiet=True).duty
-        return float((high - low) / (2 * _STEP * rating.duty))
+    def elasticity(varied: str) -> float:
+        """Return d ln Q / d ln x, where x is "ua", or the "hot" or "cold" capacity rate."""
+        factor = {name: _STEPS if name == varied else 1.0 for name in ("ua", *SIDES)}
+        low, high = rate_streams(
+            effective * factor["ua"],
+            replace(hot, flow=floats(hot.flow) * factor["hot"]),
+            replace(cold, flow=floats(cold.flow) * factor["cold"]),
+            arrangement,
+            quiet=True,
+        ).duty
+        return float((high - low) / rating.duty / np.ptp(_STEPS))
 
-    by_ua = elasticity(ua_step=_STEP)
+    by_ua = elasticity("ua")
     assert coefficient.sensors is not None
     sensors = {name: by_ua * kept * part for name, part in coefficient.sensors.items()}
     # These constants enter the rating as well as the tests, with the same error. The area's
@@ -60,7 +63,7 @@ def predict_duty(
         sensors["area"] = sensors["area"] - by_ua * coefficient.sensors["area"]
     for side in SIDES:
         if cp_u := getattr(rig, side).cp_u:
-            direct = cp_u * elasticity(**{f"{side}_step": _STEP})
+            direct = cp_u * elasticity(side)
             sensors[f"{side}_cp"] = floats(sensors.get(f"{side}_cp", 0.0) + direct)
     duty = replace(coefficient, scatter=by_ua * kept * coefficient.scatter, sensors=sensors)
     parts = {**sensors, "scatter about the law": duty.scatter}

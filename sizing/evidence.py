@@ -55,11 +55,10 @@ def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> E
     """Load the selected runs of an exchanger whole, with their excluded points too."""
     exchanger = resolve_exchanger(db, exchanger)
     sources = load_sources(db, exchanger, select=select)
-    if not 0 < len(sources) <= MOST_RUNS:
-        raise InputError(
-            f'{len(sources)} runs of "{exchanger}" meet those conditions, and a certificate takes '
-            f"1 to {MOST_RUNS}. See `hxlab list runs`."
-        )
+    if not sources:
+        raise InputError(f'No run of "{exchanger}" meets those conditions. See `hxlab list runs`.')
+    if len(sources) > MOST_RUNS:
+        raise InputError(f"A certificate takes {MOST_RUNS} runs at most. Choose some with --since.")
     rigs = {s.revision.run: parse_rig(s.rig_text, s.revision.rig_file) for s in sources}
     chosen = Selection(runs=list(rigs))
     points = load_points(db, exchanger, select=chosen, excluded=True)
@@ -134,7 +133,7 @@ def assemble(
 ) -> Campaign:
     """Join freshly reduced runs, and exclude the points that their records exclude."""
     points = [
-        reduction.points.assign(exclusion_reason=reduction.points["point"].map(run.excluded))
+        reduction.points.assign(exclusion_reason=reduction.points.loc[:, "point"].map(run.excluded))
         for run, reduction in zip(runs, reductions, strict=True)
     ]
     return Campaign(

@@ -59,10 +59,10 @@
     table.header(..columns.map(head)),
     ..range(count).map(row => columns.map(column => cell(column.cells.at(row)))).flatten(),
   )
-  // Spread the spare width evenly, so that every table spans the page.
+  // Spread the spare width evenly, but not so far that the eye loses a row.
   block(breakable: count > 14, layout(size => {
     let spare = (size.width - measure(made(0pt)).width) / calc.max(columns.len() - 1, 1)
-    made(if columns.any(is-prose) { 10pt } else { calc.max(spare - 0.01pt, 5pt) })
+    made(if columns.any(is-prose) { 10pt } else { calc.max(calc.min(spare - 0.01pt, 60pt), 5pt) })
   }))
 }
 
