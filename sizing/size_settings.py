@@ -84,9 +84,6 @@ class ExchangerSettings(Section):
             )
         if self.plugged >= 1:
             raise SettingError('that plugs every tube. Write a share such as "5 %".', "plugged")
-        if self.area is None:
-            for key in sorted(given & {"hot_area", "cold_area"}):
-                raise SettingError("it needs area, to which k refers, beside it. Add area.", key)
         try:
             _ = self.flow_arrangement
         except InputError as error:

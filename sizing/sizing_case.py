@@ -216,16 +216,24 @@ def _side_shares(
     exchanger: ExchangerSettings, surface: Surface, tested: "Exchanger | None"
 ) -> dict[Side, float]:
     """Return each side's own area over the area of k, for the sides where that is known."""
-    if isinstance(surface, TubularSurface):
-        inside = 1 / surface.bundle.diameter_ratio
-        return {side: inside if side == surface.tube_side else 1.0 for side in _SIDES}
-    return {
-        side: own / source.area
-        for source in (tested, exchanger)
-        if source is not None and source.area
-        for side in _SIDES
-        if (own := getattr(source, f"{side}_area"))
-    }
+    tested_area = tested.area if tested else None
+    area = exchanger.area or tested_area
+    shares: dict[Side, float] = {}
+    for side in _SIDES:
+        key = f"{side}_area"
+        if own := getattr(exchanger, key):
+            if area is None:
+                raise SettingError(
+                    "it counts as a share of area, which this case lacks. Add area, or remove it.",
+                    "exchanger",
+                    key,
+                )
+            shares[side] = own / area
+        elif isinstance(surface, TubularSurface):
+            shares[side] = 1 / surface.bundle.diameter_ratio if side == surface.tube_side else 1.0
+        elif tested_area and (own := getattr(tested, key)):
+            shares[side] = own / tested_area
+    return shares
 
 
 def _side_fouling(exchanger: ExchangerSettings, shares: dict[Side, float]) -> float:
@@ -249,7 +257,7 @@ def _fouling_notes(
     if getattr(exchanger, f"{liquid}_fouling") and liquid not in shares:
         yield (
             f"{liquid}_fouling is taken to lie on the whole area. Inside finned tubes it counts "
-            f"many times more: give {liquid}_area, or the total as fouling."
+            "many times more: scale it by the ratio of the areas and give it as fouling."
         )
 
 

@@ -19,9 +19,6 @@ if TYPE_CHECKING:
 
 Columns = dict[str, FloatArray | BoolArray]
 
-# Further off than this, a liquid's film has changed by more than a fit's usual interval.
-_FAR_INLET_K = 20.0
-
 
 @dataclass(frozen=True, eq=False)
 class Caution:
@@ -91,6 +88,8 @@ class FittedSurface(Surface):
         }
 
     def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+        from ..fitting.prediction import FAR_INLET_K
+
         tested = ", ".join(
             f"{side} {low:.4g} to {high:.4g} kg/s" for side, (low, high) in self.law.range.items()
         )
@@ -104,8 +103,8 @@ class FittedSurface(Surface):
             inlet = points.hot_in if side == "hot" else points.cold_in
             yield Caution(
                 "far_from_tested_inlets",
-                np.abs(inlet - np.clip(inlet, low, high)) > _FAR_INLET_K,
-                f"the {side} inlet is over {_FAR_INLET_K:g} K from those tested ({low:.1f} to "
+                np.abs(inlet - np.clip(inlet, low, high)) > FAR_INLET_K,
+                f"the {side} inlet is over {FAR_INLET_K:g} K from those tested ({low:.1f} to "
                 f"{high:.1f} °C), and the law does not follow the fluid's properties.",
             )
 

@@ -172,7 +172,7 @@ def test_from_and_to_narrow_the_sweep(swept):
         (FROM_FILE, TABLE.replace(" [kW]", ""), '"duty" has no unit'),
         (FROM_FILE, TABLE.replace("duty [kW]", "load"), r'"load \[%\]"'),
         (FROM_FILE, TABLE.replace("[kW]", "[kg/s]"), "not a unit of duty"),
-        (FROM_FILE, TABLE.replace("duty", "heat"), "either a duty or a load"),
+        (FROM_FILE, TABLE.replace("duty", "heat"), "no row gives a duty or a load"),
         (FROM_FILE, TABLE.replace("hot_in", "hot_out"), "no row gives hot_in"),
         (FROM_FILE, TABLE.replace("outdoor", "outside"), 'no column "outdoor"'),
         (FROM_FILE, TABLE.replace("hot_in [degC],cold", "cold_in [degC],hot"), "swapped"),

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
 
 import ht
 import numpy as np
@@ -13,11 +14,9 @@ from hypothesis import strategies as st
 from hxlab.data import example_folder
 from hxlab.errors import InputError
 from hxlab.sizing import compare_variants, size_case
-from hxlab.sizing.design import Design
 from hxlab.sizing.operation import Operation
-from hxlab.sizing.surfaces import TubularSurface
-from hxlab.thermal import Glycol, UnreachableError, Water, parse_arrangement
-from hxlab.thermal.shell_and_tube import Bundle
+from hxlab.sizing.sizing_case import load_sizing_case
+from hxlab.thermal import Glycol, UnreachableError, Water
 
 EXAMPLES = example_folder("sizing")
 SUBSTATION = (EXAMPLES / "substation.toml").read_text(encoding="utf-8")
@@ -285,19 +284,8 @@ def test_laminar_flow_is_named_by_regime(sized):
 @settings(max_examples=20)
 @given(st.floats(0.05, 6), st.floats(0.05, 0.95), st.sampled_from(["hot", "cold"]))
 def test_the_area_for_a_duty_gives_that_duty_from_laminar_to_turbulent(flow, share, tube_side):
-    bundle = Bundle(
-        tubes=37,
-        passes=1,
-        outer_diameter=0.016,
-        inner_diameter=0.013,
-        pitch=0.022,
-        layout="triangular",
-        shell_diameter=0.168,
-        baffle_spacing=0.3,
-        wall_conductivity=16.0,
-    )
-    surface, counterflow = TubularSurface(bundle, tube_side), parse_arrangement("counterflow")
-    design = Design(surface=surface, arrangement=counterflow, fouling=2e-4, plugged=0.05)
+    design = load_sizing_case(EXAMPLES / "shell-and-tube.toml", "no.duckdb").design
+    design = replace(design, surface=replace(design.surface, tube_side=tube_side))
     values = {
         "duty": 0,
         "hot_in": 95,

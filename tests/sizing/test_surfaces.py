@@ -83,6 +83,12 @@ def test_each_regime_takes_k_at_its_own_flows_and_the_rest_from_the_rig(sized, t
     assert list(sizing.regimes["area_fouled_m2"]) == pytest.approx(expected, rel=1e-5)
 
 
+def test_a_sides_area_in_the_case_is_that_of_the_tested_unit(sized):
+    sizing = sized(CASE.replace("[exchanger]", '[exchanger]\nhot_area = "0.5 m2"'))
+    assert not sizing.area_given
+    assert sizing.to_dict()["fouling_m2k_w"] == pytest.approx(8 * 1e-4)
+
+
 def test_flows_outside_the_tests_are_flagged(sized):
     sizing = sized()
     assert list(sizing.regimes["flags"]) == [[], ["outside_tested_region"]]
