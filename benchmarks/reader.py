@@ -5,6 +5,7 @@ import io
 import resource
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from hxlab.acquisition.tables.reader import open_table
 
 CHANNELS = [f"ch{number}" for number in range(24)]
 PIECE_ROWS = 20_000
+MOST_TIMES = 2
+"""Half of the four times that a whole ingest may take."""
 FORMS = {
     "clean": "elapsed seconds, and nothing wrong",
     "dated": "day-first timestamps, which pandas leaves as text",
@@ -57,6 +60,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--forms", nargs="+", choices=FORMS, default=list(FORMS))
     options = parser.parse_args()
+    warnings.simplefilter("ignore", pd.errors.DtypeWarning)
     with tempfile.TemporaryDirectory() as folder:
         paths = {form: Path(folder, f"{form}.csv") for form in options.forms}
         ours = {}
@@ -71,7 +75,8 @@ def main() -> None:
             for channels, (our_wall, our_processor) in ours[form].items():
                 print(
                     f"  {channels:2} channels: {our_wall:.2f} s, {our_wall / wall:.2f} times "
-                    f"({our_processor / processor:.2f} in processor time)"
+                    f"({our_processor / processor:.2f} in processor time): "
+                    f"{'holds' if our_wall < MOST_TIMES * wall else 'MISSES'}"
                 )
     print(f"peak memory {peak:.0f} MB: {'holds' if peak < 2048 else 'MISSES'} (2 GB)")
 

@@ -43,7 +43,8 @@ def command(
     draft = draft_rig(file, settings) if file else rig_template()
     with write_atomically(out) as path:
         path.write_text(draft.text, encoding="utf-8")
-    print(draft.text, end="", flush=True)
+    # As bytes, since a rig file is UTF-8 whatever the locale is.
+    typer.echo(draft.text.encode(), nl=False)
 
     for assumption in draft.assumed:
         warn(assumption)

@@ -59,7 +59,7 @@ def is_unit(text: str) -> bool:
         return True
     above, stroke, below = text.replace("^", "").partition("/")
     if stroke:
-        return above.strip() in _UNIT_WORDS - {"s", "d", "a"} and 0 < len(below) <= 16
+        return above.strip() in _UNIT_WORDS - {"s", "d", "a", "n"} and 0 < len(below) <= 16
     return text.replace(" ", "") in _UNIT_WORDS - {"min"}
 
 

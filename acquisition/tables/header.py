@@ -1,5 +1,6 @@
 """Finding the header of a plain table, among titles above it and units below it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -7,12 +8,13 @@ from itertools import accumulate
 from ...errors import InputError
 from .columns import Column, make_column, number_repeats, unit_in_cell
 from .layout import Layout, Row
-from .number_spelling import is_value
+from .number_spelling import is_fault_word, is_value
 from .problems import Problem
 from .settings import how_to_set
 
 _ROWS_JUDGED = 12
 _MOST_HEADER_ROWS = 4
+_NO_READING = re.compile(r"n/?a|err(or)?|#[a-z].*|-+", re.IGNORECASE)
 _SET_HEADER_LINE = "set header_line under [file] in the rig file"
 
 
@@ -85,8 +87,9 @@ def _columns_named(rows: Sequence[Row], values: Sequence[set[int]], at: int) -> 
 def _continues_header(row: Row, above: Row, values: set[int]) -> bool:
     if values or _is_units_row(row) or row.filled < above.filled:
         return False
-    # A first row of "n/a" throughout is data, and so is a header that is repeated at once.
-    return len(set(row.cells) - {""}) > 1 and row.cells != above.cells
+    # A first row with no reading in it is data still, and so is a header repeated at once.
+    unread = any(is_fault_word(cell) or _NO_READING.fullmatch(cell) for cell in row.cells)
+    return not unread and len(set(row.cells) - {""}) > 1 and row.cells != above.cells
 
 
 def _is_units_row(row: Row) -> bool:

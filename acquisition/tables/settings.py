@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from ...errors import InputError
 from ..settings import Section
@@ -44,10 +44,6 @@ def _separator(text: str) -> str:
     return separator
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else (value,)
-
-
 class TableSettings(Section):
     """How to read the data file. What is left out is found from the file's content."""
 
@@ -58,4 +54,4 @@ class TableSettings(Section):
     date_order: DateOrder | None = None
     short_time: ShortTime | None = None
     sheet: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
-    fault_values: Annotated[tuple[float, ...], BeforeValidator(_listed)] = ()
+    fault_values: tuple[float, ...] = ()

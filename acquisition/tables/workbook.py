@@ -44,8 +44,8 @@ class Sheet:
                 self._sheet = self._choose(path, workbook, settings.sheet)
         except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
             raise InputError(
-                f"{path} is not a workbook that can be read: it is damaged, locked with a "
-                "password, or an archive. Save its table again as xlsx or CSV."
+                f"{path} is not a workbook that can be read: it is damaged, too large, locked "
+                "with a password, or an archive. Save its table again as xlsx or CSV."
             ) from None
         self.name = f'{path}, sheet "{self._sheet.name}"'
         self._typed = dict(islice(_rows(self._sheet), self._head_rows))

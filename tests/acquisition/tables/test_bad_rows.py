@@ -134,7 +134,7 @@ def test_problems_are_bounded_but_counted(read, monkeypatch):
         (b"", "is empty"),
         (b"\xef\xbb\xbf\n \n", "is empty"),
         (b"a,b\n", "has a header but no rows"),
-        (b"a,b\nc,d\n", "has no rows of numbers"),
+        (b"a,b\nx,y\n", "has no rows of numbers"),
         (b"<html><table>", "is a web page"),
         (gzip.compress(b"a,b\n1,2\n"), "is compressed"),
         (bytes(range(256)) * 9, "neither text nor a workbook"),

@@ -121,6 +121,12 @@ def test_a_file_with_no_header_says_so(read):
     assert read("1.5,2\n3.5,4\n", ["column 1"], header_line=0).problems == []
 
 
+@pytest.mark.parametrize("row", ["n/a,n/a", "ERR,-", "?,?"])
+def test_a_first_row_without_readings_is_not_taken_for_the_header(read, row):
+    result = read(f"a,b\n{row}\n1,2\n", "a")
+    assert (result["a"], result.problems) == ([None, 1], [(2, "bad_cell")])
+
+
 def test_a_stated_header_line_wins(read):
     assert read("a,b\nx,y\n1,2\n", "a", header_line=1)["a"] == [None, 1]
 

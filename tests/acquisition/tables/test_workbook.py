@@ -13,7 +13,7 @@ from hxlab.errors import InputError
 
 def save(path, **sheets):
     if path.suffix == ".ods":
-        with pd.ExcelWriter(path) as writer:
+        with pd.ExcelWriter(path, engine="odf") as writer:
             for name, rows in sheets.items():
                 pd.DataFrame([pd.Series(row, dtype=object) for row in rows]).to_excel(
                     writer, sheet_name=name, header=False, index=False
