@@ -71,7 +71,7 @@ def command(
         print_frame(predicted, output)
     for note in prediction_notes(law, predicted):
         warn(note)
-    if "q_w" in predicted and predicted["q_w"].count() == 0:
+    if "q_w" in predicted and np.isnan(predicted["q_w"].to_numpy()).all():
         raise NoResultError("There is no duty at any of these flows, for the cause given above.")
 
 

@@ -141,8 +141,6 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
 
 def _add_legend(axes: Axes, title: str) -> None:
     """Put the legend above the axes, where it can hide no point."""
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
-    spacing = {"columnspacing": 1.0, "handletextpad": 0.1, "borderpad": 0.2}
     columns = 2 if any(" " in label for label in axes.get_legend_handles_labels()[1]) else 6
     axes.legend(
         title=title,
@@ -151,8 +149,12 @@ def _add_legend(axes: Axes, title: str) -> None:
         ncols=columns,
         frameon=False,
         alignment="left",
-        **place,
-        **spacing,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        borderaxespad=0,
+        borderpad=0.2,
+        columnspacing=1.0,
+        handletextpad=0.1,
     )
 
 
