@@ -112,6 +112,17 @@ class Growth:
         gain, dof = self._scan.squares[self._least] - upward, len(self._whole) - 3
         return bool(gain > _student(dof, 0.99) ** 2 * max(upward / dof, _LEAST_SCATTER**2))
 
+    @property
+    def sudden_fall(self) -> int | None:
+        """The test after which the resistance fell far more than it moves between the others."""
+        steps = np.diff(self._tests.resistance.value) / self._whole[1:]
+        worst = int(steps.argmin())
+        others = np.delete(steps, worst)
+        usual = max(np.sqrt(np.mean(others**2)), _LEAST_SCATTER)
+        return (
+            worst if -steps[worst] > _student(len(others), 1 - 0.005 / len(steps)) * usual else None
+        )
+
     def value(self, time_s: FloatArray) -> FloatArray:
         """Return the resistance on the curve."""
         basis, pull = self._parts(time_s, [self._chosen])

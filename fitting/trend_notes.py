@@ -13,10 +13,21 @@ def cycle_notes(cycle: Cycle, forecast: Forecast | None, form: Form) -> Iterator
     if (curve := cycle.curve) is None:
         return
     rise, margin = curve.rise()
-    if rise < -margin:
+    if (test := curve.sudden_fall) is not None:
+        before, after = cycle.dates[test : test + 2].strftime("%Y-%m-%d")
+        yield (
+            f"The resistance drops between {before} and {after}. If the unit was cleaned then, "
+            "give that date to --record-cleaning or --cleaned; until then this trend is wrong."
+        )
+    elif rise < -margin:
         yield (
             "The resistance falls with time. A cleaning may not be recorded, or a sensor may "
             "have drifted."
+        )
+    if curve.correlation and not curve.speeds_up:
+        yield (
+            "Successive tests miss the curve on the same side, as they would with the seasons. "
+            "The intervals are widened for it."
         )
     if cycle.growth:
         yield from _shape_notes(curve, form)
@@ -33,11 +44,6 @@ def _shape_notes(curve: Growth, form: Form) -> Iterator[str]:
         yield (
             "The fouling is speeding up, which neither linear nor asymptotic growth describes. "
             "An allowance may be reached sooner than forecast."
-        )
-    elif curve.correlation:
-        yield (
-            "Successive tests miss the curve on the same side, as with seasons or a cleaning that "
-            "is not recorded. The intervals are widened for it."
         )
     if form != "linear" and not curve.may_bend:
         yield (

@@ -66,7 +66,12 @@ def _facts(trend: Trend, units: UnitSystem) -> Iterator[tuple[str, str]]:
         yield "Growth", f"asymptotic, toward {toward}, time constant {tau}"
     if trend.allowance:
         yield "Allowance", _rough(trend.allowance, unit)
-        yield from _forecast_facts(trend.forecast, cycle)
+        if trend.forecast:
+            yield from _forecast_facts(trend.forecast, cycle)
+        elif cycle.curve and figures["resistance_m2k_w"] >= trend.allowance:
+            yield "Reached", "It is exceeded already."
+        else:
+            yield "Reached", "There is no growth to forecast from."
     elif cycle.growth:
         yield "Reached", "Give --allowance for a forecast."
 
@@ -81,10 +86,7 @@ def _rate(cycle: Cycle, per_second: float, unit: DisplayUnit) -> str:
     return f"{_rough(per_second * seconds, unit)} a {period}"
 
 
-def _forecast_facts(forecast: Forecast | None, cycle: Cycle) -> Iterator[tuple[str, str]]:
-    if forecast is None:
-        yield "Reached", "There is no growth to forecast from."
-        return
+def _forecast_facts(forecast: Forecast, cycle: Cycle) -> Iterator[tuple[str, str]]:
     never = f"not before {date_text(forecast.horizon, cycle)}, if ever"
 
     def text(moment: pd.Timestamp | None) -> str:

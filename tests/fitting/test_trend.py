@@ -191,6 +191,7 @@ def test_points_that_cannot_be_used_are_counted():
     [
         (lambda days: 2e-9 * days**2, "speeding up"),
         (lambda days: -2e-7 * days, "falls with time"),
+        (lambda days: linear(days % 205), "drops between 2022-07-22 and 2022-08-01"),
         (lambda days: 1e-7 * days, "times as far ahead"),
         (lambda days: linear(days) + 1e-5 * np.sin(days / 25), "same side"),
     ],
