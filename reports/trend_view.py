@@ -68,8 +68,9 @@ def _facts(trend: Trend, units: UnitSystem) -> Iterator[tuple[str, str]]:
         yield "Allowance", _rough(trend.allowance, unit)
         if trend.forecast:
             yield from _forecast_facts(trend.forecast, cycle)
-        elif cycle.curve and figures["resistance_m2k_w"] >= trend.allowance:
-            yield "Reached", "It is exceeded already."
+        elif cycle.curve and figures["resistance_high_m2k_w"] >= trend.allowance:
+            surely = figures["resistance_low_m2k_w"] >= trend.allowance
+            yield "Reached", f"It {'is' if surely else 'may be'} exceeded already."
         else:
             yield "Reached", "There is no growth to forecast from."
     elif cycle.growth:
