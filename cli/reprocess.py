@@ -37,7 +37,7 @@ def command(
         exchanger=exchanger,
         select=selection(runs, since, until, operator, tags),
         dry_run=dry_run,
-        track=lambda chosen: with_progress(chosen, len(chosen), "Reprocessing"),
+        track=lambda steps, count: with_progress(steps, count, "Reprocessing"),
     )
     if output == "table":
         print_changes(result.changes, units)

@@ -61,13 +61,13 @@ def reprocess(
     exchanger: str | None = None,
     select: Selection = EVERYTHING,
     dry_run: bool = False,
-    track: Callable[[list[Revision]], Iterable[Revision]] = iter,
+    track: Callable[[Iterable[Any], int], Iterable[Any]] = lambda steps, _: steps,
 ) -> Reprocessing:
     """Derive the selected runs of the rig's exchanger again, keeping their old results.
 
     With no rig, each run is derived with its own, if another version of hxlab stored it.
     Each run keeps its date, operator and tags, unless `select` names that run alone.
-    `track` may wrap the runs in a progress bar.
+    `track(steps, count)` may wrap the work in a progress bar.
     """
     corrected = rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
     if corrected is not None:
@@ -79,7 +79,7 @@ def reprocess(
     if not runs:
         raise InputError(f"No run of {db} meets those conditions. See `hxlab list runs`.")
     job = _Job(db, corrected, singled_out=len(select.runs) == 1, dry_run=dry_run)
-    done = {revision.run: job.attempt(revision) for revision in track(runs)}
+    done = dict(track(((old.run, job.attempt(old)) for old in runs), len(runs)))
     dependents = NO_DEPENDENTS
     for redone in done.values():
         dependents |= redone.dependents
@@ -124,11 +124,9 @@ class _Job:
         details = Details.of(old)
         if self.rig is not None and self.singled_out:
             details = details.updated(Details.stated_in(rig))
-        elif rig.file.sheet != old.sheet:
-            raise rig.fault(
-                f'run "{old.run}" was read from another sheet. Reprocess it alone, with --run.',
-                "file",
-            )
+        if rig.file.sheet != old.sheet:
+            was = "with no sheet named" if old.sheet is None else f'from sheet "{old.sheet}"'
+            raise rig.fault(f"the run was read {was}. Use a rig file that does the same.", "file")
         return Draft(
             run=old.run,
             previous=old,

@@ -12,6 +12,7 @@ from ..acquisition.rig import Rig
 from ..errors import HxlabError, InputError
 from .result import Reduction
 from .run import reduce_file
+from .store.admission import printable
 from .store.sources import Content, pack
 from .validation import preload
 
@@ -42,14 +43,14 @@ def take_snapshot(path: Path, rig: Rig) -> Snapshot:
             stop.set()
     if reduction is None or _stamp(path) != before:
         with content.as_file(str(path)) as copy:
-            reduction = reduce_file(copy, rig)
+            reduction = reduce_file(copy, rig, run=printable(path))
     return Snapshot(content, reduction, __version__)
 
 
 def _reduce_if_still(path: Path, rig: Rig, before: tuple[int, ...]) -> Reduction | None:
     """Reduce a file. If it changes meanwhile, an error may be due to that, and gives None."""
     try:
-        return reduce_file(path, rig)
+        return reduce_file(path, rig, run=printable(path))
     except HxlabError:
         if _stamp(path) == before:
             raise

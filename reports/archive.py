@@ -44,7 +44,7 @@ _TITLES = {
 
 
 def with_progress(items: Iterable[Item], total: int, action: str) -> Iterator[Item]:
-    """Show a bar on a terminal's stderr while several items go by. Messages scroll above it."""
+    """Show a bar on a terminal's stderr while several items are being made."""
     console = Console(stderr=True)
     with Progress(
         *Progress.get_default_columns(),
@@ -52,9 +52,16 @@ def with_progress(items: Iterable[Item], total: int, action: str) -> Iterator[It
         console=console,
         transient=True,
         redirect_stdout=False,
+        redirect_stderr=False,
         disable=total < 2 or not console.is_terminal,
     ) as progress:
-        yield from progress.track(items, total=total, description=action)
+        task = progress.add_task(action, total=total)
+        for item in items:
+            # Whatever is printed about the item must not run into the bar.
+            progress.stop()
+            yield item
+            progress.advance(task)
+            progress.start()
 
 
 def report_ingested(work: Iterable["Ingested"], total: int) -> list["Receipt"]:

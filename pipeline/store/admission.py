@@ -177,8 +177,9 @@ def _stored_message(draft: Draft) -> str:
             f"by {points}."
         )
     if draft.run != (name := Path(draft.path).name):
+        other = "file" if draft.rig.file.sheet is None else "file or sheet"
         return (
-            f'A different file is stored as "{name}", so this is a new run, "{draft.run}" '
+            f'A different {other} is stored as "{name}", so this is a new run, "{draft.run}" '
             f"of {owner}, with {points}."
         )
     return f'Stored {points} as run "{draft.run}" of {owner}.'

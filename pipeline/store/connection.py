@@ -69,12 +69,7 @@ def writing(db: Database, *, create: bool = False) -> Iterator[Connection]:
     """Open one transaction, which is committed if the block succeeds."""
     if create and not exists(db):
         _create(Path(db))
-    with _transaction(_existing(db)) as connection:
-        yield connection
-
-
-@contextmanager
-def _transaction(path: Path) -> Iterator[Connection]:
+    path = _existing(db)
     with _attached(path, _WRITE_OPTIONS) as connection:
         connection.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
         connection.execute(f"SET temp_directory = {literal(f'{path.resolve()}.tmp')}")
@@ -105,11 +100,17 @@ def _create(path: Path) -> None:
         draft.touch()
         draft.unlink()
         try:
-            with _transaction(draft):
-                pass
+            with _attached(draft, _WRITE_OPTIONS) as connection:
+                connection.begin()
+                migrate(connection, 0)
+                # Closing would checkpoint too, but would say nothing if the disk were full.
+                connection.execute("COMMIT; CHECKPOINT")
             _publish(draft, path)
         finally:
             draft.unlink(missing_ok=True)
+            Path(f"{draft}.wal").unlink(missing_ok=True)
+    except DatabaseError as error:
+        raise DatabaseError(str(error).replace(draft.name, path.name)) from None
     except OSError as error:
         raise DatabaseError(
             f"{path} cannot be created: {error.strerror}. Choose another place with --db."
@@ -170,8 +171,8 @@ def _file_error(path: Path, error: duckdb.Error) -> DatabaseError:
     if "version number" in cause:
         return DatabaseError(f"{path} was written by a newer DuckDB. Upgrade hxlab and duckdb.")
     return DatabaseError(
-        f"{path} cannot be used: {cause}. Check the free space and the permissions, or restore "
-        "the file from a backup."
+        f"{path} cannot be used: {cause}. Check the free space and the permissions; if the "
+        "file is damaged, restore it from a backup."
     )
 
 

@@ -5,6 +5,7 @@ from hxlab.acquisition.journal import preamble
 from hxlab.acquisition.rig import load_rig
 from hxlab.pipeline import snapshot
 from hxlab.pipeline.ingestion import ingest
+from hxlab.pipeline.reprocessing import reprocess
 from hxlab.pipeline.run import reduce_file
 from hxlab.pipeline.store import (
     exclude,
@@ -74,6 +75,17 @@ def test_points_that_another_run_has_too_are_announced(lab):
     )
 
 
+def test_each_named_sheet_is_a_run_and_is_never_reprocessed_as_another(empty):
+    with pd.ExcelWriter(empty.folder / "book.xlsx") as book:
+        for sheet, flow in {"A": 0.1, "B": 0.2}.items():
+            pd.read_csv(empty.table("t.csv", [flow])).to_excel(book, sheet_name=sheet, index=False)
+    for sheet in "AB":
+        rig = empty.write_rig("rig.toml", more=f'[file]\nsheet = "{sheet}"\n')
+        assert empty.ingest(empty.folder / "book.xlsx", rig)["outcome"] == "stored"
+    assert reprocess(rig, empty.db).runs["outcome"].tolist() == ["failed", "unchanged"]
+    assert empty.usable_flows() == [0.1, 0.2]
+
+
 def test_a_part_of_a_stored_file_adds_nothing(lab):
     assert "earlier state" in lab.ingest(lab.table("part.csv", lab.flows[:2]))["message"]
     assert lab.usable_flows() == list(lab.flows)
@@ -103,7 +115,7 @@ def test_a_file_that_grows_while_it_is_read_is_stored_as_it_was_reduced(empty, m
     path, pack = empty.table("a.csv", [0.1, 0.2]), snapshot.pack
     copied = pack(path)
 
-    def grow_then_reduce(file, rig):
+    def grow_then_reduce(file, rig, run):
         empty.table("a.csv", [0.1, 0.2, 0.3])
         return reduce_file(file, rig)
 
