@@ -6,12 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..errors import InputError, suggest
 from ..thermal import Arrangement, parse_arrangement
 from .channels import KINDS, LABELS, Channel, Terms
-from .files import read_text
 from .instruments.settings import InstrumentSettings
 from .rig_rules import check_channels, stream_of, unmeasured
 from .settings import (
@@ -25,8 +24,8 @@ from .settings import (
     Share,
     Temperature,
     TemperatureDifference,
+    load_settings,
     parse_settings,
-    place_of,
 )
 from .signals import Accuracy, Signal, check_parts, column_kinds, make_signal
 from .steady_settings import SteadySettings
@@ -137,9 +136,6 @@ class Rig(SettingsFile):
     zero_check: ZeroCheck | None = None
     instruments: dict[str, InstrumentSettings] = Field(default_factory=dict)
 
-    _text: str = PrivateAttr("")
-    _name: str = PrivateAttr("the rig file")
-
     @field_validator("channels", mode="before")
     @classmethod
     def _known_channels(cls, channels: Any) -> Any:
@@ -164,16 +160,6 @@ class Rig(SettingsFile):
                     str(error), "channels", name, *getattr(error, "key", ())
                 ) from None
         return self
-
-    @property
-    def text(self) -> str:
-        """The file as it was written."""
-        return self._text
-
-    @property
-    def name(self) -> str:
-        """What the file is called in messages."""
-        return self._name
 
     @property
     def measured(self) -> dict[str, Channel]:
@@ -213,10 +199,6 @@ class Rig(SettingsFile):
         }
         return self.model_copy(update={"channels": self.channels | filled})
 
-    def fault(self, message: str, *key: str | int) -> InputError:
-        """Return an error that points at a setting of this file."""
-        return InputError(f"{place_of(key, self.text, self.name)}: {message}")
-
 
 def _stated_unit(channel: Channel) -> str | None:
     return channel.unit if channel.value is None else split_quantity(channel.value, "kg/min")[1]
@@ -224,11 +206,9 @@ def _stated_unit(channel: Channel) -> str | None:
 
 def parse_rig(text: str, name: str = "the rig file") -> Rig:
     """Check the text of a rig file. `name` stands for it in messages."""
-    rig = parse_settings(text, name, Rig)
-    rig._text, rig._name = text, name
-    return rig
+    return parse_settings(text, name, Rig)
 
 
 def load_rig(path: str | Path) -> Rig:
     """Read and check a rig file."""
-    return parse_rig(read_text(path), str(path))
+    return load_settings(path, Rig)

@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationError,
     model_validator,
 )
@@ -53,6 +54,9 @@ class SettingsFile(Section):
 
     version: int = Field(default=1, ge=1)
 
+    _text: str = PrivateAttr("")
+    _name: str = PrivateAttr("the settings")
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_newer_format(cls, table: Any) -> Any:
@@ -64,6 +68,20 @@ class SettingsFile(Section):
                 "version",
             )
         return table
+
+    @property
+    def text(self) -> str:
+        """The file as it was written."""
+        return self._text
+
+    @property
+    def name(self) -> str:
+        """What the file is called in messages."""
+        return self._name
+
+    def fault(self, message: str, *key: str | int) -> InputError:
+        """Return an error that points at a setting of this file."""
+        return InputError(f"{_place_of(key, self.text, self.name)}: {message}")
 
 
 def quantity(kind: Kind) -> BeforeValidator:
@@ -113,7 +131,7 @@ Name = Annotated[str, AfterValidator(_not_blank)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_as_tuple)]
 """One name or a list of them."""
 
-_Model = TypeVar("_Model", bound=BaseModel)
+_Model = TypeVar("_Model", bound=SettingsFile)
 
 
 def load_settings(path: str | Path, model: type[_Model]) -> _Model:
@@ -130,13 +148,15 @@ def parse_settings(text: str, name: str, model: type[_Model]) -> _Model:
     if not table:
         raise InputError(f"{name} has no settings in it. Is it the right file?")
     try:
-        return model.model_validate(table)
+        settings = model.model_validate(table)
     except ValidationError as error:
         key, message = _describe_fault(error.errors()[0], table)
-        raise InputError(f"{place_of(key, text, name)}: {message}") from None
+        raise InputError(f"{_place_of(key, text, name)}: {message}") from None
+    settings._text, settings._name = text, name
+    return settings
 
 
-def place_of(key: Sequence[str | int], text: str, name: str) -> str:
+def _place_of(key: Sequence[str | int], text: str, name: str) -> str:
     """Return where a setting stands, as in `rig.toml, line 7 (exchanger.area)`."""
     if not key:
         return name

@@ -4,9 +4,8 @@ import datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, model_validator
 
-from ..acquisition.files import read_text
 from ..acquisition.rig import Rig
 from ..acquisition.settings import (
     Name,
@@ -16,10 +15,9 @@ from ..acquisition.settings import (
     SettingsFile,
     Share,
     TemperatureDifference,
+    load_settings,
     parse_settings,
-    place_of,
 )
-from ..errors import InputError
 from ..thermal.steam import Steam
 from .decision import Rule
 from .operation import Operation
@@ -59,9 +57,6 @@ class Claim(SettingsFile):
     regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
     certificate: Particulars
 
-    _text: str = PrivateAttr("")
-    _name: str = PrivateAttr("the claim file")
-
     @model_validator(mode="after")
     def _regimes_suit(self) -> Self:
         for position, regime in enumerate(self.regimes):
@@ -73,20 +68,6 @@ class Claim(SettingsFile):
                     "a certificate takes k from the tests. Remove it.", *key, "k_clean"
                 )
         return self
-
-    @property
-    def text(self) -> str:
-        """The file as it was written."""
-        return self._text
-
-    @property
-    def name(self) -> str:
-        """What the file is called in messages."""
-        return self._name
-
-    def fault(self, message: str, *key: str | int) -> InputError:
-        """Return an error that points at a setting of this file."""
-        return InputError(f"{place_of(key, self.text, self.name)}: {message}")
 
     def operation(self, rig: Rig) -> Operation:
         """Return the regimes' duties, inlets and mass flows, for the fluids that were tested."""
@@ -100,11 +81,9 @@ class Claim(SettingsFile):
 
 def parse_claim(text: str, name: str = "the claim file") -> Claim:
     """Check the text of a claim file. `name` stands for it in messages."""
-    claim = parse_settings(text, name, Claim)
-    claim._text, claim._name = text, name
-    return claim
+    return parse_settings(text, name, Claim)
 
 
 def load_claim(path: str | Path) -> Claim:
     """Read and check a claim file."""
-    return parse_claim(read_text(path), str(path))
+    return load_settings(path, Claim)

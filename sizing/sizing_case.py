@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..acquisition.files import read_text
-from ..acquisition.settings import SettingError, parse_settings, place_of
+from ..acquisition.settings import SettingError, load_settings
 from ..acquisition.streams import StreamSettings
 from ..errors import InputError
 from ..thermal.arrangements import Arrangement, Side
@@ -55,12 +54,11 @@ class SizingCase:
 
 def load_sizing_case(path: str | Path, db: str | Path) -> SizingCase:
     """Read and check a case file. A stored fit comes from `db`."""
-    text = read_text(path)
-    file = parse_settings(text, str(path), SizingFile)
+    file = load_settings(path, SizingFile)
     try:
         return _assemble(file, Path(path), db)
     except SettingError as error:
-        raise InputError(f"{place_of(error.key, text, str(path))}: {error}") from None
+        raise file.fault(str(error), *error.key) from None
 
 
 @contextmanager
