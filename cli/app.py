@@ -1,10 +1,12 @@
 """The command table, and the one place where errors become exit codes."""
 
+import atexit
+import gc
+import io
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -12,15 +14,15 @@ import typer
 from .. import __version__
 from ..errors import HxlabError, NoResultError
 
-COMMANDS = {
-    "Start": ("demo", "example", "init"),
-    "Log a test": ("log", "probe", "simulate"),
-    "Reduce": ("reduce", "ingest", "budget", "report"),
-    "Laws": ("fit", "predict", "compare", "plan", "trend"),
-    "Calculate": ("mtd", "rate", "curve", "size"),
-    "Certify": ("certify", "verify"),
-    "Archive": ("list", "query", "trace", "exclude", "reprocess", "export"),
-}
+COMMANDS = (
+    *("demo", "example", "init"),
+    *("log", "probe", "simulate"),
+    *("reduce", "ingest", "budget", "report"),
+    *("fit", "predict", "compare", "plan", "trend"),
+    *("mtd", "rate", "curve", "size"),
+    *("certify", "verify"),
+    *("list", "query", "trace", "exclude", "reprocess", "export"),
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -48,10 +50,7 @@ def build_app(only: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    names = [name for group in COMMANDS.values() for name in group]
-    for name in [only] if only in names else names:
-        if find_spec(f".{name}", __package__) is None:
-            continue
+    for name in [only] if only in COMMANDS else COMMANDS:
         module = import_module(f".{name}", __package__)
         app.command(name, context_settings=getattr(module, "CONTEXT", None))(module.command)
     return app
@@ -61,13 +60,28 @@ def _show_warning(message: Warning | str, *_where: object, **_more: object) -> N
     print(f"warning: {message}", file=sys.stderr)
 
 
+def _prepare_process() -> None:
+    """Settings that are ours to make only when hxlab is the whole program."""
+    # The libraries make a million objects that live to the end; searching them for garbage, again
+    # and again and once more at exit, would take a tenth of a command's time.
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected output is UTF-8 in any locale; a terminal keeps its own encoding.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code: 0 done, 1 the answer is no, 2 bad input."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        _prepare_process()
+        arguments = sys.argv[1:]
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            build_app(arguments[0] if arguments else None)(arguments, prog_name="hxlab")
+            build_app(arguments[0] if arguments else None)(list(arguments), prog_name="hxlab")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except HxlabError as error:

@@ -58,7 +58,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Compare the laws of exchangers, or of one exchanger's periods or runs."""
+    """Compare the laws of exchangers, periods or runs."""
     import numpy as np
 
     from ..fitting import compare

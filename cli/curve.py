@@ -12,7 +12,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Supply and return temperatures against the outdoor temperature, for a plant's heaters.
+    """Supply and return temperatures against the outdoor one.
 
     For case files to start from: hxlab example curves
     """

@@ -54,7 +54,10 @@ def command(
     ] = None,
     units: Units = "si",
 ) -> None:
-    """Log a test from serial instruments, with a live view. Try: hxlab log --simulate"""
+    """Log a test from serial instruments, with a live view.
+
+    To try it with no hardware: hxlab log --simulate
+    """
     from ..acquisition.recording import LogPlan
     from ..acquisition.rig import load_rig
     from ..reports.live.status import has_terminal

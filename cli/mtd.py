@@ -46,7 +46,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Mean temperature difference, correction factor and NTU from four temperatures.
+    """Mean temperature difference from four temperatures.
 
     Example: hxlab mtd 150 80 70 90 --arrangement sections-3
     """

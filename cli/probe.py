@@ -2,7 +2,7 @@ from .options import Format, OptionalRigFile
 
 
 def command(rig: OptionalRigFile = None, output: Format = "table") -> None:
-    """List the serial ports; with a rig file, read each of its instruments once."""
+    """List the serial ports, or read each instrument once."""
     from ..acquisition.instruments.port import list_ports
     from ..acquisition.instruments.probing import probe
     from ..acquisition.rig import load_rig

@@ -18,7 +18,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Duty and outlets from UA, flows and inlets, for two streams or three.
+    """Duty and outlets from UA, flows and inlets.
 
     For case files to start from: hxlab example rating
     """

@@ -29,7 +29,7 @@ def command(
     speed: Annotated[float, typer.Option(metavar="N", help="Run the coil N times as fast.")] = 1.0,
     faults: Faults = None,
 ) -> None:
-    """Serve a rig file's instruments on simulated ports, until Ctrl-C."""
+    """Serve a rig file's instruments on simulated ports."""
     from ..acquisition.clock import Clock
     from ..acquisition.rig import load_rig
     from ..acquisition.simulator import simulate

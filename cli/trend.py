@@ -66,7 +66,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Follow fouling over time, and forecast when it reaches its allowance."""
+    """Follow fouling over time, and forecast the next cleaning."""
     if note is not None and record_cleaning is None:
         raise InputError("--note goes with --record-cleaning DATE. Add that, or leave it out.")
     if record_cleaning is not None or remove_cleaning is not None:
