@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..thermal.arrays import FloatArray, floats
 from .rig import Rig
-from .signals import column_kinds
+from .rig.signals import column_kinds
 from .tables.columns import Column
 from .tables.frame_table import FrameTable
 from .tables.problems import ProblemLog

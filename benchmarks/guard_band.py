@@ -15,10 +15,10 @@ from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.data import example_folder
 from hxlab.pipeline.run import analyse
-from hxlab.sizing.assessment import assess
-from hxlab.sizing.campaign import Campaign
-from hxlab.sizing.claim import Claim, parse_claim
-from hxlab.sizing.decision import decide
+from hxlab.sizing.certification.assessment import assess
+from hxlab.sizing.certification.campaign import Campaign
+from hxlab.sizing.certification.claim import Claim, parse_claim
+from hxlab.sizing.certification.decision import decide
 from hxlab.thermal.fluids import Water
 from hxlab.thermal.rating import Rating, Stream, rate_streams
 

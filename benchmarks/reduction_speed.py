@@ -17,7 +17,7 @@ from hxlab.data import example_folder
 from hxlab.pipeline.reduction import reduce_arrays
 from hxlab.pipeline.run import reduce_points, reduce_readings
 from hxlab.pipeline.standard import find_partners, standard_values
-from hxlab.pipeline.uncertainty import expanded, measurement_model, propagate
+from hxlab.pipeline.uncertainty.propagation import expanded, measurement_model, propagate
 
 RIG = """
 [exchanger]

@@ -32,8 +32,14 @@ def command(
     units: Units = "si",
 ) -> None:
     """Show which sensor gives what share of the uncertainty."""
-    from ..pipeline.budget import budget_shares, choose_point, main_value, monte_carlo, value_named
-    from ..reports.budget import print_budget
+    from ..pipeline.uncertainty.budget import (
+        budget_shares,
+        choose_point,
+        main_value,
+        monte_carlo,
+        value_named,
+    )
+    from ..reports.terminal.budget import print_budget
 
     series = load_source(file, rig, exchanger, db, selection(runs, None, None, None, None))
     of = value_named(of or main_value(series.points))
@@ -55,8 +61,8 @@ def _sample_stored(db: Path, points: "pd.DataFrame", **options: Any) -> "pd.Data
     import pandas as pd
 
     from ..acquisition.rig import parse_rig
-    from ..pipeline.budget import monte_carlo
     from ..pipeline.store import Selection, load_sources
+    from ..pipeline.uncertainty.budget import monte_carlo
 
     select, sampled = Selection(runs=points["run"].unique().tolist()), []
     for source in load_sources(db, points["exchanger"].iat[0], select=select):

@@ -49,9 +49,9 @@ def command(
     if out.suffix.lower() in (".pdf", ".zip"):
         raise InputError(f"--out takes a folder, not {out}: the files are named by their number.")
 
-    from ..reports import certificate
-    from ..reports.certificate_view import failure, print_certification
-    from ..sizing.claim import load_claim
+    from ..reports.documents import certificate
+    from ..reports.terminal.certificate import failure, print_certification
+    from ..sizing.certification.claim import load_claim
 
     if claim is None:
         assert reprint is not None
@@ -79,10 +79,10 @@ def command(
 def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]:
     """Ingest the files, and return their exchanger and their runs."""
     from ..acquisition.rig import load_rig
-    from ..pipeline.ingestion import find_files, ingest_each
+    from ..pipeline.archiving.ingestion import find_files, ingest_each
     from ..pipeline.store.admission import Intake
-    from ..reports.archive import ingest_summary, report_ingested
     from ..reports.tables import inform
+    from ..reports.terminal.archive import ingest_summary, report_ingested
 
     rig, paths = load_rig(rig_file), find_files(files)
     work = ingest_each(paths, Intake(db, rig), jobs=None, scheduler=None)

@@ -64,8 +64,8 @@ def command(
     from ..fitting import compare
     from ..fitting.comparison import comparison_notes, middle_flow
     from ..pipeline.store import Selection
-    from ..reports.fit_view import print_comparison
     from ..reports.tables import inform, print_frame, print_json, warn
+    from ..reports.terminal.fit import print_comparison
 
     named = [*(names or ()), *(exchangers or ())]
     hot = spread(flow_ranges("--hot-flow", hot_flow or ()), steps)
@@ -79,8 +79,8 @@ def command(
     )
     comparison = compare(laws, *grid, same_sensors=same_sensors)
     if plot:
-        from ..reports.comparison_plot import comparison_figure
-        from ..reports.figures import save_figure
+        from ..reports.plots.comparison import comparison_figure
+        from ..reports.plots.figures import save_figure
 
         save_figure(comparison_figure(comparison, units=units), plot)
     if output == "table":

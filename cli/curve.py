@@ -16,13 +16,13 @@ def command(
 
     For case files to start from: hxlab example curves
     """
-    from ..reports.curve_view import print_curve
-    from ..sizing.curve_case import load_curve_case
+    from ..reports.terminal.curve import print_curve
+    from ..sizing.curves.case import load_curve_case
 
     loaded = load_curve_case(case)
     if plot:
-        from ..reports.curve_plots import curve_figure
-        from ..reports.figures import save_figure
+        from ..reports.plots.curve import curve_figure
+        from ..reports.plots.figures import save_figure
 
         save_figure(curve_figure(loaded, units), plot)
     print_curve(loaded, output, units)

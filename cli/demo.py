@@ -11,16 +11,16 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the results.")] = Path(),
 ) -> None:
     """Take a published coil test from its readings to a report."""
-    from ..pipeline.validation import preload
+    from ..pipeline.validation.suite import preload
 
     preload()
     from ..acquisition.rig import load_rig
     from ..data import example_folder
     from ..fitting.stored import load_series, store_fit
-    from ..pipeline.ingestion import ingest
+    from ..pipeline.archiving.ingestion import ingest
     from ..pipeline.store import query
+    from ..reports.documents.html import report_archive
     from ..reports.fit_text import fit_facts
-    from ..reports.html import report_archive
     from ..reports.points import print_points
     from ..reports.tables import inform, print_facts
 

@@ -18,8 +18,8 @@ def command(
 ) -> None:
     """Take points or a run out of fits, or put them back."""
     from ..pipeline.store import exclude, undo_exclusion
-    from ..reports.archive import report_dependents
     from ..reports.tables import plain_text
+    from ..reports.terminal.archive import report_dependents
 
     if undo:
         done = undo_exclusion(run, points or (), db=db, exchanger=exchanger)

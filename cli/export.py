@@ -21,7 +21,7 @@ def command(
     tags: Tags = None,
 ) -> None:
     """Write stored points as Parquet, CSV or xlsx, in SI."""
-    from ..reports.export import export
+    from ..reports.exporting import export
     from ..reports.tables import inform
 
     select = selection(runs, since, until, operator, tags)

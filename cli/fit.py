@@ -62,8 +62,8 @@ def command(
 
     from ..fitting import rank_models, save_fit
     from ..fitting.stored import store_fit
-    from ..reports.fit_view import print_fit
     from ..reports.tables import inform, warn
+    from ..reports.terminal.fit import print_fit
 
     series = load_source(file, rig, exchanger, db, selection(runs, since, until, operator, tags))
     options = {"target": target, "weighted": weighted}
@@ -78,8 +78,8 @@ def command(
         if model == "best":
             law = series.fit(model=ranking["model"].iloc[0], **options)
     if plot:
-        from ..reports.figures import save_figure
-        from ..reports.fit_plots import fit_figure
+        from ..reports.plots.figures import save_figure
+        from ..reports.plots.fit import fit_figure
 
         save_figure(fit_figure(law, units=units), plot)
     if save:

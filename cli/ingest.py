@@ -62,10 +62,10 @@ def ingest_and_tell(
     output: Literal["table", "json", "csv"] = "table",
 ) -> None:
     """Ingest, say what became of each file, and raise if one failed or no point is usable."""
-    from ..pipeline.ingestion import find_files, ingest_each, receipts_frame
+    from ..pipeline.archiving.ingestion import find_files, ingest_each, receipts_frame
     from ..pipeline.store.admission import Intake
-    from ..reports.archive import ingest_summary, report_ingested
     from ..reports.tables import plain_text, print_frame
+    from ..reports.terminal.archive import ingest_summary, report_ingested
 
     files = find_files(paths)
     work = ingest_each(files, Intake(db, rig, operator, tags), jobs=jobs, scheduler=scheduler)

@@ -31,7 +31,7 @@ def command(
 
     The draft is printed and saved. It never replaces a file.
     """
-    from ..acquisition.draft import draft_rig, rig_template
+    from ..acquisition.drafting.draft import draft_rig, rig_template
     from ..acquisition.files import write_atomically
     from ..acquisition.tables.settings import TableSettings
     from ..reports.tables import inform, warn

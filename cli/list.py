@@ -22,8 +22,8 @@ def command(
 ) -> None:
     """List stored runs, exchangers, fits, certificates and more."""
     from ..pipeline.store.listing import load_view
-    from ..reports.archive import print_listing
     from ..reports.tables import inform, print_frame
+    from ..reports.terminal.archive import print_listing
 
     select = selection(runs, since, until, operator, tags)
     rows = load_view(what, db, exchanger=exchanger, select=select)

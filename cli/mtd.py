@@ -50,7 +50,7 @@ def command(
 
     Example: hxlab mtd 150 80 70 90 --arrangement sections-3
     """
-    from ..reports.mtd_view import print_points
+    from ..reports.terminal.mtd import print_points
     from ..thermal.arrangements import parse_arrangements
     from ..thermal.operating_point import Terminals, compare_arrangements
 
@@ -65,8 +65,8 @@ def command(
     boiling_point = _boiling_point(cold_pressure)
     points = compare_arrangements(arrangements, terminals)
     if plot:
-        from ..reports.exchanger_plots import operating_figure
-        from ..reports.figures import save_figure
+        from ..reports.plots.exchanger import operating_figure
+        from ..reports.plots.figures import save_figure
 
         save_figure(operating_figure(points, units), plot)
     print_points(points, boiling_point, output, units)

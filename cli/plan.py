@@ -40,8 +40,8 @@ def command(
     Given both ranges and no file, --exchanger or --db, it plans a new series.
     """
     from ..fitting import plan
-    from ..reports.fit_view import print_plan
     from ..reports.tables import print_frame, warn
+    from ..reports.terminal.fit import print_plan
 
     named = file or rig or exchanger or db != DEFAULT_DB
     has_points = named or (db.exists() and not (hot_flow and cold_flow))

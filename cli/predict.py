@@ -50,8 +50,8 @@ def command(
     from ..fitting import load_fit, measured_law, predict
     from ..fitting.prediction import prediction_notes
     from ..fitting.sample import measured_target
-    from ..reports.fit_view import print_prediction
     from ..reports.tables import print_frame, warn
+    from ..reports.terminal.fit import print_prediction
 
     if saved:
         law = load_fit(saved).for_duty()

@@ -7,7 +7,7 @@ def command(rig: OptionalRigFile = None, output: Format = "table") -> None:
     from ..acquisition.instruments.probing import probe
     from ..acquisition.rig import load_rig
     from ..errors import InputError, NoResultError
-    from ..reports.probe import print_ports, print_probe
+    from ..reports.terminal.probe import print_ports, print_probe
 
     if rig is None:
         print_ports(list_ports(), output)

@@ -22,13 +22,13 @@ def command(
 
     For case files to start from: hxlab example rating
     """
-    from ..reports.rate_view import print_ratings
-    from ..sizing.rate_case import rate_case
+    from ..reports.terminal.rate import print_ratings
+    from ..sizing.rating.case import rate_case
 
     results = rate_case(case, arrangements=arrangement or ())
     if plot:
-        from ..reports.exchanger_plots import rating_figure
-        from ..reports.figures import save_figure
+        from ..reports.plots.exchanger import rating_figure
+        from ..reports.plots.figures import save_figure
 
         save_figure(rating_figure(results, units), plot)
     print_ratings(results, output, units)

@@ -18,7 +18,7 @@ def command(
     """Print a file's reduced points; nothing is stored."""
     from ..acquisition.rig import load_rig
     from ..pipeline.run import reduce_file
-    from ..pipeline.validation import preload
+    from ..pipeline.validation.suite import preload
     from ..reports.points import print_points, report_findings
     from ..reports.tables import print_frame
 

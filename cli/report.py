@@ -29,8 +29,8 @@ def command(
     check_source(file, rig, exchanger, select)
 
     from ..acquisition.rig import load_rig
-    from ..reports.html import write_report
-    from ..reports.html_subject import subject_of_archive, subject_of_file
+    from ..reports.documents.html import write_report
+    from ..reports.documents.html_subject import subject_of_archive, subject_of_file
     from ..reports.points import report_findings
 
     if file and rig:

@@ -45,8 +45,8 @@ def command(
     if season and sizing.season is None:
         raise InputError(f"{case} has no [season] for --season to print. Add one.")
     if plot is not None:
-        from ..reports.figures import save_figure
-        from ..reports.size_plots import sizing_figure
+        from ..reports.plots.figures import save_figure
+        from ..reports.plots.size import sizing_figure
 
         save_figure(sizing_figure(sizing, units=units), plot)
     if variants:
@@ -66,8 +66,8 @@ def _area(text: str) -> float:
 
 
 def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) -> None:
-    from ..reports.size_view import print_season, print_sizing
     from ..reports.tables import print_frame, print_json
+    from ..reports.terminal.size import print_season, print_sizing
 
     if season and sizing.season is not None:
         if output == "table":
@@ -83,8 +83,8 @@ def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) 
 
 
 def _print_variants(sizing: "Sizing", oversize: str | None, output: Format, units: Units) -> None:
-    from ..reports.size_view import print_variants, warn_of_variants
     from ..reports.tables import print_frame
+    from ..reports.terminal.size import print_variants, warn_of_variants
     from ..sizing.variants import USUAL_OVERSIZE, compare_variants
 
     share = USUAL_OVERSIZE

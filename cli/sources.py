@@ -53,7 +53,7 @@ def check_source(
 
 
 def _reduce(file: Path, rig_file: Path) -> "Series":
-    from ..pipeline.validation import preload
+    from ..pipeline.validation.suite import preload
 
     preload()
     from ..acquisition.rig import load_rig

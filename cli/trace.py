@@ -22,9 +22,9 @@ def command(
     units: Units = "si",
 ) -> None:
     """Follow a point to its raw rows, file, rig file and version."""
-    from ..pipeline.provenance import trace
-    from ..reports.provenance import print_provenance, restore_files
+    from ..pipeline.archiving.provenance import trace
     from ..reports.tables import inform
+    from ..reports.terminal.provenance import print_provenance, restore_files
 
     provenance = trace(run, point, db=db, exchanger=exchanger, revision=revision)
     written = restore_files(provenance.source, out) if out else []

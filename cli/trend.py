@@ -78,7 +78,7 @@ def command(
 
     from ..fitting import fouling_trend
     from ..reports.tables import inform, warn
-    from ..reports.trend_view import print_trend
+    from ..reports.terminal.trend import print_trend
 
     # There is no --since: it would cut off the clean test, and a fouled one would take its place.
     series = load_source(file, rig, exchanger, db, selection(None, None, until, operator, tags))
@@ -94,8 +94,8 @@ def command(
         rig=series.rig,
     )
     if plot:
-        from ..reports.figures import save_figure
-        from ..reports.trend_plot import trend_figure
+        from ..reports.plots.figures import save_figure
+        from ..reports.plots.trend import trend_figure
 
         save_figure(trend_figure(trend, units=units), plot)
     print_trend(trend, output, units)

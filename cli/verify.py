@@ -21,8 +21,8 @@ def command(
 
     It needs no database. A match shows consistency, and is no signature.
     """
-    from ..reports.verification_view import print_verification
-    from ..sizing.verification import TOLERANCE, verify
+    from ..reports.terminal.verification import print_verification
+    from ..sizing.certification.verification import TOLERANCE, verify
 
     checked = verify(bundle, tolerance=TOLERANCE if tolerance is None else tolerance)
     print_verification(checked, output)

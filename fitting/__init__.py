@@ -10,7 +10,7 @@ from .ranking import rank_models
 from .regression import fit
 from .saved import load_fit, save_fit
 from .stored import measured_law
-from .trend import Trend, fouling_trend
+from .trend.forecast import Trend, fouling_trend
 
 __all__ = [
     "Comparison",

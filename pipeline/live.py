@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..acquisition.channels import KINDS
 from ..acquisition.rig import Rig
+from ..acquisition.rig.channels import KINDS
 from ..thermal.arrays import FloatArray, floats
 from .averaging import average_readings
 from .run import reduce_points

@@ -9,16 +9,14 @@ import pandas as pd
 
 from ..acquisition.readings import Readings, frame_readings, open_readings
 from ..acquisition.rig import Rig
-from ..acquisition.rig_rules import assumptions
+from ..acquisition.rig.rules import assumptions
 from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
 from .measurements import Measurements, measure
-from .physics_checks import physics_checks, result_checks
-from .reading_checks import reading_checks
 from .reduction import reduce_arrays
 from .result import DERIVED, MEASURED, POINT_COLUMNS, STANDARD, Reduction
 from .standard import find_partners, outlet_rules, standard_values
-from .uncertainty import (
+from .uncertainty.propagation import (
     Model,
     budget_frame,
     expanded,
@@ -26,7 +24,9 @@ from .uncertainty import (
     propagate,
     unstated_sources,
 )
-from .validation import Verdicts
+from .validation.physics_checks import physics_checks, result_checks
+from .validation.reading_checks import reading_checks
+from .validation.suite import Verdicts
 
 
 def reduce_file(path: str | Path, rig: Rig, *, run: str | None = None) -> Reduction:

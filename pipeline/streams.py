@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..acquisition.flow_meters import OrificeMeter
 from ..acquisition.rig import Rig, RigStream
-from ..acquisition.rig_rules import meter_place
+from ..acquisition.rig.flow_meters import OrificeMeter
+from ..acquisition.rig.rules import meter_place
 from ..acquisition.units import Kind
 from ..thermal import psychrometrics
 from ..thermal.arrays import FloatArray, floats

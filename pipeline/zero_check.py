@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ..acquisition.channels import STREAM_TEMPERATURES
 from ..acquisition.rig import Rig
+from ..acquisition.rig.channels import STREAM_TEMPERATURES
 from ..errors import suggest
 from ..thermal.arrays import floats
 

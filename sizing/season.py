@@ -15,8 +15,8 @@ from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray
 from ..thermal.fluids import Fluid
 from ..thermal.steam import Steam
-from .curve_case import CurveCase, load_curve_case
-from .heaters import AirHeater
+from .curves.case import CurveCase, load_curve_case
+from .curves.heaters import AirHeater
 from .operation import Operation, heat_per_kg
 from .season_table import (
     OUTDOOR_RANGE,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from ...errors import InputError, suggest
-from ..channels import LABELS
 from ..journal import TIME_COLUMNS
 from ..rig import Rig
+from ..rig.channels import LABELS
 from .bus import Bus, Outcome, columns_of
 from .driver import Driver
 from .drivers import Dcon, Lines, Mensor

@@ -9,10 +9,10 @@ import numpy as np
 from ...thermal import Stream, psychrometrics, rate_streams
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Air, Fluid
-from ..channels import FLOWS, HUMIDITIES, KINDS
-from ..flow_meters import PowerMeter
 from ..rig import Rig
-from ..rig_rules import meter_place
+from ..rig.channels import FLOWS, HUMIDITIES, KINDS
+from ..rig.flow_meters import PowerMeter
+from ..rig.rules import meter_place
 from ..units import Kind, parse_measure
 from .inverse import ROOM_C, fixed_columns, highest_reading, sensor_curve, solve
 

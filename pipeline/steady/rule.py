@@ -6,9 +6,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...acquisition.channels import FLOWS, KINDS, STREAM_TEMPERATURES
 from ...acquisition.rig import Rig
-from ...acquisition.steady_settings import SteadySettings
+from ...acquisition.rig.channels import FLOWS, KINDS, STREAM_TEMPERATURES
+from ...acquisition.rig.steady import SteadySettings
 from ...acquisition.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.steam import saturation_temperature

@@ -2,7 +2,7 @@ import tomllib
 
 import pytest
 
-from hxlab.acquisition.draft import draft_rig, rig_template
+from hxlab.acquisition.drafting.draft import draft_rig, rig_template
 from hxlab.acquisition.rig import parse_rig
 
 TEMPERATURES = ["hot_in", "hot_out", "cold_in", "cold_out"]

@@ -2,13 +2,17 @@ from datetime import datetime
 
 import pytest
 
-from hxlab.acquisition.settings import parse_settings
-from hxlab.acquisition.steady_settings import SteadySettings
+from hxlab.acquisition.rig.steady import SteadySettings
+from hxlab.acquisition.settings import SettingsFile, parse_settings
 from hxlab.errors import InputError
 
 
+class SteadyFile(SteadySettings, SettingsFile):
+    pass
+
+
 def read(text):
-    return parse_settings(text, "rig.toml", SteadySettings)
+    return parse_settings(text, "rig.toml", SteadyFile)
 
 
 def test_bands_take_any_unit():

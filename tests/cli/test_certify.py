@@ -9,9 +9,9 @@ import pytest
 from pypdf import PdfReader
 
 from hxlab.data import example_folder
-from hxlab.pipeline.ingestion import ingest
-from hxlab.reports.certificate import certify
-from hxlab.sizing import verification
+from hxlab.pipeline.archiving.ingestion import ingest
+from hxlab.reports.documents.certificate import certify
+from hxlab.sizing.certification import verification
 
 EXAMPLE = example_folder("certificate")
 BUNDLE, READINGS = "certificate-0001.zip", "runs/1/readings.csv"

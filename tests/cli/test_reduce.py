@@ -7,7 +7,8 @@ import pytest
 
 from hxlab.data import example_folder
 
-CONTRACT = """exchanger run tested_at point status flags notes hot_in_c hot_out_c cold_in_c cold_out_c
+CONTRACT = """
+exchanger run tested_at point status flags notes hot_in_c hot_out_c cold_in_c cold_out_c
 hot_flow_kg_s cold_flow_kg_s q_hot_w q_cold_w q_w balance_pct dt_mean_k ua_w_k k_w_m2k effectiveness
 ntu hot_dp_pa cold_dp_pa eta cold_out_std_c cold_flow_std_kg_s q_std_w k_std_w_m2k q_w_u95"""
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from hxlab.reports.size_plots import sizing_figure
+from hxlab.reports.plots.size import sizing_figure
 from hxlab.sizing import size_case
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from hxlab.fitting import compare, fit
-from hxlab.reports.comparison_plot import comparison_figure
-from hxlab.reports.figures import svg
-from hxlab.reports.fit_plots import fit_figure, law_figure, pressure_drop_figure, residual_figure
 from hxlab.reports.fit_text import equation, equation_units, parameter_table
+from hxlab.reports.plots.comparison import comparison_figure
+from hxlab.reports.plots.figures import svg
+from hxlab.reports.plots.fit import fit_figure, law_figure, pressure_drop_figure, residual_figure
 
 
 def test_the_coil_is_drawn_as_three_families(coil_points):

@@ -5,7 +5,7 @@ import tomllib
 import pandas as pd
 import pytest
 
-from hxlab.acquisition.draft import draft_rig
+from hxlab.acquisition.drafting.draft import draft_rig
 from hxlab.acquisition.tables.reader import open_table
 
 # file: format, column, unit, first value, rows, first time, seconds to the last row

@@ -6,8 +6,8 @@ from scipy.signal import lfilter
 
 from hxlab.acquisition.readings import convert_frame
 from hxlab.pipeline.averaging import average_readings, effective_count
-from hxlab.pipeline.budget import budget_shares, monte_carlo
 from hxlab.pipeline.run import reduce_file, reduce_readings
+from hxlab.pipeline.uncertainty.budget import budget_shares, monte_carlo
 
 THERMOMETERS = ("hot_in", "hot_out", "cold_in", "cold_out")
 

@@ -4,7 +4,7 @@ import pytest
 from hxlab.errors import InputError
 from hxlab.pipeline.result import DERIVED
 from hxlab.pipeline.run import reduce_file, reduce_readings
-from hxlab.pipeline.validation import Check, Verdicts
+from hxlab.pipeline.validation.suite import Check, Verdicts
 
 FAULTS = [
     ({"hot_in": None}, "missing_value", '"hot_in" has no value'),

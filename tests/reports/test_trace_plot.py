@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from hxlab.acquisition.rig import load_rig
-from hxlab.reports.figures import svg
-from hxlab.reports.trace_plot import trace_figure
+from hxlab.reports.plots.figures import svg
+from hxlab.reports.plots.trace import trace_figure
 
 TIME_S = np.append(np.arange(0.0, 600), np.arange(900.0, 1200))
 WINDOWS = pd.DataFrame(

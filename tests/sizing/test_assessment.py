@@ -11,9 +11,9 @@ from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.errors import InputError, NoResultError
 from hxlab.pipeline.run import analyse
-from hxlab.sizing.assessment import assess
-from hxlab.sizing.campaign import Campaign
-from hxlab.sizing.claim import parse_claim
+from hxlab.sizing.certification.assessment import assess
+from hxlab.sizing.certification.campaign import Campaign
+from hxlab.sizing.certification.claim import parse_claim
 
 RIG = """
 test = { date = 2025-05-05 }

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hxlab.sizing.decision import decide, highest_limit, is_accepted, worst
+from hxlab.sizing.certification.decision import decide, highest_limit, is_accepted, worst
 
 
 @pytest.mark.parametrize(

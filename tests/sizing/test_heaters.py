@@ -7,9 +7,9 @@ import pytest
 
 from hxlab.data import example_folder
 from hxlab.errors import InputError
-from hxlab.sizing.curve_case import load_curve_case
-from hxlab.sizing.heaters import Radiators, Reheater
-from hxlab.sizing.plant import Plant
+from hxlab.sizing.curves.case import load_curve_case
+from hxlab.sizing.curves.heaters import Radiators, Reheater
+from hxlab.sizing.curves.plant import Plant
 from hxlab.thermal.psychrometrics import humidity_from_relative
 
 OUTDOOR = np.arange(-18.0, 15.5)

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from hxlab.pipeline.ingestion import ingest
+from hxlab.pipeline.archiving.ingestion import ingest
 from hxlab.pipeline.store import CertificateContent, issue_certificate, load_points, save_fit
 
 # Constant heat capacities and equal end differences give k by hand: see `k_of`.

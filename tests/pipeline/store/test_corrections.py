@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from hxlab.pipeline.reprocessing import reprocess
+from hxlab.pipeline.archiving.reprocessing import reprocess
 from hxlab.pipeline.store import Selection, exclude, load_budget, load_points, query
 
 

@@ -3,9 +3,9 @@ import pytest
 
 from hxlab.acquisition.journal import preamble
 from hxlab.acquisition.rig import load_rig
-from hxlab.pipeline import snapshot
-from hxlab.pipeline.ingestion import ingest
-from hxlab.pipeline.reprocessing import reprocess
+from hxlab.pipeline.archiving import snapshot
+from hxlab.pipeline.archiving.ingestion import ingest
+from hxlab.pipeline.archiving.reprocessing import reprocess
 from hxlab.pipeline.run import reduce_file
 from hxlab.pipeline.store import (
     exclude,

@@ -1,0 +1,1 @@
+"""A rig file drafted from a data file's headers, with each guess marked."""

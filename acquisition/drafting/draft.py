@@ -1,0 +1,192 @@
+"""Drafting a commented rig file, from a data file's headers or as a bare template."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..rig.channels import FLOWS, STREAM_TEMPERATURES
+from ..tables.settings import TableSettings
+from .guesses import Guess, Guesses, guess_channels
+from .survey import Survey, Surveyed, survey_file
+
+_EXCHANGER = """\
+version = 1
+
+[exchanger]
+id = {id}
+# Also: parallel, crossflow, crossflow-hot-mixed, crossflow-cold-mixed, shells-1
+arrangement = "counterflow"{guess}
+# area = "5.76 m2"  # With no area, results stop at UA.
+
+# Fluids: "water", "air", "steam", {{ name = "ethylene-glycol", mass_fraction = 0.3 }}
+# or {{ cp = "2.1 kJ/(kg*K)", density = "860 kg/m3" }}
+[hot]
+fluid = "{hot}"{guess}
+
+[cold]
+fluid = "{cold}"{guess}
+"""
+_CHANNELS = """\
+# One flow or one outlet may be left out: the heat balance then gives it.
+# Add u = "0.1 K" or u = "1 %" to a channel to get uncertainties.
+[channels]"""
+_TEMPLATE_CHANNELS = """\
+point = { from = "run" }  # Rows with the same label are averaged.
+# time = { from = "Time" }  # Makes the file a log, which is searched for steady points.
+hot_in = { from = "hot_in", unit = "degC" }  # The unit may be left to a header: "T1 [degC]".
+hot_out = { from = "hot_out", unit = "degC" }
+cold_in = { from = "cold_in", unit = "degC" }
+cold_out = { from = "cold_out", unit = "degC" }  # Or a grid: from = ["T4", "T5", "T6"]
+hot_flow = { from = "hot_flow", unit = "kg/s" }
+cold_flow = { from = "cold_flow", unit = "kg/s" }
+# barometer = { from = "p", unit = "hPa" }
+"""
+_STEADY = """\
+# What counts as steady in a log. Widen the bands if the supply hunts.
+# [steady]
+# window = "300 s"
+# temperature_band = "0.5 K"
+# flow_band = "2 %"
+"""
+_STANDARD = """\
+# For an air heater, to reduce results to standard conditions as well:
+# [standard]
+# hot_mean = "80 degC"
+# cold_in = "15 degC"
+# pressure = "760 mmHg"
+"""
+_GUESS = "  # GUESS"
+_EXAMPLE_UNITS = {"time": '"s" or "min"', **dict.fromkeys(FLOWS, '"kg/min" or "m3/h"')}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A rig file's text, what the user must add before it works, and what reading assumed."""
+
+    text: str
+    missing: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+
+
+def rig_template() -> Draft:
+    """Return a rig file to fill in by hand."""
+    sections = (
+        "# A rig file: the exchanger under test, and the columns that hold its readings.",
+        _EXCHANGER.format(id='"my-exchanger"', hot="water", cold="air", guess=""),
+        f"{_CHANNELS}\n{_TEMPLATE_CHANNELS}",
+        _STEADY,
+        _STANDARD,
+    )
+    return Draft("\n".join(sections))
+
+
+def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
+    """Return a rig file for the data file at `path`, with every guess marked."""
+    path = Path(path)
+    survey = survey_file(path, settings or TableSettings())
+    guesses = guess_channels(survey)
+    lines, missing = _channel_lines(survey, guesses)
+    name = re.sub(r"[\W_]+", "-", _printable(path.stem)).strip("-").lower() or "my-exchanger"
+    sections = (
+        f"# Drafted from {_printable(path.name)}. Check each line that is marked as a guess.",
+        _EXCHANGER.format(id=_quoted(name) + _GUESS, guess=_GUESS, **guesses.fluids),
+        _file_section(survey),
+        "\n".join([_CHANNELS, *lines, ""]),
+        _left_out(survey, guesses),
+        _STEADY if survey.time else "",
+        _STANDARD if guesses.fluids["cold"] == "air" else "",
+    )
+    left_open = (
+        f'the file does not settle {key}, so "{value}" is a guess. Check it under [file].'
+        for key, value in survey.guessed.items()
+    )
+    return Draft("\n".join(filter(None, sections)), missing, (*survey.assumed, *left_open))
+
+
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
+def _quoted(text: str) -> str:
+    """Return a TOML string; TOML takes JSON's escapes, and wants DEL escaped too."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _file_section(survey: Survey) -> str:
+    lines = [
+        f"{key} = {_quoted(value) if isinstance(value, str) else value}"
+        + _GUESS * (key in survey.guessed)
+        for key, value in survey.settings.model_dump(exclude_defaults=True).items()
+    ]
+    return "\n".join(["[file]", *lines, ""]) if lines else ""
+
+
+def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[str, ...]]:
+    """Return the lines of `[channels]`, and what each one that is not complete needs."""
+    by_column = {found.column: found for found in survey.columns}
+    labels = {"time": survey.time, "date": survey.date}
+    channels = {name: Guess((by_column[column],)) for name, column in labels.items() if column}
+    channels |= guesses.channels
+    lines, missing = [], []
+    for name, guess in channels.items():
+        column = guess.columns[0].column
+        has_no_unit = name in ("point", "date") or (
+            name == "time" and not survey.table.is_numeric(column.name)
+        )
+        if guess.lacks_unit and not has_no_unit:
+            missing.append(f'the unit of {name} ("{column.name}")')
+            lines.append(f"# FILL IN: add the unit, such as unit = {_EXAMPLE_UNITS[name]}")
+        known = name == "time" and survey.table.time_column
+        remark = "" if known else _GUESS + ", and so is the unit" * bool(guess.unit)
+        lines.append(_channel(name, guess) + remark)
+
+    absent = [name for name in (*STREAM_TEMPERATURES, *FLOWS) if name not in channels]
+    absent = [name for name in absent if name != "hot_out" or guesses.fluids["hot"] != "steam"]
+    spare = _from_balance(absent, guesses)
+    if needed := [name for name in absent if name != spare]:
+        lines.append("# FILL IN: complete what follows, and take the # off.")
+        lines += [_placeholder(name, guesses.signals.get(name)) for name in needed]
+    if spare:
+        lines.append(f"# With no {spare} here, the heat balance gives it.")
+        lines.append(_placeholder(spare, guesses.signals.get(spare)))
+    return lines, (*missing, *needed)
+
+
+def _from_balance(absent: list[str], guesses: Guesses) -> str | None:
+    """Choose the one absent channel to do without: one that no column hints at, if possible."""
+    terms = [name for name in ("cold_flow", "hot_flow", "cold_out", "hot_out") if name in absent]
+    return min(terms, key=lambda name: name in guesses.signals, default=None)
+
+
+def _channel(name: str, guess: Guess) -> str:
+    names = [_quoted(found.column.name) for found in guess.columns]
+    columns = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
+    unit = f", unit = {_quoted(guess.unit)}" if guess.unit else ""
+    return f"{name} = {{ from = {columns}{unit} }}"
+
+
+def _placeholder(name: str, signal: Surveyed | None) -> str:
+    """Return a line, commented out, that shows how an absent channel is written."""
+    if signal is None:
+        return f'# {name} = {{ from = "…", unit = "{"kg/s" if name in FLOWS else "degC"}" }}'
+    if signal.meaning.quantity == "drop":
+        unit, meter = "Pa", 'kind = "nozzle", area = "… m2", coefficient = 0.98'
+    else:
+        unit, meter = "%", 'kind = "table", points = [["… %", "… kg/s"], ["… %", "… kg/s"]]'
+    stated = "" if signal.column.unit else f', unit = "{unit}"'
+    return f"# {name} = {{ from = {_quoted(signal.column.name)}{stated}, meter = {{ {meter} }} }}"
+
+
+def _left_out(survey: Survey, guesses: Guesses) -> str:
+    used = {found.column for guess in guesses.channels.values() for found in guess.columns}
+    used |= {survey.time, survey.date}
+    rest = [
+        (_quoted(found.column.name), _printable(found.content))
+        for found in survey.columns
+        if found.column not in used
+        and (found.content != "empty" or found.column.name != f"column {found.column.index + 1}")
+    ]
+    width = min(max((len(name) for name, _ in rest), default=0), 50)
+    lines = [f"#   {name:{width}}  {content}" for name, content in rest]
+    return "\n".join(["# Columns left out:", *lines, ""]) if rest else ""

@@ -1,0 +1,127 @@
+"""What a column's name and unit say that it measures: `tw_in`, `Hot Flow (L/hr)`, `Tco`."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from ..tables.columns import Column
+from ..units import Kind, find_conversion
+
+
+def _meanings(**words: str) -> dict[str, str]:
+    return {word: meaning for meaning, listed in words.items() for word in listed.split()}
+
+
+_QUANTITIES = _meanings(
+    temperature="t temp temperature temperatur temperatura theta",
+    flow="flow flowrate mdot vdot m g q v f fr rate massflow durchfluss volumenstrom massenstrom "
+    "protok przeplyw debit caudal",
+    pressure="p press pressure druck pritisak cisnienie baro barometer barometric",
+    drop="dp drop deltap diff differential",
+    humidity="rh humidity hum feuchte",
+    change="dt delta deltat lmtd",
+)
+_SIDES = _meanings(
+    hot="hot h warm heiss topla topli chaud caliente",
+    cold="cold c cool kalt hladna hladni froid frio",
+)
+_STREAMS = _meanings(
+    water="water w wasser voda vode woda wody eau agua hw cw chw",
+    air="air a l luft vazduh vazduha powietrze powietrza aire gas",
+    liquid="liq liquid fluid coolant glycol brine oil",
+    steam="steam dampf para",
+    primary="primary prim pri",
+    secondary="secondary sec",
+    shell="shell",
+    tube="tube tubes",
+)
+_ENDS = _meanings(
+    inlet="in i inlet entering entry ent input ein eintritt ulaz wlot entree entrada",
+    outlet="out o outlet leaving exit lvg output aus austritt izlaz wylot sortie salida",
+    supply="supply vorlauf",
+    back="return rucklauf",
+)
+_PLACES = _meanings(
+    ambient="amb ambient room outdoor outside atm atmospheric baro barometer barometric",
+    meter="orifice nozzle venturi meter",
+    fan="fan blower",
+    wet_bulb="wet wb wetbulb",
+    dry_bulb="dry db drybulb",
+    dew_point="dew dewpoint",
+    derived="std standard set sp setpoint target calc min max sd stdev err error alarm tmx tmn",
+)
+# The letters of a trade's shorthand, as in Thi, Gw and EWT.
+_SHORTHAND = re.compile(
+    r"(temp|dp|mdot|[tmgqvfp])?(hot|cold|water|air|liq|amb|atm|wb|db|[hcwal])?(inlet|outlet|in|out|[io])?"
+    r"(temp|flow)?"
+)
+_ENTERING_OR_LEAVING = re.compile(r"([el])([wa])t")
+_KINDS = {
+    Kind.TEMPERATURE: "temperature",
+    Kind.MASS_FLOW: "flow",
+    Kind.VOLUME_FLOW: "flow",
+    Kind.PRESSURE: "pressure",
+    Kind.FRACTION: "share",
+}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What the words of a name say. Each field is None where they say nothing."""
+
+    quantity: str | None
+    side: str | None
+    stream: str | None
+    end: str | None
+    place: str | None
+
+
+def words_of(name: str) -> list[str]:
+    """Split a name into plain lower-case words, spelling shorthand out."""
+    text = unicodedata.normalize(
+        "NFKD", name.replace("Δ", "d").replace("ł", "l").replace("ß", "ss")
+    )
+    text = re.sub(r"[\u0300-\u036f]", "", text)
+    text = re.sub(r"(?<![A-Za-z])d([PT])", lambda match: f"d{match[1].lower()} ", text)
+    words = []
+    for word in map(str.lower, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)):
+        known = any(word in table for table in (_QUANTITIES, _SIDES, _STREAMS, _ENDS, _PLACES))
+        if match := _ENTERING_OR_LEAVING.fullmatch(word):
+            words += ["t", match[2], "in" if match[1] == "e" else "out"]
+        elif not known and (match := _SHORTHAND.fullmatch(word)):
+            words += filter(None, match.groups())
+        else:
+            words.append(word)
+    return words
+
+
+def meaning_of(column: Column) -> Meaning:
+    """Return what a column's header suggests."""
+    # Whole words outrank letters: the C of "hot_in_c" is no cold stream.
+    words = sorted(words_of(column.stem), key=lambda word: len(word) == 1)
+
+    def first(table: dict[str, str]) -> str | None:
+        return next((table[word] for word in words if word in table), None)
+
+    stream, end = first(_STREAMS), first(_ENDS)
+    if end in ("supply", "back"):
+        # Water is supplied to a coil, but air is supplied by it.
+        end = "inlet" if (end == "supply") != (stream == "air") else "outlet"
+    named = {_QUANTITIES[word] for word in words if word in _QUANTITIES}
+    quantity = next((q for q in ("change", "drop") if q in named), first(_QUANTITIES))
+    derived = any(_PLACES.get(word) == "derived" for word in words)
+    place = "derived" if derived else first(_PLACES)
+    return Meaning(_by_unit(column.unit, quantity, end), first(_SIDES), stream, end, place)
+
+
+def _by_unit(unit: str | None, named: str | None, end: str | None) -> str | None:
+    """Let the unit overrule the name: Q [kW] is no flow."""
+    if unit is None:
+        return named or (end and "temperature")
+    found = find_conversion(unit, *_KINDS)
+    measured = _KINDS[found.kind] if found else None
+    if measured == "pressure" and named in ("drop", "change"):
+        return "drop"
+    if measured == "share":
+        return "humidity" if named == "humidity" else None
+    return None if named == "change" else measured

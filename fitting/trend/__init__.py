@@ -1,0 +1,1 @@
+"""Fouling resistance against time, and when it will reach its allowance."""

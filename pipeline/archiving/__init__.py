@@ -1,0 +1,1 @@
+"""Work that joins the reduction to the store: ingesting, reprocessing and tracing."""

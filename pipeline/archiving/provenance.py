@@ -1,0 +1,63 @@
+"""Following a point back to the rows of its file, as they were written."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ...acquisition.rig import parse_rig
+from ...acquisition.tables.reader import open_table
+from ..store.connection import DEFAULT_DB, Database, reading
+from ..store.loading import Source, load_source, revision_readings
+from ..store.selection import check_point, find_run
+from ..store.sql import frame
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """A point and all that it rests on."""
+
+    point: pd.DataFrame
+    """Its one row of the view `point_history`."""
+    rows: pd.DataFrame
+    """Its rows of the stored file, each cell as text. The index is the file's line."""
+    readings: pd.DataFrame
+    """The same rows as hxlab read them, in SI."""
+    source: Source
+    """The whole file, the rig file's text, and the revision with its version of hxlab."""
+
+
+def trace(
+    run: str,
+    point: str,
+    *,
+    db: Database = DEFAULT_DB,
+    exchanger: str | None = None,
+    revision: int | None = None,
+) -> Provenance:
+    """Return a point's provenance, in the run's current revision unless another is named."""
+    point = str(point)
+    with reading(db) as connection:
+        found = find_run(connection, db, exchanger, run, revision)
+        check_point(connection, found, point)
+        row = frame(
+            connection,
+            "FROM point_history WHERE exchanger = ? AND run = ? AND revision = ? AND point = ?",
+            *(found.exchanger, found.run, found.revision, point),
+        )
+        readings = revision_readings(connection, found, point).drop(columns="point")
+        source = load_source(connection, found)
+    return Provenance(row, _raw_rows(source, readings["line"].tolist()), readings, source)
+
+
+def _raw_rows(source: Source, lines: list[int]) -> pd.DataFrame:
+    settings = parse_rig(source.rig_text, source.revision.rig_file).file
+    found = []
+    with source.content.as_file(source.revision.file) as path:
+        table = open_table(path, settings)
+        # The file's own names may be those that the reader gives its columns, such as "line".
+        names = {f"cell {column.index}": column.name for column in table.columns}
+        for block in table.blocks(texts=names):
+            found.append(block.loc[block["line"].isin(lines)])
+            if block["line"].iat[-1] >= max(lines):
+                break
+    return pd.concat(found).set_index("line").filter(list(names)).rename(columns=names)

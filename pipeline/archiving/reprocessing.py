@@ -1,0 +1,187 @@
+"""Deriving stored runs again from their source files, with a corrected rig file."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import __version__
+from ...acquisition.rig import Rig, load_rig, parse_rig
+from ...errors import HxlabError, InputError
+from ..result import POINT_COLUMNS, Reduction
+from ..run import reduce_file
+from ..store.connection import DEFAULT_DB, Database, DatabaseError, reading, writing
+from ..store.dependents import NO_DEPENDENTS, Dependents
+from ..store.loading import Source, load_source, selected_runs
+from ..store.saving import Details, Draft, rig_hash, save_revision
+from ..store.selection import EVERYTHING, Revision, Selection, find_exchanger, find_run
+from ..store.succession import Succession, succession
+from ..validation.suite import preload
+
+_SIDE_BY_SIDE = ("status", "q_w", "ua_w_k", "k_w_m2k", "k_std_w_m2k")
+_COMPARED = [name for name in POINT_COLUMNS if name not in ("exchanger", "run", "point")]
+CHANGE_COLUMNS = (
+    *("run", "old_point", "point"),
+    *(f"{age}{name}" for name in _SIDE_BY_SIDE for age in ("old_", "")),
+    *("change_pct", "changed"),
+)
+
+
+@dataclass(frozen=True)
+class Reprocessing:
+    """What deriving runs again has changed."""
+
+    runs: pd.DataFrame
+    """`run`, `outcome` (superseded, unchanged or failed), `message` and `warnings`."""
+    changes: pd.DataFrame
+    """Each point of the superseded runs, old beside new. `change_pct` is that of k, or of UA
+    where there is no area, and `changed` lists every column that differs."""
+    fits: list[int]
+    """The fits that rest on the old points."""
+    certificates: list[int]
+
+
+@dataclass(frozen=True)
+class _Redone:
+    outcome: str
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+    changes: list[dict[str, object]] = field(default_factory=list)
+    dependents: Dependents = NO_DEPENDENTS
+
+
+def reprocess(
+    rig: Rig | str | Path | None = None,
+    db: Database = DEFAULT_DB,
+    *,
+    exchanger: str | None = None,
+    select: Selection = EVERYTHING,
+    dry_run: bool = False,
+    track: Callable[[Iterable[Any], int], Iterable[Any]] = lambda steps, _: steps,
+) -> Reprocessing:
+    """Derive the selected runs of the rig's exchanger again, keeping their old results.
+
+    With no rig, each run is derived with its own, if another version of hxlab stored it.
+    Each run keeps its date, operator and tags, unless `select` names that run alone.
+    `track(steps, count)` may wrap the work in a progress bar.
+    """
+    corrected = rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
+    if corrected is not None:
+        if exchanger not in (None, corrected.exchanger.id):
+            raise corrected.fault(f'this is not a rig file of "{exchanger}".', "exchanger", "id")
+        exchanger = corrected.exchanger.id
+    with reading(db) as connection:
+        runs = selected_runs(connection, db, find_exchanger(connection, db, exchanger), select)
+    if not runs:
+        raise InputError(f"No run of {db} meets those conditions. See `hxlab list runs`.")
+    job = _Job(db, corrected, singled_out=len(select.runs) == 1, dry_run=dry_run)
+    done = dict(track(((old.run, job.attempt(old)) for old in runs), len(runs)))
+    dependents = NO_DEPENDENTS
+    for redone in done.values():
+        dependents |= redone.dependents
+    return Reprocessing(
+        pd.DataFrame(
+            [(run, one.outcome, one.message, one.warnings) for run, one in done.items()],
+            columns=["run", "outcome", "message", "warnings"],
+        ),
+        pd.DataFrame(
+            [{"run": run, **change} for run, one in done.items() for change in one.changes],
+            columns=list(CHANGE_COLUMNS),
+        ),
+        dependents.fits,
+        dependents.certificates,
+    )
+
+
+@dataclass(frozen=True)
+class _Job:
+    db: Database
+    rig: Rig | None
+    singled_out: bool
+    dry_run: bool
+
+    def attempt(self, old: Revision) -> _Redone:
+        same_rig = self.rig is None or rig_hash(self.rig) == old.rig_sha256
+        if same_rig and old.hxlab_version == __version__:
+            return _Redone("unchanged", "It was derived with this rig file and this hxlab.")
+        preload()
+        with reading(self.db) as connection:
+            source = load_source(connection, old)
+        try:
+            return self._save(self._derive(source))
+        except DatabaseError:
+            raise
+        except HxlabError as error:
+            return _Redone("failed", str(error))
+
+    def _derive(self, source: Source) -> Draft:
+        old = source.revision
+        rig = self.rig or parse_rig(source.rig_text, old.rig_file)
+        details = Details.of(old)
+        if self.rig is not None and self.singled_out:
+            details = details.updated(Details.stated_in(rig))
+        if rig.file.sheet != old.sheet:
+            was = "with no sheet named" if old.sheet is None else f'from sheet "{old.sheet}"'
+            raise rig.fault(f"the run was read {was}. Use a rig file that does the same.", "file")
+        return Draft(
+            run=old.run,
+            previous=old,
+            cause="reprocessed",
+            path=old.path,
+            content=source.content,
+            rig=rig,
+            details=details,
+            reduction=_reduce_undated(source, rig),
+        )
+
+    def _save(self, draft: Draft) -> _Redone:
+        with writing(self.db) as connection:
+            old = find_run(connection, self.db, draft.rig.exchanger.id, draft.run)
+            if old != draft.previous:
+                raise InputError(f'Run "{old.run}" was changed meanwhile. Reprocess it again.')
+            saved = save_revision(connection, draft)
+            change = succession(connection, old, saved.revision, "point" in draft.rig.channels)
+            if self.dry_run:
+                connection.rollback()
+                connection.begin()
+        return _Redone("superseded", "", saved.remarks, _changes(change), saved.dependents)
+
+
+def _reduce_undated(source: Source, rig: Rig) -> Reduction:
+    """Reduce without the rig file's date, which belongs to one test and not to every run."""
+    undated = rig.model_copy(update={"test": rig.test.model_copy(update={"date": None})})
+    with source.content.as_file(source.revision.file) as path:
+        return reduce_file(path, undated)
+
+
+def _changes(change: Succession) -> list[dict[str, object]]:
+    old, new = (points.to_dict("index") for points in (change.old, change.new))
+    pairs = [(point, heir) for point in old for heir in change.heirs(str(point)) or [None]]
+    heirs = {heir for _, heir in pairs}
+    pairs += [(None, point) for point in new if point not in heirs]
+    return [
+        {"old_point": point, "point": heir, **_compare(old.get(point, {}), new.get(heir, {}))}
+        for point, heir in pairs
+    ]
+
+
+def _compare(old: dict[Hashable, Any], new: dict[Hashable, Any]) -> dict[str, object]:
+    shown = {name: new.get(name, np.nan) for name in _SIDE_BY_SIDE}
+    shown |= {f"old_{name}": old.get(name, np.nan) for name in _SIDE_BY_SIDE}
+    ratios = (shown[name] / shown[f"old_{name}"] for name in ("k_w_m2k", "ua_w_k"))
+    return shown | {
+        "change_pct": 100 * (next(filter(math.isfinite, ratios), np.nan) - 1),
+        "changed": [name for name in _COMPARED if old and new and _differ(old[name], new[name])],
+    }
+
+
+def _differ(old: Any, new: Any) -> bool:
+    if isinstance(old, list):
+        return old != new
+    if pd.isna(old) or pd.isna(new):
+        return pd.isna(old) != pd.isna(new)
+    return not math.isclose(old, new, rel_tol=1e-9) if isinstance(old, float) else old != new

@@ -1,0 +1,77 @@
+"""Reducing a file together with a copy of the very bytes that were reduced."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from stat import S_ISREG
+from threading import Event
+
+from ... import __version__
+from ...acquisition.files import unreadable
+from ...acquisition.rig import Rig
+from ...errors import HxlabError, InputError
+from ..result import Reduction
+from ..run import reduce_file
+from ..store.admission import printable
+from ..store.sources import Content, pack
+from ..validation.suite import preload
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A file's bytes and their reduction."""
+
+    content: Content
+    reduction: Reduction
+    hxlab_version: str
+
+
+def take_snapshot(path: Path, rig: Rig) -> Snapshot:
+    """Do all that one file needs short of the database. This is what workers run.
+
+    The file is compressed while it is reduced. If it changed meanwhile, as a journal does that is
+    still being written, the reduction is done again from the copy.
+    """
+    before, stop = _stamp(path), Event()
+    preload()
+    with ThreadPoolExecutor(1) as thread:
+        packing = thread.submit(_pack, path, stop)
+        try:
+            reduction = _reduce_if_still(path, rig, before)
+            content = packing.result()
+        finally:
+            stop.set()
+    if reduction is None or _stamp(path) != before:
+        with content.as_file(str(path)) as copy:
+            reduction = reduce_file(copy, rig, run=printable(path))
+    return Snapshot(content, reduction, __version__)
+
+
+def _reduce_if_still(path: Path, rig: Rig, before: tuple[int, ...]) -> Reduction | None:
+    """Reduce a file. If it changes meanwhile, an error may be due to that, and gives None."""
+    try:
+        return reduce_file(path, rig, run=printable(path))
+    except HxlabError:
+        if _stamp(path) == before:
+            raise
+        return None
+
+
+def _pack(path: Path, stop: Event) -> Content:
+    try:
+        return pack(path, stop)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be copied: {error.strerror}. Check its permissions, and the room in "
+            "the folder for temporary files."
+        ) from None
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if not S_ISREG(status.st_mode):
+        raise InputError(f"{path} is not an ordinary file. Save its content to one first.")
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

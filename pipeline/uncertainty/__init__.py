@@ -1,0 +1,1 @@
+"""The uncertainty of each point: its propagation, its budget and a check by sampling."""

@@ -1,0 +1,163 @@
+"""The uncertainty of every point by the GUM's law of propagation, through the real reduction.
+
+Each input is disturbed in turn and the whole reduction run again, so values that share an input
+stay correlated, and no second, simplified model can drift away from the first.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ...acquisition.rig import Rig
+from ...acquisition.rig.flow_meters import OrificeMeter
+from ...acquisition.units import Kind
+from ...thermal.arrays import BoolArray, FloatArray, floats
+from ..reduction import reduce_arrays
+from ..result import UNCERTAIN
+from ..standard import Partners, standard_values
+from ..streams import SIDES, Values, meter_reynolds, settings_of
+
+COVERAGE = 0.9544997361036416
+"""The probability at which the coverage factor is 2 for a well-known uncertainty."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """One cause of error, which acts on one input of the reduction.
+
+    Its standard uncertainty has a `normal` and a `rectangular` part; `stated` is False if the rig
+    file gives neither.
+    """
+
+    name: str
+    input: str
+    kind: Literal["sensor", "scatter"]
+    normal: FloatArray | float = 0.0
+    rectangular: FloatArray | float = 0.0
+    dof: FloatArray | float = np.inf
+    stated: bool = True
+
+
+@dataclass(frozen=True)
+class Model:
+    """The reduction of some points as a function of its inputs, and the errors of those."""
+
+    rig: Rig
+    inputs: Values
+    partners: Partners
+    sources: list[Source]
+
+    def evaluate(self, inputs: Values) -> dict[str, FloatArray]:
+        values = reduce_arrays(inputs, self.rig)
+        return values | standard_values(inputs, values, self.rig, self.partners)
+
+
+def measurement_model(means: pd.DataFrame, values: Values, rig: Rig, partners: Partners) -> Model:
+    """Gather the inputs and sources of error of points whose reduced `values` are known."""
+    inputs = {name: floats(means[name]) for name in rig.measured}
+    ones, sources = np.ones(len(means)), []
+    for name in rig.measured:
+        parts = rig.signal(name).standard_uncertainties(inputs[name])
+        sources.append(Source(name, name, "sensor", *(parts or ()), stated=parts is not None))
+        if (scatter := np.nan_to_num(floats(means.get(f"{name}_sem", 0.0)))).any():
+            dof = np.nan_to_num(floats(means[f"{name}_dof"]), nan=np.inf)
+            sources.append(Source(f"{name} scatter", name, "scatter", scatter, dof=dof))
+    for side in SIDES:
+        if (flow := rig.channels.get(f"{side}_flow")) and (meter := flow.meter):
+            u, name = meter.u, f"{side}_flow meter"
+            if u is None and isinstance(meter, OrificeMeter) and not meter.plate.geometry_faults():
+                u = meter.plate.coefficient_u(meter_reynolds(inputs, values, rig, side))
+            inputs[name] = ones
+            sources.append(
+                Source(name, name, "sensor", 0.0 if u is None else u, stated=u is not None)
+            )
+        if cp_u := settings_of(rig, side).cp_u:
+            inputs[f"{side}_cp"] = ones
+            sources.append(Source(f"{side}_cp", f"{side}_cp", "sensor", cp_u))
+    if (area := rig.exchanger.area) and (accuracy := rig.exchanger.area_accuracy):
+        inputs["area"] = area * ones
+        sources.append(Source("area", "area", "sensor", accuracy.at(area)))
+    return Model(rig, inputs, partners, sources)
+
+
+def propagate(model: Model, values: Values) -> FloatArray:
+    """Return the signed effect of one standard uncertainty, by value, point and source.
+
+    The values are those of `UNCERTAIN`. An effect is NaN where the source is not stated and the
+    value rests on it, or where the value itself is missing.
+    """
+    nominal = _stacked(values)
+    effects = np.empty((len(model.sources), *nominal.shape))
+    slopes: dict[str, FloatArray] = {}
+    for effect, source in zip(effects, model.sources, strict=True):
+        if source.input not in slopes:
+            slopes = {source.input: _sensitivities(model, source.input, nominal)}
+        slope = slopes[source.input]
+        if source.stated:
+            np.multiply(
+                slope, np.nan_to_num(np.hypot(source.normal, source.rectangular)), out=effect
+            )
+        else:
+            effect[:] = np.where(slope == 0, 0.0, np.nan)
+    return np.moveaxis(effects, 0, -1)
+
+
+def _stacked(values: Values) -> FloatArray:
+    return np.stack([values[name] for name in UNCERTAIN])
+
+
+def _sensitivities(model: Model, name: str, nominal: FloatArray) -> FloatArray:
+    """Differentiate every value by one input, by central differences."""
+    at = model.inputs[name]
+    temperature = name in model.rig.measured and model.rig.signal(name).kind is Kind.TEMPERATURE
+    step = 1e-4 if temperature else 1e-5 * np.fmax(np.abs(at), 1e-6)
+    above, below = (_stacked(model.evaluate({**model.inputs, name: at + d})) for d in (step, -step))
+    change = above - below
+    # An input that cancels out of a value leaves rounding error, which is no dependence.
+    change[np.abs(change) <= 1e-13 * np.abs(nominal)] = 0
+    return change / (2 * step)
+
+
+def expanded(model: Model, effects: FloatArray) -> dict[str, FloatArray]:
+    """Return each `<name>_u95`, with Student's t at the Welch–Satterthwaite degrees of freedom."""
+    from scipy.special import stdtrit
+
+    variance = np.einsum("vps,vps->vp", effects, effects)
+    spread = np.zeros_like(variance)
+    for position, source in enumerate(model.sources):
+        if source.kind == "scatter":
+            spread += np.square(np.square(effects[..., position])) / source.dof
+    # t is smooth in 1/dof, and inverting it for every point would take longer than all the rest.
+    inverse_dof = np.linspace(0, 1, 2001)
+    factors = np.append(2.0, stdtrit(1 / inverse_dof[1:], (1 + COVERAGE) / 2))
+    factor = np.interp(spread / np.where(variance > 0, variance**2, 1.0), inverse_dof, factors)
+    return {f"{name}_u95": u for name, u in zip(UNCERTAIN, factor * np.sqrt(variance), strict=True)}
+
+
+def unstated_sources(model: Model, effects: FloatArray, values: Values) -> list[str]:
+    """Name the sources with no stated uncertainty on which some value rests."""
+    known = np.isfinite(_stacked(values))
+    return [
+        source.name
+        for position, source in enumerate(model.sources)
+        if not source.stated and np.isnan(effects[..., position])[known].any()
+    ]
+
+
+def budget_frame(
+    model: Model, effects: FloatArray, points: pd.Series, usable: BoolArray
+) -> pd.DataFrame:
+    """Return one row for each usable point and source."""
+    rows, sources = np.flatnonzero(usable), model.sources
+    which = np.tile(np.arange(len(sources)), rows.size)
+    dof = np.column_stack([np.broadcast_to(source.dof, usable.shape)[rows] for source in sources])
+    labels = {
+        "point": points.array.take(rows.repeat(len(sources))),
+        "source": pd.array([source.name for source in sources], dtype="str").take(which),
+        "kind": pd.array([source.kind for source in sources], dtype="str").take(which),
+        "dof": dof.ravel(),
+    }
+    by_value = {name: effect[rows].ravel() for name, effect in zip(UNCERTAIN, effects, strict=True)}
+    return pd.DataFrame(labels | by_value, copy=False)

@@ -1,0 +1,59 @@
+"""A Monte Carlo check of the linear uncertainties, in the manner of the GUM's first supplement."""
+
+import math
+
+import numpy as np
+
+from ...thermal.arrays import FloatArray
+from .propagation import COVERAGE, Model, Source
+
+# How far, in linear half-widths, an end of the sampled interval may lie outside the linear one
+# and inside it. One rectangular source alone pulls the ends in by 0.17, which does no harm.
+_OUTWARD, _INWARD = 0.1, 0.25
+_TOLERATED_LOSS = 0.005
+
+
+def sample_point(
+    model: Model, row: int, draws: int, rng: np.random.Generator
+) -> dict[str, FloatArray]:
+    """Reduce one point `draws` times, with every source of error drawn afresh."""
+    # The run that the standard outlet is interpolated with is drawn too, with the same sensors.
+    rows = np.unique([row, model.partners[row]])
+    own = int(np.searchsorted(rows, row))
+    inputs = {name: np.repeat(at[rows, None], draws, axis=1) for name, at in model.inputs.items()}
+    for source in model.sources:
+        inputs[source.input] += _errors(source, rows, model.partners.shape, draws, rng)
+    partners = np.arange(rows.size * draws).reshape(rows.size, draws)[::-1].ravel()
+    sampled = Model(model.rig, inputs, partners, model.sources)
+    values = sampled.evaluate({name: drawn.ravel() for name, drawn in inputs.items()})
+    return {name: value.reshape(rows.size, draws)[own] for name, value in values.items()}
+
+
+def _errors(
+    source: Source, rows: np.ndarray, shape: tuple[int, ...], draws: int, rng: np.random.Generator
+) -> FloatArray:
+    normal, rectangular, dof = (
+        np.broadcast_to(part, shape)[rows, None]
+        for part in (source.normal, source.rectangular, source.dof)
+    )
+    if source.kind == "scatter":
+        return normal * rng.standard_t(np.minimum(dof, 1e6), (rows.size, draws))
+    limit = math.sqrt(3)
+    return normal * rng.standard_normal(draws) + rectangular * rng.uniform(-limit, limit, draws)
+
+
+def compare_intervals(value: float, u95: float, sample: FloatArray) -> dict[str, float | bool]:
+    """Set a sampled interval beside the linear one, and say whether they agree."""
+    reached = sample[np.isfinite(sample)]
+    lost = 1 - reached.size / sample.size
+    tails = [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2]
+    low, high = np.quantile(reached, tails) if reached.size else (np.nan, np.nan)
+    outward = np.array([value - u95 - low, high - value - u95])
+    rounding = 1e-9 * abs(value)
+    close = (outward <= _OUTWARD * u95 + rounding) & (outward >= -_INWARD * u95 - rounding)
+    return {
+        "low": low,
+        "high": high,
+        "unreachable_pct": 100 * lost,
+        "agrees": bool(close.all() and lost <= _TOLERATED_LOSS),
+    }

@@ -1,0 +1,1 @@
+"""What is expected of a point, and the Great Expectations suite that judges it."""

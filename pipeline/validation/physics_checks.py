@@ -1,0 +1,350 @@
+"""What is expected of a point as a whole: that an exchanger could have given these readings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...acquisition.rig import Rig
+from ...acquisition.rig.channels import HUMIDITIES
+from ...acquisition.rig.flow_meters import OrificeMeter
+from ...thermal import parse_arrangement, psychrometrics
+from ...thermal.arrays import FloatArray
+from ...thermal.fluids import ATMOSPHERE, Water
+from ...thermal.steam import Steam, saturation_temperature
+from ..reduction import driving_temperatures
+from ..streams import SIDES, Side, Values, measured_humidity, meter_reynolds, settings_of
+from .suite import Check
+from .wording import called, celsius, reading
+
+# The two "mean-" relations are approximations, and sound tests pass counterflow by a little.
+_APPROXIMATION_SLACK = 1.01
+_SATURATION_SLACK = 2.0
+_GREATEST_GAS_DROP = 0.25  # of the upstream pressure, in ISO 5167
+
+
+def physics_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
+    """Yield the checks on the reduced `values`, causes before their consequences."""
+    streams = [_Stream(side, inputs, values, rig) for side in SIDES]
+    yield from _humidity(inputs, values, rig)
+    for stream in streams:
+        yield from stream.direction()
+    for stream in streams:
+        yield from stream.phase()
+    yield from _reachable(values, rig)
+    yield from _plausible(values, rig)
+    for stream in streams:
+        yield from stream.resolution()
+        yield from stream.meter_limits()
+
+
+@dataclass(frozen=True)
+class _Stream:
+    side: Side
+    inputs: Values
+    values: Values
+    rig: Rig
+
+    @property
+    def ends(self) -> tuple[FloatArray, FloatArray]:
+        return self.values[f"{self.side}_in_c"], self.values[f"{self.side}_out_c"]
+
+    @property
+    def change(self) -> FloatArray:
+        """The change of temperature, positive in the direction that it should go."""
+        inlet, outlet = self.ends
+        return inlet - outlet if self.side == "hot" else outlet - inlet
+
+    @property
+    def condenses(self) -> bool:
+        return settings_of(self.rig, self.side).condenses
+
+    def direction(self) -> Iterator[Check]:
+        side, rig, flow = self.side, self.rig, f"{self.side}_flow"
+        if flow in self.inputs:
+            yield Check(
+                "flow_not_positive",
+                "rejected",
+                flow,
+                self.inputs[flow] if rig.channels[flow].meter is None else self._metered,
+                lambda row: (
+                    f"{called(rig, flow)} is {reading(rig, flow, self.inputs[flow][row])}, so there"
+                    " is no flow. Was the pump or fan off, or the meter reversed?"
+                ),
+                low=0,
+                strict=True,
+            )
+        if f"{side}_out" in self.inputs:
+            inlet, outlet = self.ends
+            yield Check(
+                "hot_warms" if side == "hot" else "cold_cools",
+                "rejected",
+                f"{side}_change_k",
+                self.change,
+                lambda row: (
+                    f"{called(rig, f'{side}_out')} ({celsius(outlet[row])}) is "
+                    f"{'above' if side == 'hot' else 'below'} {called(rig, f'{side}_in')} "
+                    f"({celsius(inlet[row])}). Are the two sensors swapped in the rig file?"
+                ),
+                low=-_SATURATION_SLACK if self.condenses else 0,
+                follows=True,
+            )
+
+    @property
+    def _metered(self) -> FloatArray:
+        flow = f"{self.side}_flow"
+        return self.rig.channels[flow].flow_proxy(self.inputs[flow])
+
+    def phase(self) -> Iterator[Check]:
+        side, fluid = self.side, settings_of(self.rig, self.side).make_fluid()
+        if isinstance(fluid, Steam):
+            yield self._saturated()
+            return
+        coolest, hottest = np.fmin(*self.ends), np.fmax(*self.ends)
+        if isinstance(fluid, Water):
+            yield self._liquid(hottest)
+        low, high = fluid.t_range
+        extreme = np.where(coolest < low, coolest, hottest)
+        yield Check(
+            "fluid_range",
+            "rejected",
+            f"{side}_extreme_c",
+            extreme,
+            lambda row: (
+                f"The {side} stream reaches {celsius(extreme[row])}, but its fluid keeps its phase "
+                f"and known properties only from {low:.1f} to {high:.1f} °C. Check the fluid, "
+                "the flows and the units."
+            ),
+            low=low,
+            high=high,
+            follows=True,
+        )
+
+    def _liquid(self, hottest: FloatArray) -> Check:
+        side, pressure = self.side, self.values[f"{self.side}_pressure_pa"]
+        known = not np.isnan(pressure).all()
+        boiling = saturation_temperature(np.nan_to_num(pressure, nan=ATMOSPHERE))
+
+        def explain(row: int) -> str:
+            if known:
+                return (
+                    f"The {side} water reaches {celsius(hottest[row])}, but at "
+                    f"{pressure[row] / 1e5:.3g} bar it boils at {boiling[row]:.1f} °C and is "
+                    'steam. Check the line pressure; a gauge pressure is written "3 barg".'
+                )
+            return (
+                f"The {side} water reaches {celsius(hottest[row])}, which is steam at one "
+                f"atmosphere. It is taken to be liquid under pressure; give pressure in [{side}]."
+            )
+
+        flag, severity = ("boiling", "rejected") if known else ("pressure_assumed", "warning")
+        margin = boiling - hottest
+        return Check(flag, severity, f"{side}_subcooling_k", margin, explain, low=0, follows=True)
+
+    def _saturated(self) -> Check:
+        inlet, condensing = self.values["hot_in_c"], self.values["condensing_c"]
+        return Check(
+            "not_saturated",
+            "warning",
+            "hot_superheat_k",
+            inlet - condensing,
+            lambda row: (
+                f"The steam enters at {celsius(inlet[row])}, but its pressure makes it condense at "
+                f"{celsius(condensing[row])}. Is the pressure gauge or absolute, or is air in it?"
+            ),
+            low=-_SATURATION_SLACK,
+            follows=True,
+        )
+
+    def resolution(self) -> Iterator[Check]:
+        if self.condenses or f"{self.side}_out" not in self.inputs:
+            return
+        change, least = self.change, self.rig.limits.temperature_change
+        yield Check(
+            "small_change",
+            "warning",
+            f"{self.side}_change_k",
+            change,
+            lambda row: (
+                f"The {self.side} stream changes by only {change[row]:.2f} K, under the "
+                f"{least:g} K of limits.temperature_change, so sensor errors weigh heavily."
+            ),
+            low=least - 1e-9,
+            follows=True,
+        )
+
+    def meter_limits(self) -> Iterator[Check]:
+        flow = f"{self.side}_flow"
+        meter = self.rig.channels[flow].meter if flow in self.inputs else None
+        if not isinstance(meter, OrificeMeter):
+            return
+        plate = meter.plate
+        reynolds = meter_reynolds(self.inputs, self.values, self.rig, self.side)
+        gas = settings_of(self.rig, self.side).is_gas
+        drop = self.inputs[flow] / (self.values[f"{self.side}_pressure_pa"] if gas else np.inf)
+        slow, steep = reynolds < plate.least_reynolds, drop > _GREATEST_GAS_DROP
+
+        def explain(row: int) -> str:
+            faults = plate.geometry_faults()
+            if slow[row]:
+                faults.append(f"Re is {reynolds[row]:.0f}, under {plate.least_reynolds:.0f}")
+            if steep[row]:
+                faults.append(f"the drop is {drop[row]:.0%} of the pressure, over 25%")
+            return f"The {flow} orifice is outside ISO 5167: {'; '.join(faults)}. Calibrate it."
+
+        broken = len(plate.geometry_faults()) + 1.0 * slow + steep
+        yield Check(
+            "meter_limits", "warning", f"{flow}_limits", broken, explain, high=0, follows=True
+        )
+
+
+def _humidity(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
+    humidity = measured_humidity(inputs, rig)
+    if humidity is not None:
+        name = next(name for name in HUMIDITIES if name in inputs)
+        yield Check(
+            "impossible_humidity",
+            "rejected",
+            "humidity_kg_kg",
+            humidity,
+            lambda row: (
+                f"{called(rig, name)} is {reading(rig, name, inputs[name][row])}, which no air at "
+                "its dry bulb can show. Are the bulbs swapped, or is a unit wrong?"
+            ),
+            follows=True,
+        )
+    moisture = humidity if rig.hot.humidity is None else rig.hot.humidity
+    if rig.hot.fluid.name == "air" and moisture is not None:
+        dew, wall = (
+            psychrometrics.dew_point(moisture, values["hot_pressure_pa"]),
+            values["cold_in_c"],
+        )
+        yield Check(
+            "wet_surface",
+            "warning",
+            "above_dew_point_k",
+            wall - dew,
+            lambda row: (
+                f"The cold inlet ({celsius(wall[row])}) is below the air's dew point "
+                f"({dew[row]:.1f} °C), so the coil may be wet. Condensation is not accounted for."
+            ),
+            low=0,
+            follows=True,
+        )
+
+
+def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
+    ends = driving_temperatures(values)
+
+    def temperatures(row: int) -> str:
+        hot_in, hot_out, cold_in, cold_out = (f"{end[row]:.2f}" for end in ends)
+        return f"hot {hot_in} → {hot_out} °C, cold {cold_in} → {cold_out} °C"
+
+    def explain(row: int) -> str:
+        if rig.from_balance in ("hot_out", "cold_out"):
+            suspects = f"the flows, since {rig.from_balance} comes from the balance"
+        else:
+            suspects = "the sensors and the arrangement"
+        name = rig.exchanger.arrangement
+        return f'No "{name}" exchanger can reach {temperatures(row)}. Check {suspects}.'
+
+    flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
+    finite = np.isfinite(values["q_w"] + values["hot_flow_kg_s"] + values["cold_flow_kg_s"])
+    yield Check(
+        "no_duty",
+        "rejected",
+        "duty_w",
+        np.where(finite & (flows > 0), values["q_w"], 0),
+        lambda row: f"No duty and flows follow from {temperatures(row)}. Was the rig heating?",
+        low=0,
+        strict=True,
+        follows=True,
+    )
+    dt_mean = np.where(values["dt_mean_k"] > 0, values["dt_mean_k"], np.nan)
+    yield Check("unreachable", "rejected", "dt_mean_k", dt_mean, explain, follows=True)
+
+
+def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
+    balance, limit = values["balance_pct"], 100 * rig.limits.balance
+    if rig.from_balance is None:
+        yield Check(
+            "balance",
+            "warning",
+            "balance_pct",
+            balance,
+            lambda row: (
+                f"The hot side gives {values['q_hot_w'][row] / 1e3:.4g} kW and the cold side takes "
+                f"{values['q_cold_w'][row] / 1e3:.4g} kW: {balance[row]:+.1f} %, past the "
+                f"{limit:g} % of limits.balance."
+            ),
+            low=-limit,
+            high=limit,
+            follows=True,
+        )
+        yield Check(
+            "effectiveness_above_one",
+            "warning",
+            "effectiveness",
+            values["effectiveness"],
+            lambda row: (
+                f"The mean duty gives an effectiveness of {values['effectiveness'][row]:.3f}, "
+                "which only the imbalance can explain. Check the flows."
+            ),
+            high=1,
+            follows=True,
+        )
+    arrangement = rig.exchanger.flow_arrangement
+    if arrangement.approximate:
+        best = parse_arrangement("counterflow").mean_difference(*driving_temperatures(values))
+        gain = values["dt_mean_k"] / rig.exchanger.correction / best
+        yield Check(
+            "beats_counterflow",
+            "warning",
+            "over_counterflow",
+            gain,
+            lambda row: (
+                f'"{arrangement.name}" gives a mean difference {gain[row] - 1:.1%} above '
+                "counterflow's, which no exchanger can, so k is too low. Use an exact arrangement."
+            ),
+            high=_APPROXIMATION_SLACK,
+            follows=True,
+        )
+
+
+def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
+    """Yield the checks that need the standard values and the uncertainties."""
+    if rig.standard:
+        yield Check(
+            "standard_unreachable",
+            "warning",
+            "eta",
+            values["eta"],
+            lambda _: (
+                f'No "{rig.exchanger.arrangement}" exchanger reaches the standard outlet '
+                "temperature, so the standard values are left empty. Check [standard]"
+                f"{' and cold_out_std' if 'cold_out_std' in inputs else ''}."
+            ),
+            follows=True,
+        )
+    hot_in, hot_out, cold_in, cold_out = driving_temperatures(values)
+    gaps = np.stack([hot_in - cold_out, hot_out - cold_in, np.abs(hot_out - cold_out)])
+    u = {name: values[f"{name}_c_u95"] for name in ("hot_in", "hot_out", "cold_in", "cold_out")}
+    pairs = (("hot_in", "cold_out"), ("hot_out", "cold_in"), ("hot_out", "cold_out"))
+    # The outlets may pass each other in any arrangement but parallel flow.
+    ends = slice(None) if rig.exchanger.flow_arrangement.name == "parallel" else slice(2)
+    spreads = np.stack([np.hypot(u[hot], u[cold]) for hot, cold in pairs])[ends]
+    if np.isfinite(spreads).any():
+        doubt = np.fmax.reduce(spreads / np.maximum(gaps[ends], 1e-12))
+        yield Check(
+            "pinch",
+            "warning",
+            "approach_doubt",
+            doubt,
+            lambda row: (
+                f"The streams come within {gaps[ends, row].min():.2f} K, less than the uncertainty "
+                "of that gap, so k may be far higher than its interval says. "
+                "See hxlab budget --monte-carlo."
+            ),
+            high=1,
+            follows=True,
+        )

@@ -1,0 +1,123 @@
+"""Checks are run as a Great Expectations suite, and its results become statuses and flags."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ...thermal.arrays import BoolArray, FloatArray
+from ..result import CHECK_COLUMNS
+
+if TYPE_CHECKING:
+    from great_expectations.expectations.expectation import Expectation
+
+Severity = Literal["rejected", "warning", "note"]
+
+# Great Expectations keeps its current context in a global.
+_ONE_SUITE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Check:
+    """One expectation of every point: `values` lie between the bounds or, with none, exist."""
+
+    flag: str
+    severity: Severity
+    column: str
+    values: FloatArray
+    explain: Callable[[int], str]
+    """Gives the cause in words for the point at a position."""
+    low: float | None = None
+    high: float | None = None
+    strict: bool = False
+    follows: bool = False
+    """True if an earlier rejection makes this check fail too, and so makes it mere noise."""
+
+    def expectation(self, number: int) -> "Expectation":
+        from great_expectations import expectations
+
+        common: dict[str, Any] = {"column": self.column, "meta": {"check": number}}
+        if self.low is None and self.high is None:
+            return expectations.ExpectColumnValuesToNotBeNull(**common)
+        return expectations.ExpectColumnValuesToBeBetween(
+            min_value=self.low,
+            max_value=self.high,
+            strict_min=self.strict,
+            strict_max=self.strict,
+            **common,
+        )
+
+
+class Verdicts:
+    """The status, flags and notes of a number of points, gathered suite by suite."""
+
+    def __init__(self, count: int) -> None:
+        self.usable: BoolArray = np.ones(count, dtype=bool)
+        self._warned: BoolArray = np.zeros(count, dtype=bool)
+        self._findings: dict[int, list[tuple[str, str]]] = {}
+        self._results: list[tuple[str, str, str, str, int, int]] = []
+
+    def apply(self, checks: Sequence[Check]) -> None:
+        """Run `checks` as one suite, and record their failures in the order given."""
+        count = self.usable.size
+        for check, (kind, failed) in zip(checks, _run_suite(checks), strict=True):
+            rows = failed[self.usable[failed]] if check.follows else failed
+            for row in rows.tolist():
+                self._findings.setdefault(row, []).append((check.flag, check.explain(row)))
+            self.usable[rows] &= check.severity != "rejected"
+            self._warned[rows] |= check.severity == "warning"
+            self._results.append((check.flag, check.severity, kind, check.column, count, rows.size))
+
+    def columns(self) -> dict[str, Any]:
+        """Return the `status`, `flags` and `notes` of every point."""
+        findings = [self._findings.get(row, ()) for row in range(self.usable.size)]
+        return {
+            "status": np.select([~self.usable, self._warned], ["rejected", "warning"], "ok"),
+            "flags": [list(dict.fromkeys(flag for flag, _ in found)) for found in findings],
+            "notes": [" ".join(dict.fromkeys(note for _, note in found)) for found in findings],
+        }
+
+    def results(self) -> pd.DataFrame:
+        """Return one row for each expectation that was run."""
+        return pd.DataFrame(self._results, columns=list(CHECK_COLUMNS))
+
+
+def preload() -> None:
+    """Start the slow import of Great Expectations on a thread, so that other work can go on."""
+    threading.Thread(target=import_module, args=("great_expectations",), name="preload").start()
+
+
+def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
+    """Return each check's kind of expectation, and the positions that failed it."""
+    if not checks:
+        return []
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    frame = pd.DataFrame({check.column: check.values for check in checks})
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),  # pyright: ignore[reportArgumentType]
+    )
+    with _ONE_SUITE_AT_A_TIME:
+        context = gx.get_context(project_config=config, mode="ephemeral")
+        asset = context.data_sources.add_pandas("hxlab").add_dataframe_asset("points")
+        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+        expectations = [check.expectation(number) for number, check in enumerate(checks)]
+        outcome = batch.validate(
+            gx.ExpectationSuite("rig", expectations=expectations),
+            result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0},
+        )
+    failures = {}
+    for result in outcome.results:
+        expectation, rows = result.expectation_config, result.result.get("unexpected_index_list")
+        # The library swallows an error in an expectation; that must never read as "all passed".
+        if expectation is None or rows is None or len(rows) != result.result["unexpected_count"]:
+            raise RuntimeError(f"Great Expectations did not run a check: {result.exception_info}")
+        failures[expectation.meta["check"]] = (expectation.type, np.array(rows, dtype=np.intp))
+    return [failures[number] for number in range(len(checks))]

@@ -1,0 +1,1 @@
+"""The HTML report and the PDF certificate, which are built from the same blocks."""

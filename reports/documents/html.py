@@ -1,0 +1,256 @@
+"""The test report: one HTML file that needs nothing else, with the result first."""
+
+import base64
+import datetime
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from ... import __version__
+from ...acquisition.files import write_atomically
+from ...acquisition.rig import Rig, load_rig
+from ...errors import InputError
+from ...fitting.sample import SIDES
+from ...pipeline.store.connection import DEFAULT_DB, Database
+from ...pipeline.store.selection import EVERYTHING, Selection
+from ...pipeline.uncertainty.budget import main_value
+from ...sizing.certification.campaign import Campaign
+from ..plots.figures import COLD, new_figure
+from ..points import TITLES
+from ..units import UnitSystem, display_unit
+from .blocks import Block, Bullets, Facts, Image, Plot, Table, Text, sections
+from .description import (
+    counted,
+    dates_of_test,
+    expired_channels,
+    instrument_blocks,
+    item_facts,
+    law_formula,
+    point_blocks,
+    reduction_method,
+    span,
+    stated,
+)
+from .html_laws import (
+    Laws,
+    curves,
+    fit_laws,
+    law_section,
+    law_title,
+    models_section,
+    pressure_drop_section,
+)
+from .html_quality import (
+    balance_section,
+    balance_summary,
+    checks_section,
+    relative_u95,
+    runs_section,
+    uncertainty_section,
+)
+from .html_subject import Subject, subject_of_archive, subject_of_file
+
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+_OUTLET_RULES = {
+    "given": "is given in the data",
+    "interpolated": "is interpolated between tests at two hot temperatures",
+    "ratio": "keeps the tested ratio of its rise to the driving difference",
+}
+
+
+def report_file(
+    file: str | Path,
+    rig: Rig | str | Path,
+    out: str | Path = "report.html",
+    *,
+    units: UnitSystem = "si",
+) -> Path:
+    """Reduce a data file and write its report. Nothing is stored."""
+    subject = subject_of_file(Path(file), rig if isinstance(rig, Rig) else load_rig(rig))
+    return write_report(subject, Path(out), units)
+
+
+def report_archive(
+    db: Database = DEFAULT_DB,
+    out: str | Path = "report.html",
+    *,
+    exchanger: str | None = None,
+    select: Selection = EVERYTHING,
+    units: UnitSystem = "si",
+) -> Path:
+    """Write the report of a stored exchanger's selected points."""
+    return write_report(subject_of_archive(db, exchanger, select), Path(out), units)
+
+
+def write_report(subject: Subject, out: Path, units: UnitSystem) -> Path:
+    """Write a report whole, or not at all."""
+    # A slip such as --out readings.csv must not cost the user their data.
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: a report's name must end in .html. Print it to get a PDF.")
+    page = _render(subject, units)
+    with write_atomically(out) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return out
+
+
+def _render(subject: Subject, units: UnitSystem) -> str:
+    campaign = subject.campaign
+    laws, rig = fit_laws(campaign), campaign.rig
+    measured_title = f"The law of measured {laws.measured.symbol}" if laws.measured else "The law"
+    environment = Environment(
+        loader=PackageLoader(str(__package__)),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["data_uri"] = _data_uri
+    body = {
+        "Exchanger and method": _exchanger_and_method(subject, units),
+        "Test points": point_blocks(campaign, units, standard=True),
+        "The law at standard conditions": law_section(laws.standard, units, with_curves=False),
+        measured_title: law_section(laws.measured, units, with_curves=bool(laws.standard)),
+        "Other models": models_section(laws, units),
+        "Pressure drop": pressure_drop_section(campaign, units),
+        "Uncertainty": uncertainty_section(campaign, units),
+        "Heat balance": balance_section(campaign),
+        "Readings": runs_section(subject, units),
+        "Instruments": instrument_blocks(campaign, always=False),
+        "Validation": checks_section(subject),
+        "Sources": _sources(subject),
+    }
+    # Hundreds of rows would bury the sections after them.
+    if len(campaign.points) > 40:
+        body["Test points"] = body.pop("Test points")
+    return environment.get_template("report.html").render(
+        exchanger=rig.exchanger,
+        tested=dates_of_test(campaign.points),
+        figures=list(_key_figures(campaign, units)),
+        laws=[
+            (law_title(law), law_formula(law, units, f"; RMS error {law.rms_pct:.2f} %"))
+            for law in laws.both
+        ],
+        result=list(_result(laws, units)),
+        sections=sections(body),
+        version=__version__,
+        today=datetime.date.today(),
+    )
+
+
+def _data_uri(image: Image) -> str:
+    return f"data:{_MEDIA_TYPES[image.format]};base64,{base64.b64encode(image.content).decode()}"
+
+
+def _key_figures(campaign: Campaign, units: UnitSystem) -> Iterator[tuple[str, str]]:
+    used = campaign.used
+    yield "Usable points", f"{len(used)} of {len(campaign.points)}"
+    if used.empty:
+        return
+    name, relative = main_value(used), relative_u95(used)
+    yield "Duty", span(used.loc[:, "q_w"], "q_w", units)
+    yield f"Measured {TITLES[name]}", span(used.loc[:, name], name, units)
+    uncertainty = "not stated" if relative.empty else f"± {span(relative, '_pct', units)}"
+    yield f"Uncertainty of {TITLES[name]}, 95 %", uncertainty
+
+
+def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
+    campaign = laws.campaign
+    if campaign.used.empty:
+        yield Text("No point is usable, so there is no result. The test points give each cause.")
+        return
+    if laws.refusal:
+        which = "No law at standard conditions" if laws.measured else "No law"
+        yield Text(f"{which} could be fitted. {laws.refusal}")
+    if law := laws.measured:
+        ranges = " and ".join(
+            f"a {side} flow of {span(pd.Series(ends), '_kg_s', units)}"
+            for side, ends in law.range.items()
+        )
+        gap = f" {laws.gap()} Rate and size with the measured law." if laws.standard else ""
+        yield Text(
+            f"G is a mass flow. The tests span {ranges}; do not rely on a law beyond them.{gap}"
+        )
+    if cautions := list(_cautions(laws)):
+        yield Bullets(cautions)
+    if laws.both:
+        yield curves(laws.both[0], units)
+    else:
+        yield Plot.of(
+            _points_figure(campaign.used, units), caption="The usable points against each flow."
+        )
+
+
+def _cautions(laws: Laws) -> Iterator[str]:
+    campaign = laws.campaign
+    points, used = campaign.points, campaign.used
+    if not (unused := points.loc[~campaign.is_used]).empty:
+        yield f"Rejected or excluded, and so in no result: {campaign.name_points(unused)}."
+    if not (warned := used.loc[used["status"] == "warning"]).empty:
+        yield f"Used with a warning: {campaign.name_points(warned)}."
+    if balance := balance_summary(used):
+        yield balance
+    if expired := expired_channels(campaign):
+        yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
+    if difference := campaign.difference():
+        yield f"{difference} The laws here pool them all the same."
+    if laws.measured and laws.measured.unpinned:
+        loose = ", ".join(laws.measured.unpinned)
+        yield f"The points do not pin the law's {loose}, shown in brackets."
+
+
+def _points_figure(points: pd.DataFrame, units: UnitSystem) -> Figure:
+    name = main_value(points)
+    unit, flow_unit = display_unit(name, units), display_unit("_kg_s", units)
+    figure, panels = new_figure(1, 2, size=(7.0, 2.9))
+    bars = unit(points[f"{name}_u95"].fillna(0))
+    for axes, side in zip(panels, SIDES, strict=True):
+        flows = flow_unit(points[f"{side}_flow_kg_s"])
+        axes.errorbar(flows, unit(points[name]), bars, fmt="o", color=COLD, elinewidth=0.8)
+        axes.set(xlabel=flow_unit.titled(f"{side} flow"), ylabel=unit.titled(TITLES[name]))
+    return figure
+
+
+def _exchanger_and_method(subject: Subject, units: UnitSystem) -> Iterator[Block]:
+    rig, points = subject.campaign.rig, subject.campaign.points
+    operators = ", ".join(subject.runs["operator"].dropna().unique())
+    yield Facts.known(
+        item_facts(rig, units) | {"Tested": dates_of_test(points), "Tested by": operators}
+    )
+    yield Text(reduction_method(rig))
+    rules = points["std_rule"].value_counts()
+    if rig.standard and not rules.empty:
+        standard = rig.standard
+        outlets = " or ".join(
+            f"{_OUTLET_RULES[str(rule)]} ({counted(n, 'point')})" for rule, n in rules.items()
+        )
+        fan = rig.cold.is_gas and standard.hold == "volume"
+        flow = (
+            "The fan is taken to hold its volume, so k std belongs with a mass flow that follows "
+            "the gas's density. The method scales k by the whole of that density ratio, which is "
+            "more than k really changes."
+        )
+        yield Text(
+            "Standard conditions are a mean hot temperature of "
+            f"{stated(standard.hot_mean, '_c', units)}, "
+            f"a cold inlet of {stated(standard.cold_in, '_c', units)} and "
+            f"{display_unit('_pa', units).text(standard.pressure)}. By Volokhov's method, the duty "
+            f"there is η times the measured duty. The standard cold outlet {outlets}. "
+            f"{flow if fan else 'The mass flows are held.'}"
+        )
+
+
+def _sources(subject: Subject) -> Iterator[Block]:
+    campaign, runs = subject.campaign, subject.runs
+    by_run = dict(list(campaign.points.groupby("run")))
+    table = {
+        "run": [str(number) for number in range(1, len(runs) + 1)] if len(runs) > 1 else None,
+        "file": runs["run"],
+        "tested": [dates_of_test(by_run[run]) for run in runs["run"]],
+        "points": [len(by_run[run]) for run in runs["run"]],
+        "rig file": [Path(rig.name).name for rig in campaign.rigs.values()],
+        "SHA-256 begins": runs["source_sha256"].str[:16],
+    }
+    yield Table.of_text(pd.DataFrame(table))

@@ -1,0 +1,147 @@
+"""The report's laws: fitted, set side by side, and drawn."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import HxlabError
+from ...fitting import Fit, fit
+from ...fitting.films import film_coefficients
+from ...fitting.ranking import rank_models
+from ...fitting.sample import SIDES, has_values, measured_target
+from ...sizing.certification.campaign import Campaign
+from ..plots.fit import law_figure, residual_figure
+from ..terminal.fit import FILM_TITLES, ranking_table
+from ..units import UnitSystem
+from .blocks import Block, Bullets, Plot, Table, Text
+from .description import law_blocks, law_formula
+
+
+@dataclass(frozen=True)
+class Laws:
+    """The power laws of a test series. Where there is none, `refusal` says why."""
+
+    campaign: Campaign
+    measured: Fit | None
+    standard: Fit | None
+    refusal: str | None
+
+    @property
+    def both(self) -> list[Fit]:
+        return [law for law in (self.standard, self.measured) if law]
+
+    def gap(self) -> str | None:
+        """Say how far the law at standard conditions lies from the measured one."""
+        if not (self.standard and self.measured):
+            return None
+        flows = self.measured.sample.hot, self.measured.sample.cold
+        gaps = 100 * (self.standard.evaluate(*flows) / self.measured.evaluate(*flows) - 1)
+        low, high = np.round([gaps.min(), gaps.max()], 1)
+        if low * high < 0:
+            size = f"from {-low:.1f} % below to {high:.1f} % above"
+        else:
+            ends = " to ".join(dict.fromkeys(f"{end:.1f}" for end in sorted(np.abs([low, high]))))
+            size = f"{ends} % {'below' if low < 0 else 'above'}"
+        return f"At equal flows, the law at standard conditions lies {size} the measured one."
+
+
+def fit_laws(campaign: Campaign) -> Laws:
+    """Fit the power law to measured k and, where the rig sets standard conditions, to k_std."""
+    standard = None
+    try:
+        measured = _fit(campaign, measured_target(campaign.used))
+    except HxlabError as error:
+        return Laws(campaign, None, None, str(error))
+    if has_values(campaign.used, "k_std"):
+        try:
+            standard = _fit(campaign, "k_std")
+        except HxlabError as error:
+            return Laws(campaign, measured, None, str(error))
+    return Laws(campaign, measured, standard, None)
+
+
+def _fit(campaign: Campaign, target: str, model: str = "power") -> Fit:
+    return fit(campaign.used, model=model, target=target, budget=campaign.budget, rig=campaign.rig)
+
+
+def law_title(law: Fit) -> str:
+    return "k at standard conditions" if law.target == "k_std" else f"Measured {law.symbol}"
+
+
+def curves(law: Fit, units: UnitSystem, *, log: bool = False) -> Plot:
+    """Plot a law against each flow that was varied."""
+    caption = f"{law_title(law)} against the flows{', on logarithmic scales' if log else ''}."
+    if not log:
+        caption += " Marks are test points; a curve is dotted outside the tested region."
+        if np.isfinite(law.sample.u95).any():
+            caption += " Bars are 95 % intervals."
+    figures = (law_figure(law, against=side, log=log, units=units) for side in law.curve.sides)
+    return Plot.of(*figures, caption=caption)
+
+
+def law_section(law: Fit | None, units: UnitSystem, *, with_curves: bool) -> Iterator[Block]:
+    """Yield one law in full."""
+    if law is None:
+        return
+    yield from law_blocks(law, units)
+    if law.notes:
+        yield Bullets(law.notes)
+    if with_curves:
+        yield curves(law, units)
+    yield curves(law, units, log=True)
+    caption = "Residuals. A curve or a trend in them would mean that the law has the wrong form."
+    yield Plot.of(residual_figure(law, units=units), caption=caption)
+
+
+def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
+    """Yield the models in rank, and Wilson's beside the power law."""
+    campaign, power = laws.campaign, laws.measured
+    if power is None:
+        return
+    yield Text(
+        f"The models of measured {power.symbol}, ranked by how well each predicts a point that was "
+        "left out of its fit."
+    )
+    ranking = rank_models(campaign.used, target=power.target, rig=campaign.rig, beside=power)
+    yield Table.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
+    # The ranking has already said why a model cannot be fitted.
+    with suppress(HxlabError):
+        yield from list(_wilson(_fit(campaign, power.target, "wilson"), power, units))
+
+
+def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
+    lowest = np.argmin(power.evaluate(power.sample.hot, power.sample.cold))
+    flows = power.sample.hot[lowest], power.sample.cold[lowest]
+    gap = 100 * float(power.evaluate(*flows) / wilson.evaluate(*flows) - 1)
+    yield Text("Wilson's model", "heading")
+    yield Text(
+        "Wilson's model adds the wall and the two films as resistances in series. If that is how "
+        f"the exchanger works, a power law overstates {power.symbol} at flows lower than those "
+        f"tested. At the weakest test point, the power law lies {abs(gap):.1f} % "
+        f"{'above' if gap > 0 else 'below'} this one."
+    )
+    yield from law_blocks(wilson, units)
+    if notes := [note for note in wilson.notes if note not in power.notes]:
+        yield Bullets(notes)
+    if not (films := film_coefficients(wilson)).empty:
+        yield Table.of(films, FILM_TITLES, units)
+    figures = (law_figure(wilson, against=side, units=units) for side in wilson.curve.sides)
+    yield Plot.of(*figures, caption="Wilson's model against the flows.")
+
+
+def pressure_drop_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block]:
+    """Yield each measured pressure drop's law, which needs no law of k."""
+    figures = []
+    for side in SIDES:
+        if has_values(campaign.used, f"{side}_dp"):
+            try:
+                law = _fit(campaign, f"{side}_dp")
+            except HxlabError as error:
+                yield Text(f"The {side} pressure drop is listed with the points only. {error}")
+                continue
+            yield law_formula(law, units, f"; RMS {law.rms_pct:.2f} %")
+            figures.append(law_figure(law, against=side, units=units))
+    if figures:
+        yield Plot.of(*figures, caption="Pressure drop against the stream's own flow.")

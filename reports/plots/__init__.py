@@ -1,0 +1,1 @@
+"""The figures, one module for each subject. Importing any of them loads matplotlib."""

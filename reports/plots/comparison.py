@@ -1,0 +1,52 @@
+"""Several laws in one figure, with their differences below."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...fitting.comparison import Comparison, gap, shared_range
+from ...fitting.sample import SIDES, Side
+from ..units import UnitSystem, display_unit
+from .figures import GREY, PALETTE, literal, new_figure
+from .fit import flow_title, sweep
+
+_CURVE_POINTS = 40
+
+
+def comparison_figure(comparison: Comparison, *, units: UnitSystem = "si") -> Figure:
+    """Plot the laws and their 95 % bands against each flow, through the first flows compared."""
+    laws = comparison.laws.values()
+    sides: list[Side] = [side for side in SIDES if any(side in law.curve.sides for law in laws)]
+    figure, panels = new_figure(2, len(sides), size=(5.2 * len(sides), 6.4))
+    for column, side in enumerate(sides):
+        _draw(panels[column], panels[column + len(sides)], comparison, side, units)
+    return figure
+
+
+def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: UnitSystem) -> None:
+    first, reference = next(iter(comparison.laws.items()))
+    other = "cold" if side == "hot" else "hot"
+    held = float(comparison.differences[f"{other}_flow_kg_s"].iloc[0])
+    flow_unit, unit = display_unit("_kg_s", units), display_unit(reference.column, units)
+    ends = shared_range(comparison.laws, side)
+    shared = np.geomspace(*ends, _CURVE_POINTS)
+    for (name, law), colour in zip(comparison.laws.items(), cycle(PALETTE)):
+        along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
+        estimate = law.estimate(*sweep(side, along, held))
+        band = {"color": colour, "alpha": 0.15, "linewidth": 0}
+        upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=literal(name))
+        upper.fill_between(flow_unit(along), *map(unit, estimate.confidence), **band)
+        if name != first:
+            places = sweep(side, shared, held)
+            middle, low, high = gap(reference, law, *places, comparison.same_sensors).percentages
+            lower.plot(flow_unit(shared), middle, color=colour)
+            lower.fill_between(flow_unit(shared), low, high, **band)
+    if np.isfinite(held):
+        upper.set_title(f"at a {other} flow of {flow_unit.text(held)}", fontsize=10)
+    upper.set_ylabel(unit.titled(reference.symbol))
+    upper.legend(fontsize=8, edgecolor="none")
+    lower.axhline(0, color=GREY, linewidth=0.8)
+    lower.sharex(upper)
+    lower.set(xlabel=flow_title(reference, side, units), ylabel="above the first law, %")

@@ -1,0 +1,48 @@
+"""A decision on the terminal."""
+
+import math
+
+from ...sizing.certification.assessment import Assessment
+from ...sizing.certification.decision import is_accepted
+from ..documents.certificate import Certification
+from ..documents.certificate_content import decision_table, findings, specification
+from ..documents.description import counted
+from ..tables import OutputFormat, print_facts, print_frame, print_json, warn
+from ..units import UnitSystem, decimals_for, display_unit
+
+
+def print_certification(done: Certification, output: OutputFormat, units: UnitSystem) -> None:
+    """Print the decision in each regime, and what was written."""
+    assessment = done.assessment
+    regimes, titles = decision_table(assessment)
+    written = {"pdf": done.pdf, "bundle": done.bundle, "fingerprint": done.fingerprint}
+    if output == "json":
+        notes = [*findings(assessment), *assessment.law.notes]
+        print_json({**assessment.to_dict(), "notes": notes, "number": done.number, **written})
+    elif output == "csv":
+        print_frame(regimes, output)
+    else:
+        law = assessment.law
+        basis = f"{law.model} law of measured {law.symbol}, {counted(len(law.sample), 'point')}"
+        terms = [("Limit", specification(assessment, units)), ("Rule", assessment.claim.terms.rule)]
+        print_facts([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")
+        print_frame(regimes, columns=titles, units=units)
+        labels = ("Number", "Certificate", "Evidence", "Fingerprint")
+        facts = zip(labels, (done.number, *written.values()), strict=True)
+        if done.pdf:
+            print_facts((label, str(value)) for label, value in facts if value)
+    for note in (*findings(assessment), *assessment.law.notes):
+        warn(note)
+
+
+def failure(assessment: Assessment, units: UnitSystem) -> str:
+    """Say which regimes failed, and the most that each could claim."""
+    unit, parts = display_unit("_w", units), []
+    for regime in assessment.regimes:
+        if not is_accepted(regime.outcome):
+            most = max(unit(regime.claimable), 0.0)
+            places = decimals_for(most)
+            # Rounded down, so that a claim of the printed figure does pass.
+            shown = math.floor(most * 10**places) / 10**places
+            parts.append(f'{shown:.{places}f} {unit.label} in regime "{regime.claimed.name}"')
+    return f"Not certified. These tests support a claim of at most {' and '.join(parts)}."

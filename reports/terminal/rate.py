@@ -1,0 +1,81 @@
+"""Ratings on the terminal."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...sizing.rating.three_streams import ThreeStreamResult
+from ...sizing.rating.two_streams import TwoStreamResult
+from ..tables import OutputFormat, print_facts, print_frame, warn
+from ..units import UnitSystem, display_unit
+from .mtd import print_sections
+
+_TWO_STREAMS = {
+    "arrangement": "arrangement",
+    "q_w": "duty",
+    "hot_out_c": "hot out",
+    "cold_out_c": "cold out",
+    "turn_c": "turn",
+    "dt_mean_k": "mean difference",
+    "effectiveness": "effect.",
+    "ntu": "NTU",
+    "hot_flow_kg_s": "hot flow",
+    "cold_flow_kg_s": "cold flow",
+}
+_THREE_STREAMS = {
+    "stream": "stream",
+    "in_c": "inlet",
+    "out_c": "outlet",
+    "q_w": "heat taken up",
+    "flow_kg_s": "flow",
+}
+
+
+def print_ratings(
+    results: Sequence[TwoStreamResult | ThreeStreamResult], output: OutputFormat, units: UnitSystem
+) -> None:
+    """Print the results of one case, and then their cautions."""
+    frame = pd.DataFrame([result.to_dict() for result in results])
+    first = results[0]
+    if output != "table":
+        print_frame(frame, output)
+    elif isinstance(first, ThreeStreamResult):
+        _print_three_streams(first, units)
+    else:
+        degrees, ends = display_unit("t_c", units).text, first.point.terminals
+        inlets = f"hot {degrees(ends.hot_in)}, cold {degrees(ends.cold_in)}"
+        print_facts([("UA", display_unit("ua_w_k", units).text(first.ua)), ("Inlets", inlets)])
+        _print_known(frame, _TWO_STREAMS, units)
+        if len(results) == 1:
+            print_sections(first.point, units)
+    for result in results:
+        for note in result.notes:
+            warn(note)
+
+
+def _print_known(frame: pd.DataFrame, columns: dict[str, str], units: UnitSystem) -> None:
+    known = set(frame.dropna(axis="columns", how="all").columns)
+    print_frame(
+        frame, columns={n: title for n, title in columns.items() if n in known}, units=units
+    )
+
+
+def _print_three_streams(result: ThreeStreamResult, units: UnitSystem) -> None:
+    rating, exchanger = result.rating, result.rating.field.exchanger
+    layout, conductance = exchanger.layout, display_unit("ua_w_k", units).text
+    facts = [("Outer stream", "mixed" if exchanger.outer_mixed else "unmixed")]
+    for name in (*layout.walls, "ua_ambient"):
+        if (ua := getattr(exchanger.conductances, name)) or name in (*layout.walls, result.unknown):
+            facts.append((name, conductance(ua) + (" (found)" if name == result.unknown else "")))
+    if result.found is not None:
+        kelvin = display_unit("dt_k", units)
+        per_degree = conductance(result.found.ua_per_kelvin * kelvin.size)
+        facts.append(("Sensitivity", f"{per_degree} for each {kelvin.label} of the outlet"))
+    if rating.turn is not None:
+        facts.append(("Turning temperature", display_unit("t_c", units).text(rating.turn)))
+    if exchanger.conductances.ua_ambient:
+        facts.append(("Loss to ambient", display_unit("q_w", units).text(rating.loss)))
+    print_facts(facts, title=f"{layout.name} ({layout.code})")
+    columns = layout.fluids, rating.field.inlets, rating.outlets, rating.duties, result.flows
+    frame = pd.DataFrame(dict(zip(_THREE_STREAMS, columns, strict=True)))
+    _print_known(frame, _THREE_STREAMS, units)

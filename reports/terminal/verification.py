@@ -1,0 +1,59 @@
+"""A verification on the terminal."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from ... import __version__
+from ...sizing.certification.verification import Difference, Verification
+from ..tables import OutputFormat, inform, print_facts, print_frame, print_json
+
+_MOST_SHOWN = 30
+_HASH_SHOWN = 12
+
+
+def print_verification(checked: Verification, output: OutputFormat) -> None:
+    """Print whether a bundle matches, or what differs, and what that is worth."""
+    differences = [asdict(difference) for difference in checked.differences]
+    if output == "json":
+        print_json({"matches": checked.matches, **asdict(checked)})
+    elif output == "csv":
+        print_frame(
+            pd.DataFrame(differences, columns=["place", "item", "recorded", "found"]), output
+        )
+    else:
+        _print_for_people(checked)
+    if checked.matches:
+        inform("Compare the fingerprint and the figures with those on the signed certificate.")
+    elif checked.hxlab_version != __version__:
+        inform(
+            f"The bundle was made by hxlab {checked.hxlab_version}, and this is {__version__}. "
+            "If no file differs, verify it with that version too."
+        )
+    inform("This is a check of consistency. It is no signature.")
+
+
+def _print_for_people(checked: Verification) -> None:
+    verdict = "matches" if checked.matches else "DOES NOT MATCH"
+    facts = [
+        ("Exchanger", checked.exchanger),
+        ("Recorded", f"{checked.decision}, by hxlab {checked.hxlab_version}"),
+        ("Tolerance", f"{checked.tolerance:g} of each figure"),
+        ("Fingerprint", checked.fingerprint),
+    ]
+    print_facts(facts, title=f"Certificate {checked.number} {verdict} its evidence")
+    if checked.differences:
+        print_frame(pd.DataFrame(map(_row, checked.differences[:_MOST_SHOWN])))
+    if (more := len(checked.differences) - _MOST_SHOWN) > 0:
+        inform(f"… and {more} more differences, which --format csv lists.")
+
+
+def _row(difference: Difference) -> dict[str, str]:
+    def text(value: object) -> str:
+        if isinstance(value, str) and len(value) == 64 and " " not in value:
+            return f"{value[:_HASH_SHOWN]}…"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "–" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
+
+    return {name: text(value) for name, value in asdict(difference).items()}

@@ -1,0 +1,89 @@
+"""The claim file: the duties claimed, the rule that decides them, and who certifies for whom."""
+
+import datetime
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...acquisition.rig import Rig
+from ...acquisition.settings import (
+    Name,
+    Resistance,
+    Section,
+    SettingError,
+    SettingsFile,
+    Share,
+    TemperatureDifference,
+    load_settings,
+    parse_settings,
+)
+from ...thermal.steam import Steam
+from ..operation import Operation
+from ..regimes import RegimeSettings, settle_regimes
+from .decision import Rule
+
+
+class Terms(Section):
+    """How the claim is decided. `share` of each claimed duty must be reached with the `fouling`."""
+
+    rule: Rule = "guarded"
+    share: Annotated[Share, Field(gt=0)] = 0.95
+    fouling: Resistance = 0.0
+    model: Literal["power", "wilson", "shifted"] = "power"
+    temperature_margin: TemperatureDifference = 10.0
+
+
+class Particulars(Section):
+    """What a certificate states and only the laboratory knows."""
+
+    laboratory: Name
+    customer: Name
+    signatory: Name
+    signatory_role: Name | None = None
+    prefix: Annotated[str, Field(max_length=24)] = ""
+    site: Name | None = None
+    received: datetime.date | None = None
+    condition: Name | None = None
+    sampling: Name | None = None
+    deviations: Name | None = None
+    outside_results: Name | None = None
+
+
+class Claim(SettingsFile):
+    """A checked claim file. Get one from `load_claim`."""
+
+    terms: Terms = Field(default_factory=Terms, alias="claim")
+    regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
+    certificate: Particulars
+
+    @model_validator(mode="after")
+    def _regimes_suit(self) -> Self:
+        for position, regime in enumerate(self.regimes):
+            key = ("regime", position)
+            if any(regime.name == other.name for other in self.regimes[:position]):
+                raise SettingError(f'two regimes are called "{regime.name}". Rename one.', *key)
+            if regime.k_clean is not None:
+                raise SettingError(
+                    "a certificate takes k from the tests. Remove it.", *key, "k_clean"
+                )
+        return self
+
+    def operation(self, rig: Rig) -> Operation:
+        """Return the regimes' duties, inlets and mass flows, for the fluids that were tested."""
+        hot, cold = rig.hot.make_fluid(), rig.cold.make_fluid()
+        assert not isinstance(cold, Steam)
+        try:
+            return settle_regimes(self.regimes, hot, cold)
+        except SettingError as error:
+            raise self.fault(str(error), *error.key) from None
+
+
+def parse_claim(text: str, name: str = "the claim file") -> Claim:
+    """Check the text of a claim file. `name` stands for it in messages."""
+    return parse_settings(text, name, Claim)
+
+
+def load_claim(path: str | Path) -> Claim:
+    """Read and check a claim file."""
+    return load_settings(path, Claim)

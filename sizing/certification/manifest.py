@@ -1,0 +1,114 @@
+"""The manifest of an evidence bundle: which runs a certificate rests on, and what they gave.
+
+Every hxlab must go on reading what is written here. Add a key only if its absence has a meaning;
+any other change is a new version.
+"""
+
+import json
+import math
+import re
+from datetime import datetime
+from pathlib import PurePath
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from ...errors import InputError
+from .campaign import Campaign
+
+FORMAT, VERSION = "hxlab-evidence", 1
+MOST_RUNS = 10_000
+
+_POINT_VALUES = (
+    *("hot_in_c", "hot_out_c", "cold_in_c", "cold_out_c", "hot_flow_kg_s", "cold_flow_kg_s"),
+    *("hot_dp_pa", "cold_dp_pa", "q_w", "q_w_u95", "ua_w_k", "ua_w_k_u95"),
+    *("k_w_m2k", "k_w_m2k_u95"),
+)
+
+
+class RunRecord(BaseModel):
+    """One source file. `date` stands in where the file has none; `excluded` gives the reasons."""
+
+    run: str
+    revision: int
+    file: str
+    date: datetime | None
+    operator: str | None
+    excluded: dict[str, str]
+
+    @property
+    def suffix(self) -> str:
+        """The file's ending, if it is a plain one. Nothing else of its name is ever a path."""
+        suffix = PurePath(self.file).suffix.lower()
+        return suffix if re.fullmatch(r"\.[a-z0-9]{1,8}", suffix) else ".dat"
+
+
+class Correction(BaseModel):
+    """The certificate that this one replaces, and why."""
+
+    number: str
+    reason: str
+
+
+class Manifest(BaseModel):
+    """`other_runs` were stored for the exchanger and not chosen. `result` is the assessment's."""
+
+    format: Literal["hxlab-evidence"] = FORMAT
+    version: int = VERSION
+    hxlab_version: str
+    number: str
+    issued_at: datetime
+    supersedes: Correction | None
+    runs: list[RunRecord] = Field(min_length=1, max_length=MOST_RUNS)
+    other_runs: list[str]
+    result: dict[str, Any]
+    points: list[dict[str, Any]]
+
+    def to_bytes(self) -> bytes:
+        text = json.dumps(
+            self.model_dump(mode="json"), indent=1, ensure_ascii=False, allow_nan=False
+        )
+        return f"{text}\n".encode()
+
+
+def parse_manifest(raw: bytes, name: str) -> Manifest:
+    """Check a manifest's bytes. `name` stands for its bundle in messages."""
+    try:
+        document = json.loads(raw)
+    except (ValueError, RecursionError):
+        raise InputError(f"{name}: its manifest is not JSON. Ask for a fresh copy.") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{name} is not an evidence bundle. Name the .zip that certify wrote.")
+    if isinstance(version := document.get("version"), int) and version > VERSION:
+        raise InputError(
+            f"{name} is a bundle of format {version}, and this hxlab reads up to {VERSION}. "
+            "Upgrade hxlab."
+        )
+    try:
+        return Manifest.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            f"{name}: its manifest is damaged at {'.'.join(map(str, fault['loc']))} "
+            f"({fault['msg'].lower()}). Ask for a fresh copy."
+        ) from None
+
+
+def point_records(campaign: Campaign) -> list[dict[str, Any]]:
+    """Return every point as a manifest records it, in SI, with None for a missing value."""
+    return [
+        {
+            "run": point["run"],
+            "point": point["point"],
+            "used": bool(used),
+            "tested_at": point["tested_at"].isoformat() if dated else None,
+            "readings": int(point["readings"]),
+            **{name: point[name] if math.isfinite(point[name]) else None for name in _POINT_VALUES},
+        }
+        for point, used, dated in zip(
+            campaign.points.to_dict("records"),
+            campaign.is_used,
+            campaign.points["tested_at"].notna(),
+            strict=True,
+        )
+    ]

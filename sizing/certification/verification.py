@@ -1,0 +1,180 @@
+"""Derive a certificate's result again from its bundle alone, and say what differs.
+
+Three things are compared, so that covering up one change leaves another showing: each file with
+its listed hash, each recorded figure with the figure derived again, and the files' fingerprint
+with the one that the PDF carries.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...acquisition.rig import parse_rig
+from ...errors import HxlabError, InputError
+from .assessment import assess
+from .bundle import (
+    CLAIM,
+    MANIFEST,
+    MOST_DOCUMENT_BYTES,
+    MOST_READINGS_BYTES,
+    PDF,
+    SUMS,
+    Bundle,
+    fingerprint,
+    open_bundle,
+    readings_name,
+    rig_name,
+)
+from .claim import parse_claim
+from .evidence import NoRoomError, assemble, reduce_again
+from .manifest import Manifest, parse_manifest, point_records
+
+TOLERANCE = 1e-6
+"""Far above the rounding between machines, and far below a certificate's last printed digit."""
+
+_ROUNDING_AT_ZERO = 1e-9
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One thing that is not as the bundle records it."""
+
+    place: str
+    item: str
+    recorded: object
+    found: object
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a bundle records of its certificate, and every difference from that."""
+
+    number: str
+    exchanger: str
+    decision: str
+    hxlab_version: str
+    fingerprint: str
+    tolerance: float
+    differences: tuple[Difference, ...]
+
+    @property
+    def matches(self) -> bool:
+        return not self.differences
+
+
+def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
+    """Check a bundle, or its unpacked folder, with no database. `tolerance` is relative.
+
+    A match shows that the readings, the rig files, the claim and the result are consistent. It is
+    no signature: anyone can make a consistent bundle from invented readings.
+    """
+    if not 0 <= tolerance <= 0.01:
+        raise InputError(f"A tolerance of {tolerance:g} proves nothing. Give one from 0 to 0.01.")
+    with open_bundle(path) as bundle:
+        manifest = parse_manifest(bundle.read(MANIFEST, MOST_DOCUMENT_BYTES), bundle.name)
+        listed, pdf = bundle.listed_sums(), bundle.read(PDF, MOST_DOCUMENT_BYTES)
+        sums = _hash_all(bundle, manifest)
+        differences = [
+            *_compare_files(listed, sums),
+            *_compare_figures(bundle, manifest, tolerance),
+        ]
+    found = fingerprint(sums)
+    # The PDF has it among its keywords, which PDF/A keeps as plain text.
+    if found.encode() not in pdf:
+        differences.append(Difference(PDF, "fingerprint", "that of other files", found))
+    return Verification(
+        number=manifest.number,
+        exchanger=str(manifest.result.get("exchanger")),
+        decision=str(manifest.result.get("decision")),
+        hxlab_version=manifest.hxlab_version,
+        fingerprint=found,
+        tolerance=tolerance,
+        differences=tuple(differences),
+    )
+
+
+def _hash_all(bundle: Bundle, manifest: Manifest) -> dict[str, str]:
+    bundle.read(CLAIM)
+    for position, run in enumerate(manifest.runs):
+        bundle.read(rig_name(position))
+        for _ in bundle.blocks(readings_name(position, run.suffix), MOST_READINGS_BYTES):
+            pass
+    return {name: sha256 for name, sha256 in bundle.sums.items() if name != SUMS}
+
+
+def _compare_files(listed: Mapping[str, str], sums: Mapping[str, str]) -> Iterator[Difference]:
+    for name in sorted((listed.keys() | sums.keys()) - {SUMS}):
+        if listed.get(name) != sums.get(name):
+            yield Difference(name, "SHA-256", listed.get(name), sums.get(name))
+
+
+def _compare_figures(bundle: Bundle, manifest: Manifest, tolerance: float) -> Iterator[Difference]:
+    try:
+        rigs = [parse_rig(bundle.text(n), n) for n in map(rig_name, range(len(manifest.runs)))]
+        reductions = []
+        for position, (run, rig) in enumerate(zip(manifest.runs, rigs, strict=True)):
+            name = readings_name(position, run.suffix)
+            blocks = bundle.blocks(name, MOST_READINGS_BYTES)
+            reductions.append(reduce_again(run, rig, blocks, bundle.sizes[name]))
+        campaign = assemble(manifest.runs, rigs, reductions)
+        yield from compare_points(manifest.points, point_records(campaign), tolerance)
+        result = assess(parse_claim(bundle.text(CLAIM), CLAIM), campaign).to_dict()
+    except NoRoomError:
+        raise
+    except HxlabError as error:
+        yield Difference("result", "decision", manifest.result.get("decision"), f"none. {error}")
+    else:
+        yield from _compare_result(manifest.result, result, tolerance)
+
+
+def compare_points(
+    recorded: Sequence[Mapping[str, Any]], found: Sequence[Mapping[str, Any]], tolerance: float
+) -> Iterator[Difference]:
+    """Compare two lists of points as a manifest records them."""
+    old, new = (
+        {f"point {point.get('point')} of {point.get('run')}": point for point in points}
+        for points in (recorded, found)
+    )
+    yield from _compare_named(old, new, tolerance)
+
+
+def _compare_result(
+    recorded: Mapping[str, Any], found: Mapping[str, Any], tolerance: float
+) -> Iterator[Difference]:
+    def parts(result: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+        law, listed = _table(result.get("law")), result.get("regimes")
+        regimes = map(_table, listed if isinstance(listed, list) else ())
+        return {
+            "law": {**law, **_table(law.get("parameters"))},
+            **{f'regime "{regime.get("regime")}"': regime for regime in regimes},
+            "result": result,
+        }
+
+    yield from _compare_named(parts(recorded), parts(found), tolerance)
+
+
+def _table(value: object) -> Mapping[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _compare_named(
+    recorded: Mapping[str, Mapping[str, Any]],
+    found: Mapping[str, Mapping[str, Any]],
+    tolerance: float,
+) -> Iterator[Difference]:
+    for place in {**recorded, **found}:
+        if (place in recorded) != (place in found):
+            yield Difference(place, "present", place in recorded, place in found)
+            continue
+        for item, value in found[place].items():
+            stated = recorded[place].get(item)
+            if not isinstance(value, dict | list) and not _agree(stated, value, tolerance):
+                yield Difference(place, item, stated, value)
+
+
+def _agree(recorded: object, found: object, tolerance: float) -> bool:
+    if isinstance(recorded, float) and isinstance(found, float):
+        return math.isclose(recorded, found, rel_tol=tolerance, abs_tol=_ROUNDING_AT_ZERO)
+    return recorded == found

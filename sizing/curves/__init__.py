@@ -1,0 +1,1 @@
+"""Supply and return temperatures against the outdoor temperature."""

@@ -1,0 +1,1 @@
+"""Duty and outlets of a given exchanger, from a case file."""

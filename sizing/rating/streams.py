@@ -1,0 +1,96 @@
+"""A stream in a rating case: a fluid with its flow and inlet, or just a capacity rate."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import PlainValidator, model_validator
+
+from ...acquisition.settings import SettingError, Temperature
+from ...acquisition.streams import StreamSettings
+from ...acquisition.units import Kind, parse_quantity
+from ...errors import InputError
+from ...thermal import Air, Steam, Stream, saturation_temperature
+from ...thermal.arrays import floats
+from ...thermal.psychrometrics import dew_point
+from ..regimes import Flow
+
+
+def _capacity_rate(text: object) -> float:
+    if str(text).strip().lower() in ("infinite", "inf"):
+        return math.inf
+    if (rate := parse_quantity(text, Kind.CONDUCTANCE)) <= 0:
+        raise InputError(f'"{text}" is not above zero. Check it.')
+    return rate
+
+
+class CaseStream(StreamSettings):
+    """One stream. A volume `flow` is that at the inlet; steam has none, since the duty sets it."""
+
+    inlet: Temperature | None = None
+    flow: Flow | None = None
+    capacity_rate: Annotated[float, PlainValidator(_capacity_rate)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stand_for_a_fluid(cls, table: Any) -> Any:
+        """A capacity rate acts as that many kg/s of a fluid whose cp is 1."""
+        if not isinstance(table, Mapping) or "capacity_rate" not in table:
+            return table
+        for key in ("fluid", "flow", "pressure", "humidity"):
+            if key in table:
+                raise SettingError(f"capacity_rate leaves no use for {key}. Remove one.", key)
+        return {**table, "fluid": {"cp": "1 J/(kg*K)"}}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.condenses:
+            if self.flow is not None:
+                raise SettingError("the duty sets the flow of steam. Remove it.", "flow")
+            if (self.inlet is None) == (self.pressure is None):
+                raise SettingError(
+                    "give steam either its pressure or, as inlet, its condensing temperature."
+                )
+        elif self.inlet is None:
+            raise SettingError('"inlet" is missing. Add it, as in inlet = "70 degC".')
+        elif self.flow is None and self.capacity_rate is None:
+            raise SettingError('"flow" is missing. Add it, or give capacity_rate and no fluid.')
+        self.make_stream()
+        return self
+
+    @property
+    def inlet_temperature(self) -> float:
+        """The inlet, °C, which for steam may follow from its pressure."""
+        if self.inlet is not None:
+            return self.inlet
+        assert self.pressure is not None
+        return float(saturation_temperature(self.pressure.absolute()))
+
+    def make_stream(self) -> Stream:
+        fluid, inlet = self.make_fluid(), self.inlet_temperature
+        if isinstance(fluid, Steam):
+            return Stream(fluid, math.nan, inlet)
+        fluid.require(inlet, "the inlet")
+        if self.flow is None:
+            return Stream(fluid, self.capacity_rate or math.nan, inlet)
+        return Stream(fluid, self.flow.mass(fluid, inlet), inlet)
+
+    def mass_flow(self, duty: float) -> float:
+        """Return kg/s: for steam, what `duty` condenses; NaN for a bare capacity rate."""
+        stream = self.make_stream()
+        if isinstance(stream.fluid, Steam):
+            return duty / float(stream.fluid.latent_heat(stream.inlet))
+        return math.nan if self.flow is None else float(floats(stream.flow))
+
+    def dew_caution(self, name: str, outlet: float) -> list[str]:
+        """Return a caution if this is moist air that leaves below its dew point."""
+        fluid = self.make_fluid()
+        if not isinstance(fluid, Air) or not self.humidity:
+            return []
+        dew = float(dew_point(fluid.humidity, fluid.pressure))
+        if not outlet < dew:
+            return []
+        return [
+            f"the {name} stream leaves at {outlet:.1f} °C, below its dew point of {dew:.1f} °C. "
+            "Condensation is not modelled, so the real duty and outlets will differ."
+        ]
