@@ -11,9 +11,6 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the results.")] = Path(),
 ) -> None:
     """Take a published coil test from its readings to a report."""
-    from ..pipeline.validation.suite import preload
-
-    preload()
     from ..acquisition.rig import load_rig
     from ..data import example_folder
     from ..fitting.stored import load_series, store_fit

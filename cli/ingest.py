@@ -36,6 +36,10 @@ def command(
     output: Format = "table",
 ) -> None:
     """Reduce files and store them, with their sources."""
+    from ..pipeline.validation import sideline
+
+    if len(files) == 1 and scheduler is None:
+        sideline.start_for(files[0])
     from ..acquisition.rig import load_rig
 
     ingest_and_tell(

@@ -16,18 +16,19 @@ def command(
     units: Units = "si",
 ) -> None:
     """Print a file's reduced points; nothing is stored."""
+    from ..pipeline.validation import sideline
+
+    sideline.start_for(file)
     from ..acquisition.rig import load_rig
     from ..pipeline.run import reduce_file
-    from ..pipeline.validation.suite import preload
     from ..reports.points import print_points, report_findings
     from ..reports.tables import print_frame
 
-    preload()
     reduction = reduce_file(file, load_rig(rig))
     if output == "table":
         print_points(reduction.points, units)
     else:
         print_frame(reduction.points, output)
     report_findings(reduction, str(file))
-    if (reduction.points["status"] == "rejected").all():
+    if set(reduction.points["status"]) == {"rejected"}:
         raise NoResultError(f"{file} has no usable point.")

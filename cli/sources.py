@@ -53,9 +53,9 @@ def check_source(
 
 
 def _reduce(file: Path, rig_file: Path) -> "Series":
-    from ..pipeline.validation.suite import preload
+    from ..pipeline.validation import sideline
 
-    preload()
+    sideline.start_for(file)
     from ..acquisition.rig import load_rig
     from ..fitting.stored import Series
     from ..pipeline.run import reduce_file

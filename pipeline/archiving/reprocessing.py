@@ -20,7 +20,6 @@ from ..store.loading import Source, load_source, selected_runs
 from ..store.saving import Details, Draft, rig_hash, save_revision
 from ..store.selection import EVERYTHING, Revision, Selection, find_exchanger, find_run
 from ..store.succession import Succession, succession
-from ..validation.suite import preload
 
 _SIDE_BY_SIDE = ("status", "q_w", "ua_w_k", "k_w_m2k", "k_std_w_m2k")
 _COMPARED = [name for name in POINT_COLUMNS if name not in ("exchanger", "run", "point")]
@@ -108,7 +107,6 @@ class _Job:
         same_rig = self.rig is None or rig_hash(self.rig) == old.rig_sha256
         if same_rig and old.hxlab_version == __version__:
             return _Redone("unchanged", "It was derived with this rig file and this hxlab.")
-        preload()
         with reading(self.db) as connection:
             source = load_source(connection, old)
         try:

@@ -14,7 +14,6 @@ from ..result import Reduction
 from ..run import reduce_file
 from ..store.admission import printable
 from ..store.sources import Content, pack
-from ..validation.suite import preload
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,6 @@ def take_snapshot(path: Path, rig: Rig) -> Snapshot:
     still being written, the reduction is done again from the copy.
     """
     before, stop = _stamp(path), Event()
-    preload()
     with ThreadPoolExecutor(1) as thread:
         packing = thread.submit(_pack, path, stop)
         try:

@@ -2,8 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from importlib import import_module
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from ...thermal.arrays import BoolArray, FloatArray
 from ..result import CHECK_COLUMNS
+from . import sideline
 
 if TYPE_CHECKING:
     from great_expectations.expectations.expectation import Expectation
@@ -38,12 +38,12 @@ class Check:
     """True if an earlier rejection makes this check fail too, and so makes it mere noise."""
 
     def expectation(self, number: int) -> "Expectation":
-        from great_expectations import expectations
+        from great_expectations.expectations import core
 
         common: dict[str, Any] = {"column": self.column, "meta": {"check": number}}
         if self.low is None and self.high is None:
-            return expectations.ExpectColumnValuesToNotBeNull(**common)
-        return expectations.ExpectColumnValuesToBeBetween(
+            return core.ExpectColumnValuesToNotBeNull(**common)
+        return core.ExpectColumnValuesToBeBetween(
             min_value=self.low,
             max_value=self.high,
             strict_min=self.strict,
@@ -86,15 +86,17 @@ class Verdicts:
         return pd.DataFrame(self._results, columns=list(CHECK_COLUMNS))
 
 
-def preload() -> None:
-    """Start the slow import of Great Expectations on a thread, so that other work can go on."""
-    threading.Thread(target=import_module, args=("great_expectations",), name="preload").start()
-
-
 def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     """Return each check's kind of expectation, and the positions that failed it."""
     if not checks:
         return []
+    # The wording stays here: a closure cannot cross to another process.
+    bare = [replace(check, explain=str) for check in checks]
+    with _ONE_SUITE_AT_A_TIME:
+        return sideline.call(_validate, bare)
+
+
+def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     import great_expectations as gx
     from great_expectations.data_context.types import base
 
@@ -104,15 +106,14 @@ def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
         analytics_enabled=False,
         progress_bars=base.ProgressBarsConfig(globally=False),  # pyright: ignore[reportArgumentType]
     )
-    with _ONE_SUITE_AT_A_TIME:
-        context = gx.get_context(project_config=config, mode="ephemeral")
-        asset = context.data_sources.add_pandas("hxlab").add_dataframe_asset("points")
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-        expectations = [check.expectation(number) for number, check in enumerate(checks)]
-        outcome = batch.validate(
-            gx.ExpectationSuite("rig", expectations=expectations),
-            result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0},
-        )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("hxlab").add_dataframe_asset("points")
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    expectations = [check.expectation(number) for number, check in enumerate(checks)]
+    outcome = batch.validate(
+        gx.ExpectationSuite("rig", expectations=expectations),
+        result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0},
+    )
     failures = {}
     for result in outcome.results:
         expectation, rows = result.expectation_config, result.result.get("unexpected_index_list")
