@@ -127,11 +127,11 @@ class Readings:
             if signal.channel.calibration or signal.channel.thermocouple:
                 pairs = zip(signal.channel.columns, self._columns[name], values, strict=False)
                 for key, column, value in pairs:
-                    self._note_dead_signals(block["line"], column, columns[key], value)
+                    self._note_dead_signals(block["line"].to_numpy(), column, columns[key], value)
         return sensors
 
     def _note_dead_signals(
-        self, lines: pd.Series, column: Column, raw: FloatArray, value: FloatArray
+        self, lines: np.ndarray, column: Column, raw: FloatArray, value: FloatArray
     ) -> None:
         dead = np.flatnonzero(np.isfinite(raw) & np.isnan(value))
 
@@ -141,7 +141,7 @@ class Readings:
                 "Is the circuit broken, the unit wrong, or a reading that it needs missing?"
             )
 
-        self._log.add_each(lines.to_numpy()[dead], "fault_value", describe, column.name)
+        self._log.add_each(lines[dead], "fault_value", describe, column.name)
 
     def _doubts(self) -> Iterator[str]:
         if self._table.is_time_series and not self.is_time_series:

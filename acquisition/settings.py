@@ -226,8 +226,8 @@ def _written_part(location: Sequence[str | int], table: Any) -> list[str | int]:
     """Keep the steps of a pydantic location that are in the file; others name union members."""
     key: list[str | int] = []
     for step in location:
-        in_list = isinstance(table, list) and isinstance(step, int) and step < len(table)
-        if in_list or (isinstance(table, dict) and step in table):
+        members: Any = dict(enumerate(table)) if isinstance(table, list) else table
+        if isinstance(members, dict) and step in members:
             key.append(step)
-            table = table[step]
+            table = members[step]
     return key

@@ -19,7 +19,7 @@ def average_readings(readings: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     means = {"point": points, "readings": np.bincount(codes, minlength=len(points))}
     if "line" in readings:
         lines = readings["line"].groupby(codes)
-        means |= {"first_line": lines.min().to_numpy(), "last_line": lines.max().to_numpy()}
+        means |= {"first_line": np.asarray(lines.min()), "last_line": np.asarray(lines.max())}
     deviations = {}
     for channel in rig.measured:
         sensors = readings.loc[:, rig.sensors(channel)]

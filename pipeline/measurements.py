@@ -56,7 +56,7 @@ def measure(source: Readings) -> Measurements:
         windows = pd.DataFrame(columns=["point", "start_s", "end_s", "steady", "spikes", "note"])
         trace = pd.DataFrame(columns=["time_s", "channel", "value", "spike"])
     found = source.problems()
-    problems = pd.concat([found[list(PROBLEM_COLUMNS)], *searched], ignore_index=True)
+    problems = pd.concat([found.loc[:, list(PROBLEM_COLUMNS)], *searched], ignore_index=True)
     if readings.empty:
         causes = " ".join(problems["message"].tail(3))
         error = NoResultError if source.is_time_series else InputError

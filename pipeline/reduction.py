@@ -1,7 +1,5 @@
 """The heat balance and the coefficient of each point, on arrays."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..acquisition.rig import Rig
@@ -22,22 +20,25 @@ def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
     """
     with np.errstate(all="ignore"):
         humidity = measured_humidity(inputs, rig)
-        streams = {side: stream_state(inputs, rig, side, humidity) for side in SIDES}
-        values = _close_balance(streams, {side: inputs.get(f"{side}_cp", 1.0) for side in SIDES})
+        streams: dict[Side, StreamState] = {
+            side: stream_state(inputs, rig, side, humidity) for side in SIDES
+        }
+        values = _close_balance(streams, inputs)
         values |= _surroundings(inputs, streams)
         return values | _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
 
 
 def _heat_per_kg(stream: StreamState, side: Side) -> FloatArray:
-    outlet = floats(stream.outlet)
+    outlet = stream.outlet
+    assert outlet is not None
     if isinstance(stream.fluid, Steam):
-        return stream.fluid.heat_released(floats(stream.condensing), stream.inlet, outlet)
+        assert stream.condensing is not None
+        return stream.fluid.heat_released(stream.condensing, stream.inlet, outlet)
     return _GAINS[side] * (stream.fluid.enthalpy(outlet) - stream.fluid.enthalpy(stream.inlet))
 
 
-def _close_balance(
-    streams: dict[Side, StreamState], cp_factors: dict[Side, FloatArray | float]
-) -> dict[str, FloatArray]:
+def _close_balance(streams: dict[Side, StreamState], inputs: Values) -> dict[str, FloatArray]:
+    cp_factors = {side: inputs.get(f"{side}_cp", 1.0) for side in SIDES}
     duties = {
         side: stream.flow * _heat_per_kg(stream, side) * cp_factors[side]
         for side, stream in streams.items()
@@ -46,9 +47,8 @@ def _close_balance(
     duty = floats(sum(duties.values())) / len(duties)
     imbalance = duties["hot"] - duties["cold"] if len(duties) == 2 else np.nan
     values = {"q_w": duty, "balance_pct": 100 * imbalance / duty}
-    for side, measured in streams.items():
-        stream = _completed(measured, side, duty / cp_factors[side])
-        flow, outlet = floats(stream.flow), floats(stream.outlet)
+    for side, stream in streams.items():
+        flow, outlet = _flow_and_outlet(stream, side, duty / cp_factors[side])
         cp = (
             np.inf
             if isinstance(stream.fluid, Steam)
@@ -66,14 +66,16 @@ def _close_balance(
     return values
 
 
-def _completed(stream: StreamState, side: Side, duty: FloatArray) -> StreamState:
-    """Fill in the flow or the outlet that makes the stream carry `duty`."""
-    if stream.flow is None:
-        return replace(stream, flow=duty / _heat_per_kg(stream, side))
-    if stream.outlet is None and not isinstance(stream.fluid, Steam):
-        enthalpy = stream.fluid.enthalpy(stream.inlet) + _GAINS[side] * duty / stream.flow
-        return replace(stream, outlet=stream.fluid.temperature(enthalpy))
-    return stream
+def _flow_and_outlet(
+    stream: StreamState, side: Side, duty: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return both, filling in whichever was not measured so that the stream carries `duty`."""
+    flow = duty / _heat_per_kg(stream, side) if stream.flow is None else stream.flow
+    if stream.outlet is not None:
+        return flow, stream.outlet
+    assert not isinstance(stream.fluid, Steam)
+    enthalpy = stream.fluid.enthalpy(stream.inlet) + _GAINS[side] * duty / flow
+    return flow, stream.fluid.temperature(enthalpy)
 
 
 def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str, FloatArray]:

@@ -83,7 +83,7 @@ class Analysis:
     def reduction(self, run: str) -> Reduction:
         measured = self.measured
         budget = budget_frame(
-            self.model, self.effects, measured.means["point"], self.verdicts.usable
+            self.model, self.effects, measured.means.loc[:, "point"], self.verdicts.usable
         )
         budget.insert(0, "run", run)
         assumed = pd.DataFrame({"code": "assumed", "message": list(assumptions(measured.rig))})
@@ -132,10 +132,12 @@ def _test_times(measured: Measurements) -> pd.Series:
     readings, index = measured.readings, measured.means.index
     times = pd.Series(pd.NaT, index, dtype="datetime64[us]")
     if "time" in readings:
-        times = _naive(readings["time"].groupby(measured.rows).min())
+        times = _naive(pd.Series(readings["time"].groupby(measured.rows).min()))
     elif measured.started_at is not None:
         elapsed = readings["time_s"].groupby(measured.rows).min() if measured.is_time_series else 0
-        times = _naive(pd.Series(measured.started_at, index)) + pd.to_timedelta(elapsed, unit="s")
+        times = _naive(pd.Series(measured.started_at, index)) + pd.to_timedelta(
+            pd.Series(elapsed, index), unit="s"
+        )
     if date := measured.rig.test.date:
         times = times.fillna(_naive(pd.Series(date, index)))
     return times.astype("datetime64[us]")

@@ -50,14 +50,15 @@ def stream_state(inputs: Values, rig: Rig, side: Side, humidity: FloatArray | No
         condensing = inputs["hot_in"] if pressure is None else saturation_temperature(pressure)
         inlet, outlet = (condensing if t is None else t for t in (inlet, outlet))
     elif isinstance(fluid, Air) and pressure is not None:
-        fixed = humidity is None or settings.humidity is not None
-        fluid = Air(pressure, fluid.humidity if fixed else floats(humidity))
+        if humidity is None or settings.humidity is not None:
+            humidity = floats(fluid.humidity)
+        fluid = Air(pressure, humidity)
     assert inlet is not None
     flow = None
     if f"{side}_flow" in inputs:
-        t = inputs.get(meter_place(rig, side), condensing)
+        t = inputs.get(meter_place(rig, side), inlet if condensing is None else condensing)
         metered = Water() if isinstance(fluid, Steam) else fluid
-        flow = _mass_flow(inputs, rig, side, metered, floats(t), pressure)
+        flow = _mass_flow(inputs, rig, side, metered, t, pressure)
     return StreamState(fluid, pressure, inlet, outlet, flow, condensing)
 
 
@@ -87,7 +88,8 @@ def measured_humidity(inputs: Values, rig: Rig) -> FloatArray | None:
     side: Side = "hot" if rig.hot.fluid.name == "air" and rig.hot.humidity is None else "cold"
     if "humidity" in inputs or not {"wet_bulb", "relative_humidity", "dew_point"} & inputs.keys():
         return inputs.get("humidity")
-    pressure = floats(_pressure(inputs, rig, side))
+    pressure = _pressure(inputs, rig, side)
+    assert pressure is not None
     if "dew_point" in inputs:
         return psychrometrics.humidity_from_dew_point(inputs["dew_point"], pressure)
     dry = inputs.get("dry_bulb", inputs[f"{side}_in"])

@@ -23,7 +23,7 @@ def apply_zero_check(readings: pd.DataFrame, rig: Rig) -> tuple[pd.DataFrame, pd
     if check is None:
         return readings, pd.DataFrame(columns=list(OFFSET_COLUMNS))
     isothermal = readings["point"] == check.point
-    if not isothermal.any():
+    if not any(isothermal):
         advice = suggest(check.point, readings["point"].unique())
         raise rig.fault(f'the file has no point "{check.point}". {advice}', "zero_check", "point")
     sensors = [s for name in STREAM_TEMPERATURES if name in rig.channels for s in rig.sensors(name)]

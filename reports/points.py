@@ -76,7 +76,7 @@ def method_notes(points: pd.DataFrame) -> Iterator[str]:
     """Say what a reader must know to take the points rightly."""
     for channel in points["from_balance"].dropna().unique():
         yield f"{channel} comes from the heat balance, so there is no balance check."
-    if missing := points["missing_u"].explode().dropna().unique().tolist():
+    if missing := list(dict.fromkeys(name for names in points["missing_u"] for name in names)):
         yield (
             f"No uncertainty is stated for {', '.join(missing)}, so the values that rest on "
             f"{'them' if len(missing) > 1 else 'it'} have no interval. Give u or tolerance in the "
@@ -100,7 +100,7 @@ def report_findings(reduction: Reduction, source: str) -> None:
         offsets = reduction.offsets
         pairs = zip(offsets["sensor"], offsets["offset_k"], strict=True)
         action = (
-            "subtracted" if offsets["corrected"].all() else "not subtracted (set correct = true)"
+            "subtracted" if all(offsets["corrected"]) else "not subtracted (set correct = true)"
         )
         inform(f"Zero check, {action}: {', '.join(f'{s} {k:+.2f} K' for s, k in pairs)}.")
     for note in method_notes(points):

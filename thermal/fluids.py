@@ -6,14 +6,13 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-import seuif97
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .arrays import BoolArray, FloatArray, floats, kelvin
 from .psychrometrics import MOLAR_MASS_RATIO
-from .steam import saturation_pressure, saturation_temperature
+from .steam import saturation_pressure, saturation_temperature, seuif97
 
 ATMOSPHERE = 101_325.0
 _GAS_CONSTANT_OF_AIR = 287.05
@@ -190,8 +189,8 @@ class Glycol(_TabulatedLiquid):
     def __post_init__(self) -> None:
         if not 0 <= self.mass_fraction <= 0.6:
             raise InputError(
-                f"the glycol data hold for mass fractions from 0 to 0.6, not {self.mass_fraction:g}."
-                " Give this mixture's cp and density instead."
+                f"the glycol data hold for mass fractions from 0 to 0.6, "
+                f"not {self.mass_fraction:g}. Give this mixture's cp and density instead."
             )
 
     @property

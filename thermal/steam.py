@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
-import seuif97
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .arrays import FloatArray, floats
+
+# A compiled module with no type information, which an import statement would show as empty.
+seuif97 = import_module("seuif97")
 
 _CRITICAL_TEMPERATURE = 373.946
 _CRITICAL_PRESSURE = 22.064e6

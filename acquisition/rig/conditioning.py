@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...thermal.arrays import FloatArray
+from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import Water
 from ...thermal.meters import GRAVITY, manometer_pressure, mercury_density
 from ...thermal.thermocouples import ThermocoupleType
@@ -52,7 +52,7 @@ class Calibration(Section):
         if self.input == (4, 20):
             live = (values > _LIVE_LOOP_MA[0]) & (values < _LIVE_LOOP_MA[1])
             values = np.where(live, values, np.nan)
-        return np.polynomial.polynomial.polyval(values, self._coefficients)
+        return floats(np.polynomial.polynomial.polyval(values, self._coefficients))
 
 
 class Reference(Section):

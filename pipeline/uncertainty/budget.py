@@ -15,7 +15,7 @@ from .sampling import compare_intervals, sample_point
 
 def main_value(points: pd.DataFrame) -> str:
     """Return the name of the result that a test is run for: k, or with no area, UA."""
-    return "k_w_m2k" if points["k_w_m2k"].notna().any() else "ua_w_k"
+    return "k_w_m2k" if any(points["k_w_m2k"].notna()) else "ua_w_k"
 
 
 def value_named(name: str) -> str:
@@ -76,6 +76,6 @@ def choose_point(points: pd.DataFrame, point: str | None) -> pd.DataFrame:
     """Return the rows of the point so named, or all rows."""
     if point is None:
         return points
-    if not (chosen := points["point"] == point).any():
+    if not any(chosen := points["point"] == point):
         raise InputError(f'There is no point "{point}". {suggest(point, points["point"].unique())}')
     return points.loc[chosen]

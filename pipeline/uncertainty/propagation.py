@@ -61,7 +61,7 @@ def measurement_model(means: pd.DataFrame, values: Values, rig: Rig, partners: P
     for name in rig.measured:
         parts = rig.signal(name).standard_uncertainties(inputs[name])
         sources.append(Source(name, name, "sensor", *(parts or ()), stated=parts is not None))
-        if (scatter := np.nan_to_num(floats(means.get(f"{name}_sem", 0.0)))).any():
+        if (scatter := np.nan_to_num(floats(means.filter([f"{name}_sem"])).ravel())).any():
             dof = np.nan_to_num(floats(means[f"{name}_dof"]), nan=np.inf)
             sources.append(Source(f"{name} scatter", name, "scatter", scatter, dof=dof))
     for side in SIDES:
@@ -91,16 +91,14 @@ def propagate(model: Model, values: Values) -> FloatArray:
     nominal = _stacked(values)
     effects = np.empty((len(model.sources), *nominal.shape))
     slopes: dict[str, FloatArray] = {}
-    for effect, source in zip(effects, model.sources, strict=True):
+    for position, source in enumerate(model.sources):
         if source.input not in slopes:
             slopes = {source.input: _sensitivities(model, source.input, nominal)}
         slope = slopes[source.input]
         if source.stated:
-            np.multiply(
-                slope, np.nan_to_num(np.hypot(source.normal, source.rectangular)), out=effect
-            )
+            effects[position] = slope * np.nan_to_num(np.hypot(source.normal, source.rectangular))
         else:
-            effect[:] = np.where(slope == 0, 0.0, np.nan)
+            effects[position] = np.where(slope == 0, 0.0, np.nan)
     return np.moveaxis(effects, 0, -1)
 
 

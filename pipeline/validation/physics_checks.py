@@ -9,7 +9,7 @@ from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import HUMIDITIES
 from ...acquisition.rig.flow_meters import OrificeMeter
 from ...thermal import parse_arrangement, psychrometrics
-from ...thermal.arrays import FloatArray
+from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
 from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
@@ -192,7 +192,7 @@ class _Stream:
                 faults.append(f"the drop is {drop[row]:.0%} of the pressure, over 25%")
             return f"The {flow} orifice is outside ISO 5167: {'; '.join(faults)}. Calibrate it."
 
-        broken = len(plate.geometry_faults()) + 1.0 * slow + steep
+        broken = len(plate.geometry_faults()) + floats(slow) + steep
         yield Check(
             "meter_limits", "warning", f"{flow}_limits", broken, explain, high=0, follows=True
         )

@@ -49,7 +49,9 @@ class _ChannelReadings:
     def causes(self) -> dict[str, pd.DataFrame]:
         """The reader's account of this channel's unreadable cells, by point."""
         cells = self.measured.lost_cells
-        return {str(p): rows for p, rows in cells[cells["channel"] == self.name].groupby("point")}
+        return {
+            str(p): rows for p, rows in cells.loc[cells["channel"] == self.name].groupby("point")
+        }
 
     def why_lost(self, row: int) -> str:
         cells = self.causes.get(self.measured.means["point"].iat[row])
@@ -132,14 +134,14 @@ class _ChannelReadings:
         values = readings[self.rig.sensors(self.name)]
         median = values.groupby(rows).transform("median")
         off = (values - median).abs()
-        typical = _MAD_TO_SD * off.groupby(rows).transform("median")
+        typical = _MAD_TO_SD * floats(off.groupby(rows).transform("median"))
         temperature = self.rig.signal(self.name).kind is Kind.TEMPERATURE
         least = _OUTLIER_KELVIN if temperature else _OUTLIER_SHARE * floats(median.abs())
-        found = floats(off) > np.maximum(_OUTLIER_DEVIATIONS * floats(typical), least)
+        found = floats(off) > np.maximum(_OUTLIER_DEVIATIONS * typical, least)
         notes: dict[int, list[str]] = {}
         for at, sensor in np.argwhere(found):
             odd, usual = (reading(self.rig, self.name, f.iat[at, sensor]) for f in (values, median))
-            notes.setdefault(rows[at], []).append(
+            notes.setdefault(int(rows[at]), []).append(
                 f"{sensor_called(self.rig, self.name, sensor)} reads {odd} on line "
                 f"{readings['line'].iat[at]}, far from its median of {usual}. It is in the mean; "
                 "correct or delete it if it is a slip."

@@ -20,7 +20,7 @@ def print_budget(
     units: UnitSystem,
 ) -> None:
     """Print the `shares` of the value `of`, and the Monte Carlo check if it was `sampled`."""
-    totals = points[[*_KEYS, of, f"{of}_u95"]].set_axis([*_KEYS, "value", "u95"], axis=1)
+    totals = points.loc[:, [*_KEYS, of, f"{of}_u95"]].set_axis([*_KEYS, "value", "u95"], axis=1)
     totals.insert(2, "of", of)
     if sampled is not None:
         totals = totals.merge(sampled.drop(columns=["value", "u95"]), how="left", on=_KEYS)
@@ -31,7 +31,7 @@ def print_budget(
         rows = totals.to_dict("records")
         print_json([row | {"sources": sources.get((row["run"], row["point"]), [])} for row in rows])
     elif len(totals) == 1:
-        _print_one(totals.iloc[0], shares, of, units)
+        _print_one(totals.to_dict("records")[0], shares, of, units)
     else:
         _print_many(totals, shares, of, units)
     if unstated := shares.loc[shares["u"].isna(), "source"].unique().tolist():
@@ -43,7 +43,7 @@ def print_budget(
         _print_sampled(sampled, of, output, units)
 
 
-def _print_one(total: pd.Series, shares: pd.DataFrame, of: str, units: UnitSystem) -> None:
+def _print_one(total: dict, shares: pd.DataFrame, of: str, units: UnitSystem) -> None:
     value, u95 = display_unit(of, units), display_unit(f"{of}_u95", units)
     u95 = replace(u95, decimals=decimals_for(u95(total["u95"]), digits=2))
     print_facts(
@@ -62,8 +62,8 @@ def _print_one(total: pd.Series, shares: pd.DataFrame, of: str, units: UnitSyste
 
 def _print_many(totals: pd.DataFrame, shares: pd.DataFrame, of: str, units: UnitSystem) -> None:
     grouped = shares.assign(source=shares["source"].where(shares["kind"] == "sensor", "scatter"))
-    wide = grouped.groupby([*_KEYS, "source"])["share_pct"].sum(min_count=1).unstack()
-    wide = wide[wide.mean().dropna().sort_values(ascending=False).index]
+    wide = grouped.dropna(subset="share_pct").pivot_table("share_pct", _KEYS, "source", "sum")
+    wide = wide.loc[:, sorted(wide, key=lambda source: -wide[source].mean())]
     titles = {f"{source}_pct": source.replace("_", " ") for source in wide}
     table = totals.join(wide.add_suffix("_pct"), on=_KEYS)
     print_frame(
@@ -75,7 +75,7 @@ def _print_many(totals: pd.DataFrame, shares: pd.DataFrame, of: str, units: Unit
 
 
 def _labels(frame: pd.DataFrame) -> dict[str, str]:
-    return {"point": "point"} | ({"run": "run"} if frame["run"].nunique() > 1 else {})
+    return {"point": "point"} | ({"run": "run"} if len(set(frame["run"])) > 1 else {})
 
 
 def _print_sampled(sampled: pd.DataFrame, of: str, output: OutputFormat, units: UnitSystem) -> None:

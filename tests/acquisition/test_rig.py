@@ -93,7 +93,7 @@ def test_a_header_that_contradicts_the_rig_file_is_reported(water_rig, table):
         ),
         (
             "hot_in",
-            'unit = "mV", thermocouple = { type = "K", cold_junction = { from = "j", unit = "F" } }',
+            'unit = "mV", thermocouple = { type = "K", cold_junction = { from="j", unit="F" } }',
             {"hot_in": 2.68164, "j": 77},
             90,
         ),

@@ -170,7 +170,8 @@ def test_with_constant_properties_k_does_not_depend_on_the_conditions(water_rig,
 COUNTERFLOW = parse_rig(
     '[exchanger]\nid = "x"\narrangement = "counterflow"\n'
     '[hot]\nfluid = { cp = "4000 J/(kg*K)" }\n[cold]\nfluid = { cp = "1000 J/(kg*K)" }\n'
-    '[channels]\nhot_flow = { from = "a", unit = "kg/s" }\ncold_flow = { from = "b", unit = "kg/s" }\n'
+    '[channels]\nhot_flow = { from = "a", unit = "kg/s" }\n'
+    'cold_flow = { from = "b", unit = "kg/s" }\n'
     'hot_in = "c"\nhot_out = "d"\ncold_in = "e"'
 ).with_units(dict.fromkeys(["hot_in", "hot_out", "cold_in"], "degC"))
 
