@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -38,12 +39,13 @@ class Check:
     """True if an earlier rejection makes this check fail too, and so makes it mere noise."""
 
     def expectation(self, number: int) -> "Expectation":
-        from great_expectations.expectations import core
+        # Its documented way in, which lists no exports for a type checker.
+        expectations = import_module("great_expectations.expectations")
 
         common: dict[str, Any] = {"column": self.column, "meta": {"check": number}}
         if self.low is None and self.high is None:
-            return core.ExpectColumnValuesToNotBeNull(**common)
-        return core.ExpectColumnValuesToBeBetween(
+            return expectations.ExpectColumnValuesToNotBeNull(**common)
+        return expectations.ExpectColumnValuesToBeBetween(
             min_value=self.low,
             max_value=self.high,
             strict_min=self.strict,
