@@ -124,9 +124,7 @@ def report_dependents(dependents: Dependents, what: str) -> None:
 
 def print_listing(view: str, rows: pd.DataFrame, units: UnitSystem) -> None:
     """Print the main columns of a view. An exchanger that all rows share goes in the title."""
-    names = [
-        name for name in _LISTED[view] if any(cell not in ("", []) for cell in rows[name].dropna())
-    ]
+    names = [name for name in _LISTED[view] if any(map(_says_something, rows[name].dropna()))]
     title = view.capitalize()
     if view != "exchangers" and len(set(rows["exchanger"])) == 1:
         names.remove("exchanger")
@@ -135,6 +133,10 @@ def print_listing(view: str, rows: pd.DataFrame, units: UnitSystem) -> None:
         name: _TITLES.get(name) or name.removesuffix("_at").replace("_", " ") for name in names
     }
     print_frame(rows, columns=titles, units=units, title=title)
+
+
+def _says_something(cell: object) -> bool:
+    return not isinstance(cell, str | list) or len(cell) > 0
 
 
 def print_changes(changes: pd.DataFrame, units: UnitSystem) -> None:
