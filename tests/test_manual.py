@@ -1,4 +1,4 @@
-"""The manual against the product: its commands run, its links lead somewhere, nothing is left out."""
+"""The manual against the product: its commands run, its links hold, nothing is left out."""
 
 import re
 import shlex

@@ -128,7 +128,7 @@ def readings_frame(rows: Rows, rule: Rule) -> pd.DataFrame:
     """Return rows as a frame of readings."""
     dates = {} if np.isnat(rows.time).all() else {"time": rows.time}
     sensors = dict(zip(rule.sensors, rows.sensors, strict=True))
-    return pd.DataFrame({"line": rows.line, "time_s": rows.time_s, **dates, **sensors})
+    return pd.DataFrame({"line": rows.line, "time_s": rows.time_s, **dates, **sensors}, copy=False)
 
 
 def _clock_problems(reader: RowReader) -> Iterator[_Problem]:
