@@ -7,7 +7,7 @@ from ..errors import InputError, NoResultError
 from .options import DEFAULT_DB, Db, Format, Plot, Units, quantity_option
 
 if TYPE_CHECKING:
-    from ..sizing.sizes import Sizing
+    from ..sizing.area.solution import Sizing
 
 
 def command(
@@ -36,7 +36,7 @@ def command(
     Exits with 1 if no area can deliver a duty, or if a unit of given area fails a regime.
     """
     from ..reports.tables import warn
-    from ..sizing.sizes import size_case
+    from ..sizing.area.solution import size_case
 
     variants = variants or oversize is not None
     if season and variants:
@@ -85,7 +85,7 @@ def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) 
 def _print_variants(sizing: "Sizing", oversize: str | None, output: Format, units: Units) -> None:
     from ..reports.tables import print_frame
     from ..reports.terminal.size import print_variants, warn_of_variants
-    from ..sizing.variants import USUAL_OVERSIZE, compare_variants
+    from ..sizing.area.variants import USUAL_OVERSIZE, compare_variants
 
     share = USUAL_OVERSIZE
     if oversize is not None:

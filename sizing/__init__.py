@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import lazy_loader
 
+from .area.solution import Sizing, size_case
+from .area.variants import compare_variants
 from .curves.case import load_curve_case
 from .curves.heaters import Preheater, Radiators, Reheater
 from .curves.plant import Plant
 from .rating.case import rate_case
-from .sizes import Sizing, size_case
-from .variants import compare_variants
 
 if TYPE_CHECKING:
     from .certification.verification import Verification, verify

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...sizing.sizes import Sizing
+from ...sizing.area.solution import Sizing
 from ...thermal.arrays import floats
 from ..units import UnitSystem, display_unit
 from .figures import COLD, GREY, HOT, PALETTE, literal, new_figure

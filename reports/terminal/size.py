@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...sizing.sizes import Sizing
-from ...sizing.surfaces import FittedSurface, GivenSurface
+from ...sizing.area.solution import Sizing
+from ...sizing.area.surfaces import FittedSurface, GivenSurface
 from ..tables import inform, print_facts, print_frame, warn
 from ..units import UnitSystem, display_unit
 

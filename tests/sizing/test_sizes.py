@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from hxlab.data import example_folder
 from hxlab.errors import InputError
 from hxlab.sizing import compare_variants, size_case
+from hxlab.sizing.area.case import load_sizing_case
 from hxlab.sizing.operation import Operation
-from hxlab.sizing.sizing_case import load_sizing_case
 from hxlab.thermal import Glycol, UnreachableError, Water
 
 EXAMPLES = example_folder("sizing")

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..thermal.arrangements import Arrangement
-from ..thermal.arrays import FloatArray, floats
-from .operation import Operation
+from ...thermal.arrangements import Arrangement
+from ...thermal.arrays import FloatArray, floats
+from ..operation import Operation
 from .surfaces import Surface
 
 _HALVINGS = 44

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..thermal.arrangements import Counterflow
-from ..thermal.arrays import BoolArray, FloatArray, floats
-from ..thermal.fluids import Air
-from ..thermal.psychrometrics import dew_point
-from ..thermal.rating import Stream
-from ..thermal.refusals import APPROXIMATION_MARGIN, UnreachableError, describe_excess
-from .operation import Operation
-from .sizing_case import SizingCase
+from ...errors import InputError
+from ...thermal.arrangements import Counterflow
+from ...thermal.arrays import BoolArray, FloatArray, floats
+from ...thermal.fluids import Air
+from ...thermal.psychrometrics import dew_point
+from ...thermal.rating import Stream
+from ...thermal.refusals import APPROXIMATION_MARGIN, UnreachableError, describe_excess
+from ..operation import Operation
+from .case import SizingCase
 from .surfaces import Caution, TubularSurface
 
 EXTRA_DUTY = 0.03

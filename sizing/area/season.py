@@ -9,15 +9,15 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..acquisition.settings import Name, Section, SettingError, Temperature
-from ..errors import InputError, suggest
-from ..thermal.arrangements import Side
-from ..thermal.arrays import FloatArray
-from ..thermal.fluids import Fluid
-from ..thermal.steam import Steam
-from .curves.case import CurveCase, load_curve_case
-from .curves.heaters import AirHeater
-from .operation import Operation, heat_per_kg
+from ...acquisition.settings import Name, Section, SettingError, Temperature
+from ...errors import InputError, suggest
+from ...thermal.arrangements import Side
+from ...thermal.arrays import FloatArray
+from ...thermal.fluids import Fluid
+from ...thermal.steam import Steam
+from ..curves.case import CurveCase, load_curve_case
+from ..curves.heaters import AirHeater
+from ..operation import Operation, heat_per_kg
 from .season_table import (
     OUTDOOR_RANGE,
     SeasonPoint,

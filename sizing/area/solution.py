@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..thermal.arrays import BoolArray, FloatArray, floats
-from ..thermal.steam import Steam
-from .season import SEASON
-from .size_checks import (
+from ...errors import InputError
+from ...thermal.arrays import BoolArray, FloatArray, floats
+from ...thermal.steam import Steam
+from .case import SizingCase, load_sizing_case
+from .cautions import (
     EXTRA_DUTY,
     describe_points,
     find_cautions,
@@ -20,7 +20,7 @@ from .size_checks import (
     require_fluid_ranges,
     unreachable,
 )
-from .sizing_case import SizingCase, load_sizing_case
+from .season import SEASON
 from .surfaces import Columns
 
 # An area or a k copied to four figures must not fail by its rounding.

@@ -8,24 +8,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..acquisition.settings import SettingError, load_settings
-from ..acquisition.streams import StreamSettings
-from ..errors import InputError
-from ..thermal.arrangements import Arrangement, Side
-from ..thermal.arrangements.multipass import Shells
-from ..thermal.arrays import FloatArray
-from ..thermal.fluids import Fluid
-from ..thermal.steam import Steam
+from ...acquisition.settings import SettingError, load_settings
+from ...acquisition.streams import StreamSettings
+from ...errors import InputError
+from ...thermal.arrangements import Arrangement, Side
+from ...thermal.arrangements.multipass import Shells
+from ...thermal.arrays import FloatArray
+from ...thermal.fluids import Fluid
+from ...thermal.steam import Steam
+from ..operation import Operation
+from ..regimes import settle_regimes
 from .design import Design
-from .operation import Operation
-from .regimes import settle_regimes
 from .season import sweep_season
-from .size_settings import ExchangerSettings, FitSource, GeometrySettings, SizingFile
+from .settings import ExchangerSettings, FitSource, GeometrySettings, SizingFile
 from .surfaces import FittedSurface, GivenSurface, Surface, TubularSurface
 
 if TYPE_CHECKING:
-    from ..acquisition.rig import Exchanger, Rig
-    from ..fitting import Fit
+    from ...acquisition.rig import Exchanger, Rig
+    from ...fitting import Fit
 
 _SIDES: tuple[Side, Side] = ("hot", "cold")
 # A commercial bundle fills well over this share of the tubes that its shell could hold.
@@ -123,7 +123,7 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
 
 
 def _load_law(source: FitSource, folder: Path, db: str | Path) -> "Fit":
-    from ..fitting import load_fit, measured_law
+    from ...fitting import load_fit, measured_law
 
     if source.file is None:
         return measured_law(db, source.exchanger)

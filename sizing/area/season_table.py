@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from ..acquisition.settings import NonNegative, Section, Share, Temperature, quantity
-from ..acquisition.units import Kind, conversion
-from ..errors import InputError
-from ..thermal.arrays import FloatArray, floats
+from ...acquisition.settings import NonNegative, Section, Share, Temperature, quantity
+from ...acquisition.units import Kind, conversion
+from ...errors import InputError
+from ...thermal.arrays import FloatArray, floats
 
 if TYPE_CHECKING:
-    from ..acquisition.tables.columns import Column
-    from ..acquisition.tables.reader import Table
+    from ...acquisition.tables.columns import Column
+    from ...acquisition.tables.reader import Table
 
 _KINDS = {
     **dict.fromkeys(["outdoor", "hot_in", "hot_out", "cold_in", "cold_out"], Kind.TEMPERATURE),
@@ -86,7 +86,7 @@ def read_season_table(path: Path) -> SeasonTable:
     """Read a CSV file or workbook whose headers are a point's keys, each with its unit."""
     import pandas as pd
 
-    from ..acquisition.tables.reader import open_table
+    from ...acquisition.tables.reader import open_table
 
     table = open_table(path)
     found = _known_columns(table)
@@ -109,7 +109,7 @@ def read_season_table(path: Path) -> SeasonTable:
 
 
 def _known_columns(table: "Table") -> dict[str, "Column"]:
-    from ..acquisition.tables.columns import find_column
+    from ...acquisition.tables.columns import find_column
 
     found = {"outdoor": table.find("outdoor")}
     for name in _KINDS:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from ..acquisition.settings import (
+from ...acquisition.settings import (
     Area,
     Coefficient,
     Conductivity,
@@ -19,12 +19,12 @@ from ..acquisition.settings import (
     Share,
     quantity,
 )
-from ..acquisition.streams import StreamSettings
-from ..acquisition.units import Kind
-from ..errors import InputError
-from ..thermal.arrangements import Arrangement, Side, parse_arrangement
-from ..thermal.shell_and_tube import Bundle
-from .regimes import RegimeSettings
+from ...acquisition.streams import StreamSettings
+from ...acquisition.units import Kind
+from ...errors import InputError
+from ...thermal.arrangements import Arrangement, Side, parse_arrangement
+from ...thermal.shell_and_tube import Bundle
+from ..regimes import RegimeSettings
 from .season import SEASON, SeasonSettings
 
 

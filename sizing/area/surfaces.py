@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..thermal.arrangements import Side
-from ..thermal.arrangements.base import ordered
-from ..thermal.arrays import BoolArray, FloatArray
-from ..thermal.films import KERN_RANGE, LAMINAR_BELOW, TURBULENT_FROM
-from ..thermal.shell_and_tube import Bulk, Bundle
-from .operation import Operation
+from ...thermal.arrangements import Side
+from ...thermal.arrangements.base import ordered
+from ...thermal.arrays import BoolArray, FloatArray
+from ...thermal.films import KERN_RANGE, LAMINAR_BELOW, TURBULENT_FROM
+from ...thermal.shell_and_tube import Bulk, Bundle
+from ..operation import Operation
 
 if TYPE_CHECKING:
-    from ..fitting import Fit
+    from ...fitting import Fit
 
 Columns = dict[str, FloatArray | BoolArray]
 
@@ -88,7 +88,7 @@ class FittedSurface(Surface):
         }
 
     def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
-        from ..fitting.prediction import FAR_INLET_K
+        from ...fitting.prediction import FAR_INLET_K
 
         tested = ", ".join(
             f"{side} {low:.4g} to {high:.4g} kg/s" for side, (low, high) in self.law.range.items()

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..thermal.arrays import floats
+from ...errors import InputError
+from ...thermal.arrays import floats
+from ..operation import Operation
+from .case import SizingCase
 from .design import Design
-from .operation import Operation
-from .sizes import Sizing, size
-from .sizing_case import SizingCase
+from .solution import Sizing, size
 
 USUAL_OVERSIZE = 0.3
 _FLOW_DETAILS = ("tube_velocity_m_s", "tube_reynolds", "shell_velocity_m_s", "shell_reynolds")
