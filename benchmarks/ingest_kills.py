@@ -39,9 +39,9 @@ def state(db: Path) -> State:
     """Count the rows of each table that has any, and check each stored file by its hash."""
     if not db.exists():
         return {}
-    tables = query("FROM duckdb_tables() WHERE table_name <> 'migrations'", db)["table_name"]
+    tables = query(db, "FROM duckdb_tables() WHERE table_name <> 'migrations'")["table_name"]
     counting = (f"SELECT '{name}' AS name, count(*) AS n FROM private.{name}" for name in tables)
-    counts = query(" UNION ALL ".join(counting), db)
+    counts = query(db, " UNION ALL ".join(counting))
     found = {name: n for name, n in zip(counts["name"], counts["n"], strict=True) if n}
     for source in load_sources(db) if "revisions" in found else ():
         found[source.content.sha256] = sum(map(len, source.content.blocks()))

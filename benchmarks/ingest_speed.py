@@ -110,7 +110,7 @@ def compare(rows: int, points: int, imports: str, repeats: int) -> tuple[float, 
             baseline = f"import {imports}; pandas.read_csv('log.csv')"
             theirs.append(measure([sys.executable, "-c", baseline], folder))
             ours.append(measure([*HXLAB, "ingest", "log.csv", "--rig", "rig.toml"], folder))
-        found = len(query("FROM points WHERE status = 'ok'", db))
+        found = len(query(db, "FROM points WHERE status = 'ok'"))
         if found != points:
             sys.exit(f"The log has {points} steady points, and {found} were stored.")
         sizes = [file.stat().st_size / 2**20 for file in (folder / "log.csv", db)]

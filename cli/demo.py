@@ -23,12 +23,12 @@ def command(
 
     coil, db = example_folder("coil"), out / DEFAULT_DB
     rig = load_rig(coil / "rig.toml")
-    if db.exists() and set(query("select exchanger from runs", db)["exchanger"]) - {
+    if db.exists() and set(query(db, "select exchanger from runs")["exchanger"]) - {
         rig.exchanger.id
     }:
         raise InputError(f"{db} holds your own tests. Keep the demo apart with --out DIR.")
     inform("Reducing the nine runs that N. Volokhov measured on a finned-tube air heater…")
-    ingest(coil / "points.csv", rig, db)
+    ingest(db, coil / "points.csv", rig)
     series = load_series(db)
     law = series.fit()
     store_fit(db, law, series.points)

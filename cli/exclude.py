@@ -22,9 +22,9 @@ def command(
     from ..reports.terminal.archive import report_dependents
 
     if undo:
-        done = undo_exclusion(run, points or (), db=db, exchanger=exchanger)
+        done = undo_exclusion(db, run, points or (), exchanger=exchanger)
     else:
-        done = exclude(run, points or (), reason=reason, db=db, exchanger=exchanger)
+        done = exclude(db, run, points or (), reason=reason, exchanger=exchanger)
         report_dependents(done.dependents, "excluded")
     named = f"point{'s' * (len(done.points) > 1)} {', '.join(done.points)} of " * bool(done.points)
     action = "Undid the exclusion of" if undo else "Excluded"

@@ -25,7 +25,7 @@ def command(
     from ..reports.tables import inform
 
     select = selection(runs, since, until, operator, tags)
-    count = export(file, db, view=view, exchanger=exchanger, select=select)
+    count = export(db, file, view=view, exchanger=exchanger, select=select)
     inform(f"Wrote {count} row{'s' * (count != 1)} of {view} to {file}.")
     if view == "points":
         inform('Rejected and excluded points are exported too; "usable" marks those that count.')

@@ -25,7 +25,7 @@ def command(
     from ..reports.tables import inform, print_frame
 
     text = sys.stdin.read().removeprefix("\ufeff") if sql == "-" else sql
-    rows = query(text, db, dict(map(_parameter, params or ())))
+    rows = query(db, text, dict(map(_parameter, params or ())))
     print_frame(rows.head(_MOST_TABLE_ROWS) if output == "table" else rows, output)
     if output == "table" and len(rows) > _MOST_TABLE_ROWS:
         inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)} rows; --format csv has all.")

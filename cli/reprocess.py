@@ -32,8 +32,8 @@ def command(
     from ..reports.terminal.archive import print_changes, report_reprocessing, with_progress
 
     result = reprocess(
-        rig,
         db,
+        rig,
         exchanger=exchanger,
         select=selection(runs, since, until, operator, tags),
         dry_run=dry_run,

@@ -26,7 +26,7 @@ def command(
     from ..reports.tables import inform
     from ..reports.terminal.provenance import print_provenance, restore_files
 
-    provenance = trace(run, point, db=db, exchanger=exchanger, revision=revision)
+    provenance = trace(db, run, point, exchanger=exchanger, revision=revision)
     written = restore_files(provenance.source, out) if out else []
     print_provenance(provenance, output, units)
     for path in written:

@@ -10,7 +10,7 @@ import pandas as pd
 from .. import __version__
 from ..acquisition.files import write_atomically
 from ..errors import InputError
-from ..pipeline.store.connection import DEFAULT_DB, Database
+from ..pipeline.store.connection import Database
 from ..pipeline.store.glossary import meaning, unit_of
 from ..pipeline.store.listing import copy_to_parquet, load_view, view_columns
 from ..pipeline.store.selection import EVERYTHING, Selection
@@ -23,8 +23,8 @@ _WIDEST_COLUMN = 60
 
 
 def export(
+    db: Database,
     path: str | Path,
-    db: Database = DEFAULT_DB,
     *,
     view: str = "points",
     exchanger: str | None = None,

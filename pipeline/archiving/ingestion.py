@@ -14,7 +14,7 @@ from ...acquisition.rig import Rig, load_rig
 from ...errors import HxlabError, InputError, NoResultError
 from ..result import Reduction
 from ..store.admission import Intake, Receipt, printable
-from ..store.connection import DEFAULT_DB, Database, DatabaseError
+from ..store.connection import Database, DatabaseError
 from .workers import Pending, size_of, snapshots
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -31,9 +31,9 @@ class Ingested:
 
 
 def ingest(
+    db: Database,
     paths: Paths,
     rig: Rig | str | Path,
-    db: Database = DEFAULT_DB,
     *,
     operator: str | None = None,
     tags: Sequence[str] = (),

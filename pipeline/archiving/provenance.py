@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...acquisition.rig import parse_rig
 from ...acquisition.tables.reader import open_table
-from ..store.connection import DEFAULT_DB, Database, reading
+from ..store.connection import Database, reading
 from ..store.loading import Source, load_source, revision_readings
 from ..store.selection import check_point, find_run
 from ..store.sql import frame
@@ -27,10 +27,10 @@ class Provenance:
 
 
 def trace(
+    db: Database,
     run: str,
     point: str,
     *,
-    db: Database = DEFAULT_DB,
     exchanger: str | None = None,
     revision: int | None = None,
 ) -> Provenance:

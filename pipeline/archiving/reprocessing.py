@@ -14,7 +14,7 @@ from ...acquisition.rig import Rig, load_rig, parse_rig
 from ...errors import HxlabError, InputError
 from ..result import POINT_COLUMNS, Reduction
 from ..run import reduce_file
-from ..store.connection import DEFAULT_DB, Database, DatabaseError, reading, writing
+from ..store.connection import Database, DatabaseError, reading, writing
 from ..store.dependents import NO_DEPENDENTS, Dependents
 from ..store.loading import Source, load_source, selected_runs
 from ..store.saving import Details, Draft, rig_hash, save_revision
@@ -54,8 +54,8 @@ class _Redone:
 
 
 def reprocess(
+    db: Database,
     rig: Rig | str | Path | None = None,
-    db: Database = DEFAULT_DB,
     *,
     exchanger: str | None = None,
     select: Selection = EVERYTHING,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from ...errors import InputError
-from .connection import DEFAULT_DB, Database, writing
+from .connection import Database, writing
 from .dependents import Dependents, resting_on
 from .selection import Revision, check_point, find_run, revisions
 from .sql import Connection, column, insert, next_number, scalar, utc_now
@@ -29,11 +29,11 @@ class Exclusion:
 
 
 def exclude(
+    db: Database,
     run: str,
     points: Sequence[str] = (),
     *,
     reason: str,
-    db: Database = DEFAULT_DB,
     exchanger: str | None = None,
 ) -> Exclusion:
     """Take points of a run, or with none named the whole run, out of fits and certificates."""
@@ -50,10 +50,10 @@ def exclude(
 
 
 def undo_exclusion(
+    db: Database,
     run: str,
     points: Sequence[str] = (),
     *,
-    db: Database = DEFAULT_DB,
     exchanger: str | None = None,
 ) -> Exclusion:
     """Put back what `exclude` took out with the same arguments. The record of both remains."""

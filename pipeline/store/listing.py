@@ -9,7 +9,7 @@ import duckdb
 import pandas as pd
 
 from ...errors import InputError, suggest
-from .connection import DEFAULT_DB, Database, reading
+from .connection import Database, reading
 from .glossary import VIEWS
 from .loading import checked_where
 from .selection import EVERYTHING, Selection
@@ -29,7 +29,7 @@ _THROUGH = {
 
 def load_view(
     view: str,
-    db: Database = DEFAULT_DB,
+    db: Database,
     *,
     exchanger: str | None = None,
     select: Selection = EVERYTHING,

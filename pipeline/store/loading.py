@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..result import POINT_COLUMNS, Reduction
-from .connection import DEFAULT_DB, Database, reading
+from .connection import Database, reading
 from .selection import (
     EVERYTHING,
     Revision,
@@ -40,7 +40,7 @@ class Source:
 
 
 def load_points(
-    db: Database = DEFAULT_DB,
+    db: Database,
     exchanger: str | None = None,
     *,
     select: Selection = EVERYTHING,
@@ -58,7 +58,7 @@ def load_points(
 
 
 def load_budget(
-    db: Database = DEFAULT_DB, exchanger: str | None = None, *, select: Selection = EVERYTHING
+    db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
 ) -> pd.DataFrame:
     """Return the uncertainty budget of an exchanger's usable points, as a reduction has it."""
     with reading(db) as connection:

@@ -8,7 +8,7 @@ import duckdb
 import pandas as pd
 
 from ...errors import InputError, suggest
-from .connection import DEFAULT_DB, Database, reading
+from .connection import Database, reading
 from .glossary import VIEWS
 from .sql import Connection, as_frame
 
@@ -28,8 +28,8 @@ _ONLY_READS = (
 
 
 def query(
+    db: Database,
     sql: str,
-    db: Database = DEFAULT_DB,
     parameters: Mapping[str, Any] | Sequence[Any] | None = None,
 ) -> pd.DataFrame:
     """Answer one SELECT. `parameters` fill `$name` from a mapping, or `?` from a sequence."""

@@ -15,7 +15,7 @@ CLEANED = "2024-04-02"
 @pytest.fixture(scope="module")
 def archive(tmp_path_factory):
     db = tmp_path_factory.mktemp("fouling") / "hxlab.duckdb"
-    ingest(EXAMPLE / "tests.csv", load_rig(EXAMPLE / "rig.toml"), db)
+    ingest(db, EXAMPLE / "tests.csv", load_rig(EXAMPLE / "rig.toml"))
     return db
 
 

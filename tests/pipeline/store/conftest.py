@@ -54,7 +54,7 @@ class Lab:
         return self.write(name, f"flow,t1,t2,t3,t4\n{rows}")
 
     def ingest(self, path, rig=None, **options):
-        return ingest(path, rig or self.rig, self.db, **options).iloc[0]
+        return ingest(self.db, path, rig or self.rig, **options).iloc[0]
 
     def usable_flows(self):
         return load_points(self.db).query("usable")["hot_flow_kg_s"].tolist()

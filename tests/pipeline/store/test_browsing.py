@@ -34,7 +34,7 @@ def test_list_filters_by_date_operator_and_tag(lab, hxlab):
 
 def test_every_listing_fits_the_terminal(lab, hxlab):
     lab.fit(), lab.certify(), add_cleaning(lab.db, None, "2024-01-01")
-    exclude("a.csv", ["1"], reason="[bold]a long story " * 9, db=lab.db)
+    exclude(lab.db, "a.csv", ["1"], reason="[bold]a long story " * 9)
     for what in ("runs", "exchangers", "fits", "certificates", "exclusions", "cleanings"):
         lines = hxlab("list", what, "--run", "a.csv").out.splitlines()
         assert any("plate" in line for line in lines)
@@ -43,7 +43,7 @@ def test_every_listing_fits_the_terminal(lab, hxlab):
 
 def test_every_view_can_be_filtered(lab):
     for view in VIEWS:
-        assert len(load_view(view, lab.db, exchanger="plate")) == len(query(f"FROM {view}", lab.db))
+        assert len(load_view(view, lab.db, exchanger="plate")) == len(query(lab.db, f"FROM {view}"))
 
 
 def test_trace_leads_to_the_raw_row_the_files_and_the_version(lab, hxlab):
@@ -61,7 +61,7 @@ def test_trace_leads_to_the_raw_row_the_files_and_the_version(lab, hxlab):
 
 
 def test_exports_hold_the_numbers_the_units_and_text_as_text(lab, hxlab):
-    exclude("a.csv", ["1"], reason=FORMULA, db=lab.db)
+    exclude(lab.db, "a.csv", ["1"], reason=FORMULA)
     expected = pytest.approx([lab.k_of(flow) for flow in lab.flows])
     for suffix in ("csv", "xlsx", "parquet"):
         assert hxlab("export", f"out.{suffix}").code == 0
@@ -103,7 +103,7 @@ def test_the_manuals_ten_queries_run(lab):
     queries = re.findall(r"```sql\n(.*?)```", (DOCS / "archive.md").read_text("utf-8"), re.S)
     values = {"exchanger": "plate", "hot_flow": "0.2", "cold_flow": "0.2", "since": "2024-01-01"}
     answers = [
-        query(sql, lab.db, {name: values[name] for name in re.findall(r"\$(\w+)", sql)})
+        query(lab.db, sql, {name: values[name] for name in re.findall(r"\$(\w+)", sql)})
         for sql in queries
     ]
     assert len(answers) == 10
@@ -113,7 +113,7 @@ def test_the_manuals_ten_queries_run(lab):
 
 def test_the_schema_page_tells_what_the_database_does(lab):
     page = (DOCS / "schema.md").read_text("utf-8")
-    columns = query("FROM duckdb_columns() WHERE schema_name = 'main' AND NOT internal", lab.db)
+    columns = query(lab.db, "FROM duckdb_columns() WHERE schema_name = 'main' AND NOT internal")
     for view, purpose in VIEWS.items():
         assert f"| `{view}` | {purpose} |" in page
     for name in set(columns["column_name"].str.removesuffix("_u95")):

@@ -61,10 +61,10 @@ def test_an_older_schema_is_migrated_whole_or_not_at_all(lab, monkeypatch):
     with pytest.raises(duckdb.CatalogException):
         load_points(lab.db)
     release()
-    assert query(columns, lab.db).empty
+    assert query(lab.db, columns).empty
     release("CREATE TABLE private.later (extra DOUBLE)")
     assert lab.usable_flows() == list(lab.flows)
-    assert query("FROM private.migrations", lab.db)["version"].max() == len(released) + 1
+    assert query(lab.db, "FROM private.migrations")["version"].max() == len(released) + 1
 
 
 def test_a_lock_names_the_process_that_holds_it(lab, monkeypatch):

@@ -19,8 +19,8 @@ def test_an_exclusion_hides_a_point_from_fits_until_it_is_undone(lab, hxlab):
 
 
 def test_undoing_a_runs_exclusion_leaves_those_of_its_points(lab, hxlab):
-    exclude("a.csv", ["1"], reason="leak", db=lab.db)
-    exclude("a.csv", reason="wrong unit on the bench", db=lab.db)
+    exclude(lab.db, "a.csv", ["1"], reason="leak")
+    exclude(lab.db, "a.csv", reason="wrong unit on the bench")
     assert lab.usable_flows() == []
     hxlab("exclude", "a.csv", "--undo")
     assert lab.usable_flows() == [0.2, 0.3, 0.4]
@@ -39,18 +39,18 @@ def test_undoing_a_runs_exclusion_leaves_those_of_its_points(lab, hxlab):
 def test_a_mistaken_exclusion_changes_nothing(lab, hxlab, arguments, advice):
     result = hxlab("exclude", *arguments)
     assert (result.code, advice in result.err) == (2, True)
-    assert query("FROM exclusions", lab.db).empty
+    assert query(lab.db, "FROM exclusions").empty
 
 
 def test_an_exclusion_follows_its_measurement_and_never_takes_a_neighbour(lab):
-    exclude("a.csv", ["2"], reason="leak", db=lab.db)
+    exclude(lab.db, "a.csv", ["2"], reason="leak")
     moved = lab.ingest(lab.table("a.csv", [0.05, 0.1, 0.2, 0.3, 0.4]))
     assert "follows that measurement to point 3" in moved["warnings"][0]
     assert lab.usable_flows() == [0.05, 0.1, 0.3, 0.4]
     gone = lab.ingest(lab.table("a.csv", [0.05, 0.1, 0.3, 0.4]))
     assert "matches none of the new points" in gone["warnings"][0]
     assert lab.usable_flows() == [0.05, 0.1, 0.3, 0.4]
-    assert query("FROM exclusions", lab.db)["state"].tolist() == ["unmatched"]
+    assert query(lab.db, "FROM exclusions")["state"].tolist() == ["unmatched"]
     lab.ingest(lab.table("a.csv", [0.2, 0.1, 0.3, 0.4]))
     assert lab.usable_flows() == [0.1, 0.3, 0.4]
 
@@ -62,19 +62,19 @@ def test_an_exclusion_follows_a_window_that_is_numbered_anew(empty):
     timed = 'time = {{ from = "t", unit = "s" }}\n[steady]\nwindow = "{} s"\n'.format
     empty.ingest(log, empty.write_rig("long.toml", more=timed(400)))
     (point,) = load_points(empty.db).query("0.19 < hot_flow_kg_s < 0.21")["point"]
-    exclude("log.csv", [point], reason="door open", db=empty.db)
-    reprocess(empty.write_rig("short.toml", more=timed(100)), empty.db)
+    exclude(empty.db, "log.csv", [point], reason="door open")
+    reprocess(empty.db, empty.write_rig("short.toml", more=timed(100)))
     assert empty.usable_flows() == pytest.approx([0.1, 0.3])
 
 
 def test_reprocessing_needs_no_file_shows_the_change_and_keeps_the_past(lab, hxlab):
     lab.fit(), lab.certify()
-    exclude("a.csv", ["4"], reason="leak", db=lab.db)
+    exclude(lab.db, "a.csv", ["4"], reason="leak")
     (lab.folder / "a.csv").unlink()
     lab.write_rig("new.toml", "2 m2", "2.5 m2")
     trial = hxlab("reprocess", "--rig", "new.toml", "--dry-run")
     assert ("-20.0" in trial.out, "nothing was stored" in trial.err) == (True, True)
-    assert len(query("FROM run_history", lab.db)) == 1
+    assert len(query(lab.db, "FROM run_history")) == 1
 
     result = hxlab("reprocess", "--rig", "new.toml", "--format", "json").json
     assert (result["fits"], result["certificates"]) == ([1], [1])
@@ -83,8 +83,8 @@ def test_reprocessing_needs_no_file_shows_the_change_and_keeps_the_past(lab, hxl
     assert changes["k_w_m2k"].tolist() == pytest.approx([lab.k_of(f, 2.5) for f in lab.flows])
     assert changes["changed"][0] == ["k_w_m2k", "k_w_m2k_u95"]
     assert lab.usable_flows() == [0.1, 0.2, 0.3]
-    assert len(query("FROM point_history", lab.db)) == 8
-    assert query("FROM certificates", lab.db)["changed_points"].tolist() == [4]
+    assert len(query(lab.db, "FROM point_history")) == 8
+    assert query(lab.db, "FROM certificates")["changed_points"].tolist() == [4]
     assert "Nothing changed" in hxlab("reprocess", "--rig", "new.toml").err
     assert (
         "the correction made since is undone"
@@ -95,12 +95,12 @@ def test_reprocessing_needs_no_file_shows_the_change_and_keeps_the_past(lab, hxl
 def test_runs_keep_their_dates_and_people_unless_one_is_singled_out(lab):
     test = '[test]\ndate = {}\noperator = "{}"\n'.format
     lab.ingest(lab.table("b.csv", [0.5]), lab.write_rig("b.toml", more=test("2024-03-01", "A")))
-    reprocess(lab.write_rig("c.toml", more=test("2025-01-01", "B")), lab.db)
-    runs = query("SELECT run, tested_at::DATE::TEXT, operator FROM runs", lab.db).fillna("")
+    reprocess(lab.db, lab.write_rig("c.toml", more=test("2025-01-01", "B")))
+    runs = query(lab.db, "SELECT run, tested_at::DATE::TEXT, operator FROM runs").fillna("")
     assert runs.to_numpy().tolist() == [["b.csv", "2024-03-01", "A"], ["a.csv", "", ""]]
     dated = lab.write_rig("d.toml", more=test("2024-03-02", "C"))
-    reprocess(dated, lab.db, select=Selection(runs=["b.csv"]))
-    runs = query("SELECT tested_at::DATE::TEXT, operator FROM runs WHERE run = 'b.csv'", lab.db)
+    reprocess(lab.db, dated, select=Selection(runs=["b.csv"]))
+    runs = query(lab.db, "SELECT tested_at::DATE::TEXT, operator FROM runs WHERE run = 'b.csv'")
     assert runs.to_numpy().tolist() == [["2024-03-02", "C"]]
 
 

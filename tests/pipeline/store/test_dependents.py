@@ -19,9 +19,9 @@ def test_a_fit_is_stale_while_the_usable_points_differ(lab):
     stored = load_fit(lab.db, "plate", model="power", target="k")
     assert (stored.document, stored.stale, stored.partial) == ({"c": 2.5}, False, False)
     assert load_fit(lab.db, model="wilson") is None
-    exclude("a.csv", ["1"], reason="leak", db=lab.db)
+    exclude(lab.db, "a.csv", ["1"], reason="leak")
     assert load_fit(lab.db).stale
-    undo_exclusion("a.csv", ["1"], db=lab.db)
+    undo_exclusion(lab.db, "a.csv", ["1"])
     assert not load_fit(lab.db).stale
     lab.ingest(lab.table("b.csv", [0.5]))
     assert load_fit(lab.db).stale
@@ -34,7 +34,7 @@ def test_a_fit_of_some_points_is_marked_partial(lab):
 
 def test_nothing_is_stored_on_points_that_changed_meanwhile(lab):
     points = load_points(lab.db)
-    exclude("a.csv", ["1"], reason="leak", db=lab.db)
+    exclude(lab.db, "a.csv", ["1"], reason="leak")
     with pytest.raises(InputError, match="does not have at present"):
         lab.fit(points)
 

@@ -45,10 +45,10 @@ def test_a_changed_rig_supersedes_and_names_what_rested_on_the_old_points(lab, h
     assert "superseded" in result.out
     assert "fit 1 and certificate 1" in result.err
     assert load_points(lab.db)["k_w_m2k"].tolist() == pytest.approx([50, 100, 150, 200])
-    old = query("FROM point_history WHERE superseded", lab.db)
+    old = query(lab.db, "FROM point_history WHERE superseded")
     assert old["k_w_m2k"].tolist() == pytest.approx([100, 200, 300, 400])
     assert set(load_budget(lab.db)["point"].value_counts()) == {len(load_budget(lab.db)) // 4}
-    assert len(query("FROM readings", lab.db)) == 4 * 5
+    assert len(query(lab.db, "FROM readings")) == 4 * 5
 
 
 def test_another_test_saved_over_the_file_is_a_new_run_and_says_so(lab):
@@ -82,7 +82,7 @@ def test_each_named_sheet_is_a_run_and_is_never_reprocessed_as_another(empty):
     for sheet in "AB":
         rig = empty.write_rig("rig.toml", more=f'[file]\nsheet = "{sheet}"\n')
         assert empty.ingest(empty.folder / "book.xlsx", rig)["outcome"] == "stored"
-    assert reprocess(rig, empty.db).runs["outcome"].tolist() == ["failed", "unchanged"]
+    assert reprocess(empty.db, rig).runs["outcome"].tolist() == ["failed", "unchanged"]
     assert empty.usable_flows() == [0.1, 0.2]
 
 
@@ -101,7 +101,7 @@ def test_a_journal_that_grew_past_a_torn_line_replaces_its_points(empty):
 
     first = preamble(["flow", "t1", "t2", "t3", "t4"]) + scans(0, 0.1) + scans(600, 0.2)
     empty.ingest(empty.write("journal.csv", first + "2024-03-01T00:20:00.000Z,1200,0.2,8"))
-    exclude("journal.csv", ["2"], reason="door open", db=empty.db)
+    exclude(empty.db, "journal.csv", ["2"], reason="door open")
     receipt = empty.ingest(empty.write("later.csv", first + scans(1800, 0.3)))
     assert (receipt["run"], "grown" in receipt["message"]) == ("journal.csv", True)
     assert empty.usable_flows() == pytest.approx([0.1, 0.3])
@@ -141,7 +141,7 @@ def test_a_failure_halfway_through_the_write_leaves_nothing(lab, monkeypatch):
     monkeypatch.setattr(saving, "_save_readings", fail)
     with pytest.raises(KeyboardInterrupt):
         lab.ingest(lab.table("b.csv", [0.7]))
-    assert len(query("FROM private.sources", lab.db)) == 1
+    assert len(query(lab.db, "FROM private.sources")) == 1
     assert lab.usable_flows() == list(lab.flows)
 
 
@@ -170,7 +170,7 @@ def test_a_bad_file_in_a_folder_does_not_stop_the_rest(lab, hxlab):
 def _bulk(lab, **options):
     lab.table("logs/1.csv", [0.5])
     lab.write("logs/2.csv", "")
-    receipts = ingest(lab.folder / "logs", lab.rig, lab.db, **options)
+    receipts = ingest(lab.db, lab.folder / "logs", lab.rig, **options)
     assert receipts["outcome"].tolist() == ["stored", "failed"]
     assert "2.csv" in receipts["message"][1]
     assert load_points(lab.db)["k_w_m2k"].max() == pytest.approx(lab.k_of(0.5))

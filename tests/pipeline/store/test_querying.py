@@ -58,7 +58,7 @@ def test_parameters_take_the_type_of_their_place_and_stay_data(lab, hxlab):
     values = ("k=90", "run='; DROP VIEW points; --", "p=2", "n=2")
     result = hxlab("query", sql, *(f"--param={value}" for value in values), "--format", "json")
     assert result.json == [{"point": "1"}, {"point": "3"}]
-    assert len(query("FROM points WHERE hot_flow_kg_s > ?", lab.db, [0.25])) == 2
+    assert len(query(lab.db, "FROM points WHERE hot_flow_kg_s > ?", [0.25])) == 2
 
 
 @pytest.mark.parametrize(
@@ -79,6 +79,6 @@ def test_a_mistake_gets_advice(lab, hxlab, arguments, advice):
 
 
 def test_questions_that_are_not_spelt_select_are_answered(lab):
-    assert "points" in query("SHOW TABLES", lab.db)["name"].tolist()
-    assert "flags" in query("DESCRIBE points;", lab.db)["column_name"].tolist()
-    assert query("PIVOT points ON status USING count(*) GROUP BY run", lab.db)["ok"].tolist() == [4]
+    assert "points" in query(lab.db, "SHOW TABLES")["name"].tolist()
+    assert "flags" in query(lab.db, "DESCRIBE points;")["column_name"].tolist()
+    assert query(lab.db, "PIVOT points ON status USING count(*) GROUP BY run")["ok"].tolist() == [4]
