@@ -60,9 +60,14 @@ def command(
 
 
 def _area(text: str) -> float:
-    if (area := quantity_option("--area", text, "AREA")) <= 0:
-        raise InputError(f'--area: "{text}" is not above zero. Check it.')
-    return area
+    from ..acquisition.units import Kind
+    from ..sizing.case_keys import require_plausible
+
+    area = quantity_option("--area", text, "AREA")
+    try:
+        return require_plausible(area, Kind.AREA)
+    except InputError as error:
+        raise InputError(f"--area: {error}") from None
 
 
 def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) -> None:

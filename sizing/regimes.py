@@ -3,59 +3,68 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator
+from pydantic import Field, model_validator
 
-from ..acquisition.settings import Coefficient, Name, Power, Section, SettingError, Temperature
-from ..acquisition.units import Kind, parse_measure
+from ..acquisition.settings import Name, Power, Section, SettingError, SettingsFile, Temperature
+from ..acquisition.units import Kind
 from ..errors import InputError
 from ..thermal.arrangements import Side
 from ..thermal.arrays import floats
 from ..thermal.fluids import Fluid
 from ..thermal.rating import Stream
-from ..thermal.steam import Steam, saturation_temperature
+from ..thermal.steam import Steam
+from .case_keys import CleanCoefficient, Flow, condensing_temperature, plausible
 from .operation import Operation, heat_per_kg
 
 # Rounded temperatures and a handbook's cp explain a mismatch of this size, and no more.
 _MOST_MISMATCH = 0.02
-# A steam table's rounding.
-_SATURATION_SLACK_K = 0.5
-
-
-@dataclass(frozen=True)
-class StatedFlow:
-    """A flow in kg/s, or in m³/s at the inlet temperature."""
-
-    value: float
-    by_volume: bool
-
-    def mass(self, fluid: Fluid, inlet: float) -> float:
-        return self.value * (float(fluid.density(inlet)) if self.by_volume else 1.0)
-
-
-def _stated_flow(text: object) -> StatedFlow:
-    value, convert = parse_measure(text, Kind.MASS_FLOW, Kind.VOLUME_FLOW)
-    if value <= 0:
-        raise InputError(f'"{text}" is no flow. Give one above zero.')
-    return StatedFlow(value, convert.kind is Kind.VOLUME_FLOW)
-
-
-Flow = Annotated[StatedFlow, PlainValidator(_stated_flow)]
 
 
 class RegimeSettings(Section):
     """One operating point. A stream with no flow and no outlet keeps the first regime's flow."""
 
     name: Name
-    duty: Power | None = None
+    duty: Annotated[Power, plausible(Kind.POWER)] | None = None
     hot_in: Temperature | None = None
     cold_in: Temperature
     hot_out: Temperature | None = None
     cold_out: Temperature | None = None
     hot_flow: Flow | None = None
     cold_flow: Flow | None = None
-    k_clean: Coefficient | None = None
+    k_clean: CleanCoefficient | None = None
+
+
+class RegimeFile(SettingsFile):
+    """A file with one or more `[[regime]]` tables, each under a name of its own."""
+
+    regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _regimes_are_listed(cls, table: Any) -> Any:
+        if isinstance(table, dict) and isinstance(table.get("regime"), dict):
+            raise SettingError("write [[regime]], with double brackets.", "regime")
+        return table
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        taken = self._reserved_names()
+        for position, regime in enumerate(self.regimes):
+            if regime.name in taken:
+                message = f'the name "{regime.name}" is taken. Choose another.'
+                raise SettingError(message, "regime", position, "name")
+            taken.add(regime.name)
+        return self
+
+    def _reserved_names(self) -> set[str]:
+        return set()
+
+    def _refuse_own_k(self, reason: str) -> None:
+        for position, regime in enumerate(self.regimes):
+            if regime.k_clean is not None:
+                raise SettingError(f"{reason}. Remove it.", "regime", position, "k_clean")
 
 
 @dataclass(frozen=True)
@@ -111,19 +120,10 @@ def _settle(
     )
 
 
-def _condensing(regime: RegimeSettings, steam: Steam) -> float | None:
+def _condensing(regime: RegimeSettings, steam: Steam) -> float:
     for key in sorted({"hot_flow", "hot_out"} & regime.model_fields_set):
         raise SettingError("steam condenses at hot_in, and the duty sets its flow. Remove it.", key)
-    if steam.pressure is None:
-        return regime.hot_in
-    saturation = float(saturation_temperature(steam.pressure))
-    if regime.hot_in is not None and regime.hot_in > saturation + _SATURATION_SLACK_K:
-        raise SettingError(
-            f"steam at this pressure condenses at {saturation:.1f} °C, and superheat adds next "
-            "to nothing. Leave hot_in out, or correct the pressure.",
-            "hot_in",
-        )
-    return saturation if regime.hot_in is None else regime.hot_in
+    return condensing_temperature(steam, regime.hot_in, "hot_in")
 
 
 def _require_range(fluid: Fluid | Steam, t: float, key: str) -> None:

@@ -107,6 +107,11 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
             season = sweep_season(file.season, points.take([0]), path.parent)
         points, outdoor = Operation.joined([points, season.points]), season.outdoor
         notes.extend(season.notes)
+        if any(regime.k_clean for regime in file.regimes):
+            notes.append(
+                "the season takes the k_clean of [exchanger] throughout, and no regime's own. "
+                "If k falls in mild weather, the sweep understates the area."
+            )
 
     area = exchanger.area
     if isinstance(surface, TubularSurface) and geometry and geometry.tube_length:
@@ -274,13 +279,11 @@ def _surface_notes(surface: Surface) -> Iterator[str]:
 
 def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) -> Iterator[str]:
     tested = rig.exchanger
-    if (design.arrangement.name, design.correction) != (
-        tested.flow_arrangement.name,
-        tested.correction,
-    ):
+    if (design.arrangement, design.correction) != (tested.flow_arrangement, tested.correction):
         yield (
             f"the law's k was reduced as {tested.flow_arrangement.name} with a correction of "
-            f"{tested.correction:g}. With any other mean difference, it misstates the duty."
+            f"{tested.correction:g}. With another arrangement, tube_side or correction, it "
+            "misstates the duty."
         )
     for side, stream in streams.items():
         if stream.fluid.model_dump() != getattr(rig, side).fluid.model_dump():

@@ -50,7 +50,11 @@ def unreachable(case: SizingCase, where: BoolArray) -> UnreachableError:
     lines = [f"{case.file}: no area can deliver the duty in {describe_points(case, where)}."]
     for at in positions:
         remedy = "Lower the duty, or raise hot_in or the flows"
-        if points.duty[at] < ceiling[at] * (1 - 1e-9):
+        if points.cold_out[at] > points.hot_in[at]:
+            remedy = f"It puts cold_out above hot_in ({points.hot_in[at]:g} °C). {remedy}"
+        elif points.hot_out[at] < points.cold_in[at]:
+            remedy = f"It puts hot_out below cold_in ({points.cold_in[at]:g} °C). {remedy}"
+        elif points.duty[at] < ceiling[at] * (1 - 1e-9):
             remedy = f"Counterflow would reach {ceiling[at] / 1e3:.5g} kW"
         lines.append(
             f"In {describe_point(case, int(at))}, {points.duty[at] / 1e3:.5g} kW is asked, and "

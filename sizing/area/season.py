@@ -150,8 +150,6 @@ def _plant_curves(
 
 
 def _duty(curves: Curves, design: Operation) -> FloatArray:
-    if "duty" in curves and "load" in curves:
-        raise InputError("the rows give both a duty and a load. Keep one of them.")
     if "duty" not in curves and "load" not in curves:
         raise InputError("no row gives a duty or a load. Add one of them, or a curve case.")
     return curves["duty"] if "duty" in curves else curves["load"] * design.duty

@@ -61,6 +61,8 @@ class SeasonTable:
             for name, values in columns.items()
             if name != "outdoor" and not np.isnan(values).all()
         }
+        if {"duty", "load"} <= stated.keys():
+            raise InputError("the rows give both a duty and a load. Keep one of them.")
         return cls(outdoor[order], stated, tuple(notes))
 
     def at(self, name: str, outdoor: FloatArray) -> FloatArray:

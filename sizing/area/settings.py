@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from ...acquisition.settings import (
     Area,
@@ -15,26 +15,19 @@ from ...acquisition.settings import (
     Resistance,
     Section,
     SettingError,
-    SettingsFile,
     Share,
     quantity,
 )
 from ...acquisition.streams import StreamSettings
 from ...acquisition.units import Kind
 from ...errors import InputError
-from ...thermal.arrangements import Arrangement, Side, parse_arrangement
+from ...thermal.arrangements import Arrangement, parse_arrangement
 from ...thermal.shell_and_tube import Bundle
-from ..regimes import RegimeSettings
+from ..case_keys import ExchangerKeys, plausible
+from ..regimes import RegimeFile
 from .season import SEASON, SeasonSettings
 
-
-def _buildable(length: float) -> float:
-    if not 1e-4 <= length <= 1e3:
-        raise InputError(f"{length:g} m is no dimension of an exchanger. Check its unit.")
-    return length
-
-
-_Dimension = Annotated[Length, AfterValidator(_buildable)]
+_Dimension = Annotated[Length, plausible(Kind.LENGTH)]
 _Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 
 
@@ -56,20 +49,13 @@ class FitSource(Section):
         return self
 
 
-class ExchangerSettings(Section):
+class ExchangerSettings(ExchangerKeys):
     """The `[exchanger]` section. With an `area`, the unit is checked and not sized."""
 
     arrangement: str | None = None
-    correction: Annotated[float, Field(strict=True, gt=0, le=1)] = 1.0
-    tube_side: Side = "hot"
-    conductance_ratio: Annotated[float, Field(ge=0)] | None = None
-    outer_mixed: bool = True
-    area: Area | None = None
     hot_area: Area | None = None
     cold_area: Area | None = None
-    k_clean: Coefficient | None = None
     fit: FitSource | None = None
-    fouling: Resistance = 0.0
     hot_fouling: Resistance = 0.0
     cold_fouling: Resistance = 0.0
     plugged: Share = 0.0
@@ -84,6 +70,11 @@ class ExchangerSettings(Section):
             )
         if self.plugged >= 1:
             raise SettingError('that plugs every tube. Write a share such as "5 %".', "plugged")
+        if self.fit and self.arrangement is None:
+            for key in sorted(given & {"tube_side", "conductance_ratio", "outer_mixed"}):
+                raise SettingError(
+                    "the arrangement is that of the fit's rig. Remove it, or add arrangement.", key
+                )
         try:
             _ = self.flow_arrangement
         except InputError as error:
@@ -167,22 +158,14 @@ class GeometrySettings(Section):
         return Bundle(shells=shells, **self.model_dump(exclude={"shells", "tube_length"}))
 
 
-class SizingFile(SettingsFile):
+class SizingFile(RegimeFile):
     """A sizing case as it is written. A fit brings its own fluids and arrangement."""
 
     exchanger: ExchangerSettings
     hot: StreamSettings | None = None
     cold: StreamSettings | None = None
     geometry: GeometrySettings | None = None
-    regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
     season: SeasonSettings | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _regimes_are_listed(cls, table: Any) -> Any:
-        if isinstance(table, dict) and isinstance(table.get("regime"), dict):
-            raise SettingError("write [[regime]], with double brackets.", "regime")
-        return table
 
     @model_validator(mode="after")
     def _one_source_of_k(self) -> Self:
@@ -195,27 +178,13 @@ class SizingFile(SettingsFile):
             raise SettingError(
                 f"{' and '.join(given)} each give k. Keep one of them.", "exchanger", given[0]
             )
-        for position, regime in enumerate(self.regimes):
-            if regime.k_clean is not None and exchanger.k_clean is None:
-                raise SettingError(
-                    f"{given[0]} gives k in every regime. Remove it.", "regime", position, "k_clean"
-                )
+        if exchanger.k_clean is None:
+            self._refuse_own_k(f"{given[0]} gives k in every regime")
         if self.geometry and exchanger.area:
             raise SettingError(
                 "the geometry gives the area. Set its tube_length instead.", "exchanger", "area"
             )
         return self
 
-    @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        taken = {SEASON} if self.season else set()
-        for position, regime in enumerate(self.regimes):
-            if regime.name in taken:
-                raise SettingError(
-                    f'the name "{regime.name}" is taken. Choose another.',
-                    "regime",
-                    position,
-                    "name",
-                )
-            taken.add(regime.name)
-        return self
+    def _reserved_names(self) -> set[str]:
+        return {SEASON} if self.season else set()

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...acquisition.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.steam import Steam
+from ..case_keys import require_plausible
 from .case import SizingCase, load_sizing_case
 from .cautions import (
     EXTRA_DUTY,
@@ -98,8 +99,8 @@ def size_case(
     A stored fit comes from `db`. Sizing for a duty that no area delivers raises
     `UnreachableError`; a check returns a result that fails.
     """
-    if area is not None and not 0 < area < math.inf:
-        raise InputError(f"an area of {area:g} m² is not above zero. Check it.")
+    if area is not None:
+        require_plausible(area, Kind.AREA)
     case = load_sizing_case(path, db)
     return size(case if area is None else replace(case, area=area))
 

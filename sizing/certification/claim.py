@@ -12,7 +12,6 @@ from ...acquisition.settings import (
     Resistance,
     Section,
     SettingError,
-    SettingsFile,
     Share,
     TemperatureDifference,
     load_settings,
@@ -20,7 +19,7 @@ from ...acquisition.settings import (
 )
 from ...thermal.steam import Steam
 from ..operation import Operation
-from ..regimes import RegimeSettings, settle_regimes
+from ..regimes import RegimeFile, settle_regimes
 from .decision import Rule
 
 
@@ -50,23 +49,15 @@ class Particulars(Section):
     outside_results: Name | None = None
 
 
-class Claim(SettingsFile):
+class Claim(RegimeFile):
     """A checked claim file. Get one from `load_claim`."""
 
     terms: Terms = Field(default_factory=Terms, alias="claim")
-    regimes: tuple[RegimeSettings, ...] = Field(alias="regime", min_length=1)
     certificate: Particulars
 
     @model_validator(mode="after")
-    def _regimes_suit(self) -> Self:
-        for position, regime in enumerate(self.regimes):
-            key = ("regime", position)
-            if any(regime.name == other.name for other in self.regimes[:position]):
-                raise SettingError(f'two regimes are called "{regime.name}". Rename one.', *key)
-            if regime.k_clean is not None:
-                raise SettingError(
-                    "a certificate takes k from the tests. Remove it.", *key, "k_clean"
-                )
+    def _k_is_measured(self) -> Self:
+        self._refuse_own_k("a certificate takes k from the tests")
         return self
 
     def operation(self, rig: Rig) -> Operation:

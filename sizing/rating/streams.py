@@ -10,10 +10,10 @@ from ...acquisition.settings import SettingError, Temperature
 from ...acquisition.streams import StreamSettings
 from ...acquisition.units import Kind, parse_quantity
 from ...errors import InputError
-from ...thermal import Air, Steam, Stream, saturation_temperature
+from ...thermal import Air, Steam, Stream
 from ...thermal.arrays import floats
 from ...thermal.psychrometrics import dew_point
-from ..regimes import Flow
+from ..case_keys import Flow, condensing_temperature
 
 
 def _capacity_rate(text: object) -> float:
@@ -47,10 +47,6 @@ class CaseStream(StreamSettings):
         if self.condenses:
             if self.flow is not None:
                 raise SettingError("the duty sets the flow of steam. Remove it.", "flow")
-            if (self.inlet is None) == (self.pressure is None):
-                raise SettingError(
-                    "give steam either its pressure or, as inlet, its condensing temperature."
-                )
         elif self.inlet is None:
             raise SettingError('"inlet" is missing. Add it, as in inlet = "70 degC".')
         elif self.flow is None and self.capacity_rate is None:
@@ -61,10 +57,10 @@ class CaseStream(StreamSettings):
     @property
     def inlet_temperature(self) -> float:
         """The inlet, °C, which for steam may follow from its pressure."""
-        if self.inlet is not None:
-            return self.inlet
-        assert self.pressure is not None
-        return float(saturation_temperature(self.pressure.absolute()))
+        if isinstance(fluid := self.make_fluid(), Steam):
+            return condensing_temperature(fluid, self.inlet, "inlet")
+        assert self.inlet is not None
+        return self.inlet
 
     def make_stream(self) -> Stream:
         fluid, inlet = self.make_fluid(), self.inlet_temperature

@@ -9,24 +9,21 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from ...acquisition.settings import (
-    Area,
-    Coefficient,
     Conductance,
     Names,
-    Resistance,
-    Section,
     SettingError,
     SettingsFile,
 )
 from ...errors import InputError
 from ...thermal import Arrangement, ThermalWarning, UnreachableError, Water, rate_streams
-from ...thermal.arrangements import Counterflow, Side, parse_arrangements
+from ...thermal.arrangements import Counterflow, parse_arrangements
 from ...thermal.arrangements.returning import ReturningTubes
 from ...thermal.fluids import ATMOSPHERE
 from ...thermal.operating_point import OperatingPoint, Terminals
 from ...thermal.profiles import tube_field
 from ...thermal.refusals import describe_excess
 from ...thermal.three_stream.rating import require_plausible_ntu
+from ..case_keys import ExchangerKeys
 from .streams import CaseStream
 
 
@@ -61,18 +58,11 @@ class TwoStreamResult:
         }
 
 
-class TwoStreamExchanger(Section):
+class TwoStreamExchanger(ExchangerKeys):
     """The `[exchanger]` section: one arrangement or several, and UA or else k and the area."""
 
     arrangement: Annotated[Names, Field(min_length=1)]
     ua: Conductance | None = None
-    k_clean: Coefficient | None = None
-    area: Area | None = None
-    fouling: Resistance = 0.0
-    correction: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
-    tube_side: Side = "hot"
-    conductance_ratio: Annotated[float, Field(strict=True)] | None = None
-    outer_mixed: bool = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -166,8 +156,14 @@ class TwoStreamCase(SettingsFile):
         hot, cold = self.hot.make_stream(), self.cold.make_stream()
         arrangement = point.arrangement
         # Water with no stated pressure is rated as if kept liquid, which the user should hear of.
-        limited = Water(ATMOSPHERE) if cold.fluid == Water() else cold
-        notes = point.scheme_cautions(boiling_point=limited.t_range[1])
+        boiling_point = (Water(ATMOSPHERE) if cold.fluid == Water() else cold).t_range[1]
+        notes = point.scheme_cautions(boiling_point)
+        ends = point.terminals
+        if ends.cold_in < boiling_point < ends.cold_out and not point.sections():
+            notes.append(
+                f"in {arrangement.name} the cold water leaves at {ends.cold_out:.1f} °C, and would "
+                "boil at one atmosphere. It is rated as a liquid: add its pressure to check that."
+            )
         if arrangement.approximate:
             best = rate_streams(ua, hot, cold, Counterflow(), quiet=True).duty
             notes += filter(None, [describe_excess(arrangement, duty / best - 1)])

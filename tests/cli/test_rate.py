@@ -54,6 +54,18 @@ def test_steam_by_pressure_and_air_by_volume(hxlab):
     assert row["hot_flow_kg_s"] == pytest.approx(duty / 2163e3, rel=1e-3)
 
 
+def test_steam_may_state_its_temperature_beside_its_pressure(hxlab):
+    (row,) = rate(hxlab, case("steam-heater", ('"2 barg"', '"2 barg"\ninlet = "133.7 degC"')))
+    assert row["hot_out_c"] == pytest.approx(133.7)
+
+
+def test_water_of_no_stated_pressure_that_passes_100_degrees_is_warned_of(hxlab):
+    water = 'capacity_rate = "22.1 kW/K"', 'fluid = "water"\nflow = "5.26 kg/s"'
+    outcome = hxlab("rate", case("three-schemes", water))
+    assert "in counterflow the cold water leaves at 104." in outcome.err
+    assert "in parallel" not in outcome.err
+
+
 def test_a_boiling_stream_and_a_correction(hxlab):
     changes = ('"22.1 kW/K"', '"infinite"'), ("ua =", "correction = 0.9\nua =")
     (row,) = rate(hxlab, case("three-schemes", *changes), "--arrangement", "crossflow")
@@ -123,6 +135,8 @@ def test_boiling_in_the_first_tubes_is_warned_of(hxlab):
         ("three-schemes", ('"parallel"', '"paralel"'), 2, 'Did you mean "parallel"'),
         ("three-schemes", ("[exchanger]", "version = 2\n[exchanger]"), 2, "Upgrade"),
         ("steam-heater", ('pressure = "2 barg"', ""), 2, "either its pressure"),
+        ("steam-heater", ('"2 barg"', '"2 barg"\ninlet = "180 degC"'), 2, "condenses at 133.7"),
+        ("steam-heater", ("9000 m3/h", "9e200 m3/h"), 2, "no volume flow of an exchanger"),
         ("steam-heater", ('flow = "9000 m3/h"', ""), 2, '"flow" is missing'),
         ("field-tube", ("ua_23", "ua_13"), 2, "Remove ua_13"),
         ("field-tube", ('ambient = "20 degC"', ""), 2, "both ua_ambient and ambient"),

@@ -159,7 +159,7 @@ def test_from_and_to_narrow_the_sweep(swept):
         ("points = []", TABLE, "two or more rows"),
         (f'{POINTS}\nto = "25 degC"', TABLE, "is given from -15 to 20"),
         (f'{POINTS}\nfrom = "30 degC"', TABLE, "would run from 30 to 20"),
-        (POINTS.replace("load = 0", 'duty = "0 kW"'), TABLE, "is given from"),
+        (POINTS.replace("load = 0", 'duty = "0 kW"'), TABLE, "both a duty and a load"),
         (f'{POINTS}\nheater = "a"', TABLE, "Add curve"),
         (f"{CURVE}\n{POINTS}", TABLE, "the curve case gives cold_in"),
         ('curve = "plant.toml"', TABLE, 'Add heater = "radiators" or "reheater"'),

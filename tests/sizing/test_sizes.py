@@ -23,6 +23,12 @@ SUBSTATION = (EXAMPLES / "substation.toml").read_text(encoding="utf-8")
 TUBULAR = (EXAMPLES / "shell-and-tube.toml").read_text(encoding="utf-8")
 CONTROL = 'duty = "274.3 kW"'
 FOULING = 'hot_fouling = "0.25 m2*K/kW"\ncold_fouling = "0.25 m2*K/kW"'
+SEASON = """[season]
+points = [
+  { outdoor = "-18 degC", hot_in = "150 degC", cold_in = "70 degC", load = "100 %" },
+  { outdoor = "8 degC", hot_in = "70 degC", cold_in = "43 degC", load = "34 %" },
+]
+"""
 BTU_H_FT2_F = 5.678263
 
 KERN = """
@@ -318,6 +324,11 @@ def test_a_check_goes_on_past_an_unreachable_regime(sized):
     assert (sizing.governing_regime, math.isnan(sizing.needed_area_m2)) == ("control", True)
 
 
+def test_an_outlet_past_the_other_inlet_is_named(sized):
+    with pytest.raises(UnreachableError, match=r"711.11 kW. It puts cold_out above hot_in"):
+        sized(SUBSTATION, '"90 degC"', '"160 degC"')
+
+
 def test_a_unit_past_its_best_area_fails_when_clean(sized):
     edits = ("counterflow", "crossflow-mixed", "75 degC", "85 degC", "274.3", "200")
     row = regime(sized(SUBSTATION, *edits, area=160.0), "design")
@@ -382,6 +393,8 @@ def test_with_geometry_oversizing_buys_less_as_k_falls_with_the_flows(sized):
         ),
         (SUBSTATION, CONTROL, 'hot_out = "45 degC"\ncold_out = "50 degC"', r"266.67 kW.*280 kW"),
         (SUBSTATION, 'hot_out = "75 degC"', 'hot_flow = "9 m3/h"', r"hot_flow.*density"),
+        (SUBSTATION, '"800 kW"', '"1e200 kW"', r"regime\[1\].duty.*Check its unit"),
+        (SUBSTATION, "1281 W", "1e-300 W", r"exchanger.k_clean.*Check its unit"),
         (SUBSTATION, '"control"', '"design"', r"regime\[2\].name.*taken"),
         (STEAM, "[[regime]]", "[regime]", "double brackets"),
         (STEAM, "[hot]", "[warm]", 'unknown key "warm"'),
@@ -421,6 +434,11 @@ def test_bad_input_names_the_field(sized, text, old, new, told):
             SUBSTATION,
             ('[cold]\nfluid = { cp = "4.2 kJ/(kg*K)" }', '[cold]\nfluid = "air"'),
             "finned",
+        ),
+        (
+            SUBSTATION,
+            (CONTROL, f'{CONTROL}\nk_clean = "0.9 kW/(m2*K)"', "[hot]", f"{SEASON}[hot]"),
+            "no regime's own",
         ),
         (SUBSTATION, ("1281 W", "1281 kW"), "unlike any exchanger's"),
         (TUBULAR, ('"168 mm"', '"400 mm"'), "leave much of the shell empty"),

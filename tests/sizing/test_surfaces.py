@@ -109,6 +109,16 @@ def test_other_departures_from_the_tests_are_pointed_out(sized, old, new, told):
     assert any(told in warning for warning in sized(CASE.replace(old, new)).warnings)
 
 
+def test_the_tested_tube_side_is_not_changed_in_silence(sized):
+    rig = RIG.replace('"counterflow"', '"sections-3"\ntube_side = "cold"')
+    restated = sized(
+        CASE.replace("[exchanger]", '[exchanger]\narrangement = "sections-3"'), rig=rig
+    )
+    assert any("misstates the duty" in warning for warning in restated.warnings)
+    with pytest.raises(InputError, match=r"exchanger.tube_side.*fit's rig"):
+        sized(CASE.replace("[exchanger]", '[exchanger]\ntube_side = "hot"'), rig=rig)
+
+
 def test_a_law_of_ua_needs_the_tested_area(sized):
     rig = RIG.replace('area = "4 m2"\nhot_area = "2 m2"', "")
     with pytest.raises(InputError, match=r"exchanger.fit.*Add it as area"):

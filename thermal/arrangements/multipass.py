@@ -1,6 +1,6 @@
 """Exchangers made of several like parts: shells in series, and sections on a split shell flow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,7 +19,8 @@ class Shells(Arrangement):
     """
 
     count: int
-    tube_side: Side = "hot"
+    # Only the temperature profile depends on it.
+    tube_side: Side = field(default="hot", compare=False)
 
     @property
     def name(self) -> str:
