@@ -206,6 +206,7 @@ def findings(assessment: Assessment) -> Iterator[str]:
     """Yield what the tests themselves show that a reader must know."""
     campaign = assessment.campaign
     points = campaign.points
+    yield from campaign.assumptions()
     if expired := expired_channels(campaign):
         yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
     excluded, used = points["exclusion_reason"].notna(), campaign.is_used

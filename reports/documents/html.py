@@ -186,6 +186,7 @@ def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
 def _cautions(laws: Laws) -> Iterator[str]:
     campaign = laws.campaign
     points, used = campaign.points, campaign.used
+    yield from campaign.assumptions(with_line=True)
     if not (unused := points.loc[~campaign.is_used]).empty:
         yield f"Rejected or excluded, and so in no result: {campaign.name_points(unused)}."
     if not (warned := used.loc[used["status"] == "warning"]).empty:
@@ -247,7 +248,7 @@ def _sources(subject: Subject) -> Iterator[Block]:
     by_run = dict(list(campaign.points.groupby("run")))
     table = {
         "run": [str(number) for number in range(1, len(runs) + 1)] if len(runs) > 1 else None,
-        "file": runs["run"],
+        "file": [Path(run).name for run in runs["run"]],
         "tested": [dates_of_test(by_run[run]) for run in runs["run"]],
         "points": [len(by_run[run]) for run in runs["run"]],
         "rig file": [Path(rig.name).name for rig in campaign.rigs.values()],

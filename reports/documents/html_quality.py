@@ -174,11 +174,12 @@ def checks_section(subject: Subject) -> Iterator[Block]:
         yield Table.of(failed, titles, "si")
     yield Text(f"The checks: {', '.join(faults)}.", "note")
     several = len(subject.campaign.rigs) > 1
+    found_in_files = subject.campaign.problems[["run", "line", "code", "message"]]
     problems = dict.fromkeys(
         str(message)
         if pd.isna(line) and code == "assumed"
         else _placed(run if several else "", line, message)
-        for run, line, code, message in subject.problems[["run", "line", "code", "message"]].values
+        for run, line, code, message in found_in_files.values
     )
     if problems:
         yield Text("Notes on the files", "heading")

@@ -15,6 +15,7 @@ from ...pipeline.store.loading import load_budget, load_points, load_reduction
 from ...pipeline.store.querying import query
 from ...pipeline.store.selection import Selection, resolve_exchanger
 from ...sizing.certification.campaign import Campaign
+from ...sizing.certification.evidence import load_problems
 
 MOST_DETAILED_RUNS = 6
 _OF_RUNS = "WHERE exchanger = $exchanger AND list_contains($runs, run)"
@@ -22,13 +23,12 @@ _OF_RUNS = "WHERE exchanger = $exchanger AND list_contains($runs, run)"
 
 @dataclass(frozen=True)
 class Subject:
-    """`runs`, `checks` and `problems` cover every run; `detailed` has the latest ones whole."""
+    """`runs` and `checks` cover every run; `detailed` has the latest ones whole."""
 
     campaign: Campaign
     runs: pd.DataFrame
     """`run`, `operator` and `source_sha256`, in the order of the campaign's rigs."""
     checks: pd.DataFrame
-    problems: pd.DataFrame
     detailed: Mapping[str, Reduction]
 
 
@@ -40,11 +40,11 @@ def subject_of_file(path: Path, rig: Rig) -> Subject:
     reduction = snapshot.reduction
     run = str(reduction.points["run"].iloc[0])
     heading = {"run": run, "operator": rig.test.operator, "source_sha256": snapshot.content.sha256}
+    points = reduction.points.assign(exclusion_reason=None)
     return Subject(
-        Campaign(reduction.points.assign(exclusion_reason=None), reduction.budget, {run: rig}),
+        Campaign(points, reduction.budget, {run: rig}, reduction.problems.assign(run=run)),
         pd.DataFrame([heading]),
         reduction.checks,
-        reduction.problems.assign(run=run),
         {run: reduction},
     )
 
@@ -59,14 +59,14 @@ def subject_of_archive(db: Database, exchanger: str | None, select: Selection) -
         )
     names = list(points["run"].unique())
     chosen = {"exchanger": exchanger, "runs": names}
-    runs = query(f"FROM runs JOIN rig_files USING (rig_sha256) {_OF_RUNS}", db, chosen)
+    runs = query(db, f"FROM runs JOIN rig_files USING (rig_sha256) {_OF_RUNS}", chosen)
     runs = runs.set_index("run").loc[names].reset_index()
     parse = cache(parse_rig)
     rigs = dict(zip(names, map(parse, runs["rig_text"], runs["rig_file"]), strict=True))
+    budget = load_budget(db, exchanger, select=select)
     return Subject(
-        Campaign(points, load_budget(db, exchanger, select=select), rigs),
+        Campaign(points, budget, rigs, load_problems(db, exchanger, names)),
         runs,
-        query(f"FROM checks {_OF_RUNS}", db, chosen),
-        query(f"FROM problems {_OF_RUNS} ORDER BY run, line", db, chosen),
+        query(db, f"FROM checks {_OF_RUNS}", chosen),
         {run: load_reduction(db, exchanger, run) for run in names[-MOST_DETAILED_RUNS:]},
     )

@@ -45,4 +45,5 @@ def failure(assessment: Assessment, units: UnitSystem) -> str:
             # Rounded down, so that a claim of the printed figure does pass.
             shown = math.floor(most * 10**places) / 10**places
             parts.append(f'{shown:.{places}f} {unit.label} in regime "{regime.claimed.name}"')
-    return f"Not certified. These tests support a claim of at most {' and '.join(parts)}."
+    supported = " and ".join(parts)
+    return f"Not certified. At these flows, the tests support a claim of at most {supported}."

@@ -218,6 +218,11 @@ def _held_flow_factor(law: Fit, flows: Mapping[Side, float]) -> float:
 
 
 def _notes(regimes: list[Conditions], campaign: Campaign, law: Fit) -> Iterator[str]:
+    if not (copies := campaign.copies).empty:
+        yield (
+            "The same readings are in an earlier run, and so count twice, which understates the "
+            f"uncertainty: {campaign.name_points(copies)}."
+        )
     for side in _held_sides(law):
         yield (
             f"The {side} flow was not varied. Below the tested flow, {law.symbol} is taken to fall "

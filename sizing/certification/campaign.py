@@ -1,8 +1,9 @@
 """The tests behind a claim, and what they must have before anything is certified on them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,7 +15,8 @@ from ...fitting.sample import TARGETS, is_one_setting, measured_target
 from ...thermal.arrays import floats
 
 _MOST_NAMED = 5
-_ITEM_KEYS = ("area", "arrangement", "correction", "serial")
+_READINGS = ("hot_in_c", "hot_out_c", "cold_in_c", "cold_out_c", "hot_flow_kg_s", "cold_flow_kg_s")
+_ITEM_KEYS = ("area", "correction", "serial")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +24,15 @@ class Campaign:
     """Whole runs of one exchanger, with each run's rig.
 
     `points` has the rejected points too, and the excluded ones with their `exclusion_reason`.
+    `problems` has what was wrong or assumed in the files: `run`, `line`, `code` and `message`.
     """
 
     points: pd.DataFrame
     budget: pd.DataFrame
     rigs: Mapping[str, Rig]
+    problems: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["run", "line", "code", "message"])
+    )
 
     @cached_property
     def is_used(self) -> pd.Series:
@@ -64,6 +70,25 @@ class Campaign:
             if keys := [key for key, value in _item(other).items() if value != _item(rig)[key]]:
                 return f'The runs "{run}" and "{last}" differ in {" and ".join(keys)}.'
         return None
+
+    @property
+    def copies(self) -> pd.DataFrame:
+        """The used points whose readings an earlier run has too, as a file stored twice does."""
+        first_run = self.used.groupby(list(_READINGS), dropna=False)["run"].transform("first")
+        return self.used.loc[self.used["run"] != first_run]
+
+    def assumptions(self, *, with_line: bool = False) -> Iterator[str]:
+        """Yield what was assumed in the runs, such as a decimal mark or that a log is simulated.
+
+        `with_line` keeps to what a line of a data file gave rise to.
+        """
+        assumed = self.problems.loc[self.problems["code"] == "assumed"]
+        if with_line:
+            assumed = assumed.dropna(subset=["line"])
+        for message, rows in assumed.groupby("message", sort=False):
+            runs = rows.loc[:, "run"].unique()
+            where = Path(runs[0]).name if len(runs) == 1 else f"{len(runs)} runs"
+            yield f"In {where}: {message}"
 
     def left_out(self) -> str:
         """Return a sentence, with a space before it, on the points that could not be used."""
@@ -106,7 +131,8 @@ def certifiable_law(campaign: Campaign, model: str) -> Fit:
 
 def _item(rig: Rig) -> dict[str, object]:
     described = {key: getattr(rig.exchanger, key) for key in _ITEM_KEYS}
-    return {**described, "hot fluid": rig.hot.fluid, "cold fluid": rig.cold.fluid}
+    fluids = {"hot fluid": rig.hot.fluid, "cold fluid": rig.cold.fluid}
+    return {**described, "arrangement": rig.exchanger.flow_arrangement, **fluids}
 
 
 def _mixed_items(campaign: Campaign) -> Iterator[str]:

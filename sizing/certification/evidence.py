@@ -21,6 +21,7 @@ from ...pipeline.store.loading import (
     load_sources,
     selected_runs,
 )
+from ...pipeline.store.querying import query
 from ...pipeline.store.selection import EVERYTHING, Selection, find_run, resolve_exchanger
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name
 from .campaign import Campaign
@@ -71,10 +72,21 @@ def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> E
             pd.concat([by_run[run] for run in rigs], ignore_index=True),
             load_budget(db, exchanger, select=chosen),
             rigs,
+            load_problems(db, exchanger, list(rigs)),
         ),
         runs=[_record(source, by_run[source.revision.run]) for source in sources],
         sources=sources,
         other_runs=[revision.run for revision in stored if revision.run not in rigs],
+    )
+
+
+def load_problems(db: Database, exchanger: str, runs: Sequence[str]) -> pd.DataFrame:
+    """Return what was wrong or assumed in the files of some stored runs."""
+    return query(
+        db,
+        "FROM problems WHERE exchanger = $exchanger AND list_contains($runs, run) "
+        "ORDER BY run, line",
+        {"exchanger": exchanger, "runs": runs},
     )
 
 

@@ -21,7 +21,7 @@ BUNDLE, READINGS = "certificate-0001.zip", "runs/1/readings.csv"
 def archive(tmp_path_factory):
     """A folder with the example stored, and its first certificate issued."""
     folder = tmp_path_factory.mktemp("archive")
-    ingest(EXAMPLE / "readings.csv", EXAMPLE / "rig.toml", folder / "hxlab.duckdb")
+    ingest(folder / "hxlab.duckdb", EXAMPLE / "readings.csv", EXAMPLE / "rig.toml")
     certify(EXAMPLE / "claim.toml", folder / "hxlab.duckdb", out=folder)
     return folder
 
@@ -101,14 +101,17 @@ def test_the_pdf_has_what_a_test_report_must(archive):
     assert "EXPIRED" not in text
 
 
-def test_names_print_as_written_and_an_expired_calibration_is_marked(lab):
+def test_names_print_as_written_and_expired_calibrations_and_assumptions_are_marked(lab):
     name = "Ђорђе Їжак Składzień Nguyễn #panic() *b* $x$ <i> @a"
     edit("claim.toml", 'customer = "Example Manufacturer"', f'customer = "{name}"')
     edit("rig.toml", "calibration_due = 2027-01-12", "calibration_due = 2026-03-09")
+    edit("readings.csv", "hot_dp [kPa]", "hot_dp [Pa]")
+    edit("rig.toml", 'from = "hot_dp"', 'from = "hot_dp"\nunit = "kPa"')
     done = lab("certify", "claim.toml", "readings.csv", "--rig", "rig.toml", "--draft")
     text = " ".join(pages("certificate-draft.pdf"))
     assert name in text
     assert "EXPIRED" in text
+    assert "is headed Pa, but is read as kPa" in pages("certificate-draft.pdf")[0]
     assert "expired by the date of test for: hot in." in done.err
 
 

@@ -40,6 +40,7 @@ def test_the_coil_report_gives_both_laws_and_their_gap(hxlab, coil):
     for said in ("no balance check", "states no uncertainty for", "Wilson's model", "shifted"):
         assert said in page.text
     assert page.tags.count("img") >= 7
+    assert str(coil) not in page.source
     assert all(link.startswith(("data:", "#")) for link in page.links)
     assert not re.search(r"https?:|url\(|@import|<script|<link", page.source)
     assert not re.search(r"\b(nan|None)\b", page.text)

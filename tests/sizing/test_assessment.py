@@ -149,6 +149,26 @@ def test_a_region_spanned_only_by_unusable_points_is_not_tested(mark):
         decided(campaign=Campaign(points, whole.budget, whole.rigs))
 
 
+def test_arrangements_are_compared_by_meaning_and_not_by_name():
+    def difference(*arrangements):
+        rigs = {each: parse_rig(RIG.replace('"counterflow"', each)) for each in arrangements}
+        return Campaign(reduced().points, reduced().budget, rigs).difference()
+
+    assert difference('"counterflow"', '"Counterflow"') is None
+    assert difference('"shells-1"', '"shells-1"\ntube_side = "cold"') is None
+    assert "differ in arrangement" in difference('"sections-3"', '"sections-3"\ntube_side = "cold"')
+
+
+def test_readings_that_are_stored_twice_are_pointed_out():
+    once = reduced()
+    points = pd.concat([once.points, once.points.head(2).assign(run="copy")], ignore_index=True)
+    budget = pd.concat([once.budget, once.budget.assign(run="copy")], ignore_index=True)
+    (note,) = decided(campaign=Campaign(points, budget, {"run": once.rig, "copy": once.rig})).notes
+    assert "count twice" in note
+    assert note.endswith("points 1, 2 of copy.")
+    assert decided().notes == ()
+
+
 def test_runs_that_describe_different_items_are_not_pooled():
     first, other = reduced(), reduced(RIG.replace('"2 m2"', '"2.002 m2"'))
     points = pd.concat([first.points, other.points.assign(run="other")], ignore_index=True)
@@ -166,6 +186,7 @@ def test_runs_that_describe_different_items_are_not_pooled():
         (', signatory = "S"', "", '"signatory" is missing'),
         ('name = "design"', 'name = "design"\nhot_out = "40 degC"', r"regime\[1\].hot_flow"),
         ('name = "design"', 'name = "design"\nk_clean = "1 kW/(m2*K)"', "k from the tests"),
+        ("[[regime]]", "[regime]", "double brackets"),
         ("30 degC", "85 degC", "swapped"),
         ("[claim]", "version = 2\n[claim]", "Upgrade hxlab"),
     ],
