@@ -50,6 +50,7 @@ def command(
 
     Example: hxlab mtd 150 80 70 90 --arrangement sections-3
     """
+    from ..reports.tables import warn
     from ..reports.terminal.mtd import print_points
     from ..thermal.arrangements import parse_arrangements
     from ..thermal.operating_point import Terminals, compare_arrangements
@@ -70,6 +71,8 @@ def command(
 
         save_figure(operating_figure(points, units), plot)
     print_points(points, boiling_point, output, units)
+    if units == "us" and any(text.strip()[-1] in "0123456789." for text in given.values()):
+        warn('a bare number is read as °C, whatever --units shows. For °F, write "212F".')
 
 
 def _temperature(name: str, text: str) -> float:

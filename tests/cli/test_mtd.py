@@ -11,6 +11,14 @@ def test_one_arrangement(hxlab):
     assert point["ntu"] == pytest.approx(3 / 0.802278, rel=1e-6)
 
 
+def test_bare_numbers_shown_in_fahrenheit_are_warned_of(hxlab):
+    options = "--arrangement", "counterflow", "--units", "us"
+    assert "read as °C" in hxlab("mtd", 212, 150, 60, 100, *options).err
+    stated = hxlab("mtd", "212F", "150F", "60F", "100F", *options)
+    assert stated.err == ""
+    assert f"{(112 - 90) / math.log(112 / 90):.2f} °F" in stated.out
+
+
 def test_all_side_by_side_marks_the_unreachable(hxlab):
     table = hxlab("mtd", 100, 40, 20, 80)
     assert table.code == 0
@@ -63,6 +71,7 @@ def test_field_tubes(hxlab):
         ((90, "70 kg", 20, 40), 2, "not a unit of temperature"),
         ((90, 70, 20, "--plto"), 2, "not an option"),
         ((90, 70, 20, 40, "--arrangement", "paralel"), 2, 'Did you mean "parallel"'),
+        ((90, 70, 20, 40, "--arrangement", "crossflow-unmixed"), 2, 'Write "crossflow" if'),
         ((90, 70, 20, 40, "--cold-pressure", "3"), 2, "--cold-pressure"),
         ((90, 70, 20, 40, "--plot", "x.doc"), 2, ".png"),
     ],

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from hxlab.acquisition.rig import parse_rig
-from hxlab.pipeline.run import reduce_readings
+from hxlab.pipeline.run import reduce_points, reduce_readings
 from hxlab.thermal import ConstantFluid, Stream, rate_streams
 from hxlab.thermal.arrangements import common_arrangements
 
@@ -28,6 +28,15 @@ cold_out = {{ from = "t4", unit = "degC" }}
 """
 
 
+def rated(name, options):
+    """Return a rig, and what it would measure on a unit whose UA is 900 W/K."""
+    rig = parse_rig(RIG.format(name=name, options=options), "rig.toml")
+    hot, cold = Stream(ConstantFluid(4e3), 0.25, 95.0), Stream(ConstantFluid(1e3), 1.2, 22.0)
+    rating = rate_streams(900.0, hot, cold, rig.exchanger.flow_arrangement)
+    row = {"hot_flow": 0.25, "hot_in": 95.0, "hot_out": rating.hot_out}
+    return rig, pd.DataFrame([row | {"cold_in": 22.0, "cold_out": rating.cold_out}])
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -39,10 +48,14 @@ cold_out = {{ from = "t4", unit = "degC" }}
     ],
 )
 def test_a_rated_point_reduces_to_its_own_k(name, options):
-    rig = parse_rig(RIG.format(name=name, options=options), "rig.toml")
-    hot, cold = Stream(ConstantFluid(4e3), 0.25, 95.0), Stream(ConstantFluid(1e3), 1.2, 22.0)
-    rating = rate_streams(900.0, hot, cold, rig.exchanger.flow_arrangement)
-    row = {"flow": 0.25, "t1": 95.0, "t2": rating.hot_out, "t3": 22.0, "t4": rating.cold_out}
-    (point,) = reduce_readings(pd.DataFrame([row]), rig).to_dict("records")
+    rig, means = rated(name, options)
+    (point,) = reduce_points(means, rig).to_dict("records")
     # With constant properties and flows, standard conditions leave k as it is.
     assert (point["k_w_m2k"], point["k_std_w_m2k"]) == pytest.approx((90, 90), rel=1e-9)
+
+
+def test_a_field_tube_passes_validation_too():
+    rig, means = rated("field-reversed", "conductance_ratio = 0.5\nouter_mixed = false")
+    readings = means.set_axis(["flow", "t1", "t2", "t3", "t4"], axis="columns")
+    (point,) = reduce_readings(readings, rig).to_dict("records")
+    assert (point["status"], point["k_std_w_m2k"]) == ("ok", pytest.approx(90, rel=1e-9))

@@ -44,6 +44,12 @@ def parse_arrangement(
     if key in _RETURNING:
         return _returning(key, tube_side, conductance_ratio, outer_mixed)
     arrangement = _two_stream(key, tube_side)
+    # The nearest spelling would be the very opposite.
+    if arrangement is None and "unmixed" in key:
+        raise InputError(
+            f'"{name}" is not an arrangement. Write "crossflow" if both streams are unmixed, or '
+            'name the mixed one, as in "crossflow-hot-mixed".'
+        )
     if arrangement is None:
         known = [*(each.name for each in _SINGLE_PASS), "shells-1", "sections-2", *_RETURNING]
         raise InputError(f'"{name}" is not an arrangement. {suggest(key, known, len(known))}')
