@@ -55,14 +55,14 @@ def command(
 
     if claim is None:
         assert reprint is not None
-        print(*certificate.reprint(reprint, db, out=out), sep="\n")
+        print(*certificate.reprint(db, reprint, out=out), sep="\n")
         return
     claimed = load_claim(claim)
     if files and rig:
         exchanger, runs = _store(files, rig, db)
     done = certificate.certify(
-        claimed,
         db,
+        claimed,
         exchanger=exchanger,
         select=selection(runs, since, until, operator, tags),
         out=out,

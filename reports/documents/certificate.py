@@ -10,7 +10,7 @@ from ... import __version__
 from ...acquisition.files import write_atomically
 from ...errors import InputError
 from ...pipeline.store.certificates import CertificateContent, issue_certificate, load_certificate
-from ...pipeline.store.connection import DEFAULT_DB, Database
+from ...pipeline.store.connection import Database
 from ...pipeline.store.loading import Source
 from ...pipeline.store.selection import EVERYTHING, Selection
 from ...pipeline.store.sql import utc_now
@@ -39,8 +39,8 @@ class Certification:
 
 
 def certify(
+    db: Database,
     claim: Claim | str | Path,
-    db: Database = DEFAULT_DB,
     *,
     exchanger: str | None = None,
     select: Selection = EVERYTHING,
@@ -72,7 +72,7 @@ def certify(
     return issue.store(db, Path(out), supersedes)
 
 
-def reprint(number: int, db: Database = DEFAULT_DB, *, out: str | Path = ".") -> tuple[Path, Path]:
+def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, Path]:
     """Write a stored certificate's PDF and bundle again, as they were issued."""
     stored = load_certificate(db, number)
     manifest = Manifest.model_validate(stored.document)

@@ -14,7 +14,7 @@ from ...acquisition.files import write_atomically
 from ...acquisition.rig import Rig, load_rig
 from ...errors import InputError
 from ...fitting.sample import SIDES
-from ...pipeline.store.connection import DEFAULT_DB, Database
+from ...pipeline.store.connection import Database
 from ...pipeline.store.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
 from ...sizing.certification.campaign import Campaign
@@ -74,7 +74,7 @@ def report_file(
 
 
 def report_archive(
-    db: Database = DEFAULT_DB,
+    db: Database,
     out: str | Path = "report.html",
     *,
     exchanger: str | None = None,

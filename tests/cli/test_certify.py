@@ -22,7 +22,7 @@ def archive(tmp_path_factory):
     """A folder with the example stored, and its first certificate issued."""
     folder = tmp_path_factory.mktemp("archive")
     ingest(folder / "hxlab.duckdb", EXAMPLE / "readings.csv", EXAMPLE / "rig.toml")
-    certify(EXAMPLE / "claim.toml", folder / "hxlab.duckdb", out=folder)
+    certify(folder / "hxlab.duckdb", EXAMPLE / "claim.toml", out=folder)
     return folder
 
 
