@@ -7,8 +7,8 @@ import typer
 
 from ..errors import HxlabError, InputError, NoResultError
 from .filters import Since, Until
-from .flows import ColdFlows, HotFlows, Steps, flow_ranges, spread
-from .options import DEFAULT_DB, Db, Format, Plot, Units
+from .flows import ColdFlows, HotFlows, Inlets, Steps, flow_ranges, spread
+from .options import DEFAULT_DB, Db, Format, ModelName, Plot, Units
 
 if TYPE_CHECKING:
     from ..fitting import Fit
@@ -36,9 +36,7 @@ def command(
     ] = None,
     since: Since = None,
     until: Until = None,
-    model: Annotated[
-        Literal["power", "shifted", "wilson"], typer.Option(help="The form of the laws.")
-    ] = "power",
+    model: Annotated[ModelName, typer.Option(help="The form of the laws.")] = "power",
     target: Annotated[
         Literal["k_std", "k", "ua"] | None,
         typer.Option(case_sensitive=False, help="What to compare. Default: k, else ua."),
@@ -68,10 +66,11 @@ def command(
     from ..reports.terminal.fit import print_comparison
 
     named = [*(names or ()), *(exchangers or ())]
-    hot = spread(flow_ranges("--hot-flow", hot_flow or ()), steps)
-    cold = spread(flow_ranges("--cold-flow", cold_flow or ()), steps)
     sources = _load(named, db, Selection(since=since, until=until), split, runs or [])
     laws = _fit_all(sources, model, target)
+    inlets = Inlets.of(next(iter(laws.values())))
+    hot = spread(flow_ranges("hot", hot_flow, inlets), steps)
+    cold = spread(flow_ranges("cold", cold_flow, inlets), steps)
     if same_sensors is None:
         same_sensors = len({law.exchanger for law in laws.values()}) == 1
     grid = np.meshgrid(

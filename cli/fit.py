@@ -10,6 +10,7 @@ from .options import (
     Db,
     Exchanger,
     Format,
+    ModelName,
     OptionalRigFile,
     Plot,
     Units,
@@ -24,7 +25,7 @@ def command(
     exchanger: Exchanger = None,
     db: Db = DEFAULT_DB,
     model: Annotated[
-        Literal["power", "shifted", "wilson", "best"],
+        Literal[ModelName, "best"],
         typer.Option(help="The form of the law; best is the least leave-one-out error."),
     ] = "power",
     target: Annotated[

@@ -9,6 +9,8 @@ from ..errors import InputError
 
 DEFAULT_DB = Path("hxlab.duckdb")
 
+ModelName = Literal["power", "shifted", "wilson"]
+
 Format = Annotated[
     Literal["table", "json", "csv"], typer.Option("--format", help="How to print the result.")
 ]

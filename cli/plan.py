@@ -1,13 +1,14 @@
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import InputError
-from .flows import Range, flow_ranges
-from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
+from .flows import Inlets, Range, flow_ranges
+from .options import DEFAULT_DB, Db, Exchanger, Format, ModelName, OptionalRigFile, Units
 from .sources import OptionalFile, load_source
 
 if TYPE_CHECKING:
+    from ..fitting.sample import Side
     from ..fitting.stored import Series
 
 _RANGE = 'such as "4..12 kg/min". Default: the range tested so far.'
@@ -25,9 +26,7 @@ def command(
         list[str] | None, typer.Option(metavar="RANGE", help=f"The cold flows to cover, {_RANGE}")
     ] = None,
     count: Annotated[int, typer.Option(metavar="N", help="How many tests to propose.")] = 6,
-    model: Annotated[
-        Literal["power", "shifted", "wilson"], typer.Option(help="The form of the law.")
-    ] = "power",
+    model: Annotated[ModelName, typer.Option(help="The form of the law.")] = "power",
     scatter: Annotated[
         str | None,
         typer.Option(metavar="PCT", help="Scatter of a point. Default: as so far, or else 2 %."),
@@ -65,10 +64,12 @@ def command(
         warn(note)
 
 
-def _range(side: str, texts: list[str] | None, series: "Series | None") -> Range:
-    from ..fitting.sample import accepted
+def _range(side: "Side", texts: list[str] | None, series: "Series | None") -> Range:
+    from ..fitting.ambient import Ambient
+    from ..fitting.sample import accepted, inlet_ranges
 
-    flows = [end for ends in flow_ranges(f"--{side}-flow", texts or ()) for end in ends]
+    inlets = series and Inlets(series.rig, Ambient.of(series.points), inlet_ranges(series.points))
+    flows = [end for ends in flow_ranges(side, texts, inlets) for end in ends]
     if not flows and series is not None:
         flows = accepted(series.points).loc[:, f"{side}_flow_kg_s"].dropna().tolist()
     if not flows:

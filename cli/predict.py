@@ -1,12 +1,20 @@
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import InputError, NoResultError
-from .flows import ColdFlows, HotFlows, Steps, flow_ranges, spread
-from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units, quantity_option
+from .flows import ColdFlows, HotFlows, Inlets, Steps, flow_ranges, spread
+from .options import (
+    DEFAULT_DB,
+    Db,
+    Exchanger,
+    Format,
+    ModelName,
+    OptionalRigFile,
+    Units,
+    quantity_option,
+)
 from .sources import OptionalFile, load_source
 
 if TYPE_CHECKING:
@@ -23,7 +31,7 @@ def command(
         Path | None, typer.Option("--fit", metavar="FILE", help="A fit saved by fit --save.")
     ] = None,
     model: Annotated[
-        Literal["power", "shifted", "wilson"] | None,
+        ModelName | None,
         typer.Option(help="The form of the law. Default: that of the last stored fit, or power."),
     ] = None,
     hot_flow: HotFlows = None,
@@ -78,26 +86,14 @@ def command(
 def _flows(
     law: "Fit", side: "Side", texts: list[str] | None, inlet: float | None, steps: int
 ) -> list[float]:
-    flag = f"--{side}-flow"
     if side not in law.flow_sides:
         if texts:
             raise InputError(
-                f"{flag}: the flow of condensing steam follows from the duty. Drop it."
+                f"--{side}-flow: the flow of condensing steam follows from the duty. Drop it."
             )
         return [float("nan")]
     if texts:
-        return spread(flow_ranges(flag, texts, partial(_density, law, side, inlet)), steps)
+        return spread(flow_ranges(side, texts, Inlets.of(law, inlet)), steps)
     return (
         spread([law.range[side]], steps) if side in law.curve.sides else [sum(law.range[side]) / 2]
     )
-
-
-def _density(law: "Fit", side: "Side", inlet: float | None) -> float:
-    """Return the density at the inlet, where a volume flow is taken to be."""
-    from ..thermal.fluids import Fluid
-
-    fluid = getattr(law.rig, side).make_fluid() if law.rig else None
-    if inlet is None or not isinstance(fluid, Fluid):
-        raise InputError(f"a volume flow needs its temperature. Add --{side}-in, or give kg/s.")
-    fluid.require(inlet, f"--{side}-in")
-    return float(fluid.density(inlet))

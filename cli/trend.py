@@ -11,6 +11,7 @@ from .options import (
     Db,
     Exchanger,
     Format,
+    ModelName,
     OptionalRigFile,
     Plot,
     Units,
@@ -38,9 +39,7 @@ def command(
         str | None,
         typer.Option(metavar="DATE", help="Points up to here are clean. Default: the first 24 h."),
     ] = None,
-    model: Annotated[
-        Literal["power", "shifted", "wilson"], typer.Option(help="The form of the clean law.")
-    ] = "power",
+    model: Annotated[ModelName, typer.Option(help="The form of the clean law.")] = "power",
     growth: Annotated[
         Literal["auto", "linear", "asymptotic"],
         typer.Option(help="The form of the growth; auto is linear unless it clearly levels off."),

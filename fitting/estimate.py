@@ -35,7 +35,7 @@ class Estimate:
     value: FloatArray
     scatter: FloatArray
     sensors: Mapping[str, FloatArray] | None
-    point_scatter: FloatArray
+    point_scatter: float
     dof: int
 
     @property

@@ -34,5 +34,5 @@ def _film(law: Fit, side: Side) -> list[tuple[object, ...]]:
     film = reference / area * flows ** values[exponent] / values[resistance]
     slopes = {resistance: np.full(2, -1 / values[resistance]), exponent: np.log(flows)}
     gradient = np.stack([slopes.get(name, np.zeros(2)) for name in law.curve.free], -1)
-    low, high = law.propagate(film, gradient, np.zeros(2)).for_duty().confidence
+    low, high = law.propagate(film, gradient).for_duty().confidence
     return [(side, flow, area, *h) for flow, *h in zip(flows, film, low, high, strict=True)]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, NoResultError
 from ..thermal.arrays import BoolArray, FloatArray, floats
+from .ambient import Ambient
 from .curve import Curve
 from .estimate import Estimate
 from .parameters import Parameter, describe_parameters
@@ -40,8 +41,10 @@ class Diagnostics:
 class Fit:
     """A law of k, UA or a pressure drop against the mass flows. Make one with `fit`.
 
-    `covariance` is that of the free terms, from the scatter. `sensor_shifts` has their change for
-    one standard uncertainty of each sensor, or is None where those are not all known.
+    `covariance` is that of the free terms where each point scatters by `point_scatter` of its
+    value, and all that is read from the law rests on it. `parameter_covariance` is the plain one
+    of least squares; the two differ only for an unweighted Wilson law. `sensor_shifts` has the
+    terms' change for one standard uncertainty of each sensor, or is None unless all are known.
     `flow_sides` are the flows that bear on the target, whether or not they were varied, and
     `inlets` the ranges of the inlet temperatures tested. A law of k_std brings the same model of
     `measured` k with it.
@@ -52,7 +55,8 @@ class Fit:
     sample: Sample = field(repr=False)
     flow_sides: tuple[Side, ...] = field(repr=False)
     covariance: FloatArray = field(repr=False)
-    residual_sd: float = field(repr=False)
+    parameter_covariance: FloatArray = field(repr=False)
+    point_scatter: float = field(repr=False)
     sensor_shifts: Mapping[str, FloatArray] | None = field(repr=False)
     missing_u: tuple[str, ...]
     weighted: bool
@@ -60,6 +64,7 @@ class Fit:
     exchanger: str | None
     rig_text: str | None = field(repr=False)
     inlets: Mapping[Side, tuple[float, float]] = field(default_factory=dict, repr=False)
+    ambient: Ambient = field(default=Ambient(), repr=False)
     notes: tuple[str, ...] = ()
     pressure_drops: Mapping[Side, "Fit"] = field(default_factory=dict, repr=False)
     measured: "Fit | None" = field(default=None, repr=False)
@@ -91,7 +96,9 @@ class Fit:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """Every parameter of the model, in SI."""
-        return describe_parameters(self.curve, self.covariance, self.sensor_shifts, self.dof)
+        return describe_parameters(
+            self.curve, self.parameter_covariance, self.sensor_shifts, self.dof
+        )
 
     @property
     def unpinned(self) -> list[str]:
@@ -163,11 +170,10 @@ class Fit:
     def estimate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> Estimate:
         """Return the law's value with its confidence and prediction intervals."""
         value = self.evaluate(hot_flow, cold_flow)
-        spread = self.residual_sd / np.abs(self.curve.model.link_slope(value))
         gradient = self.curve.log_gradient(*self._flows(hot_flow, cold_flow))
-        return self.propagate(value, gradient, spread)
+        return self.propagate(value, gradient)
 
-    def propagate(self, value: FloatArray, gradient: FloatArray, spread: FloatArray) -> Estimate:
+    def propagate(self, value: FloatArray, gradient: FloatArray) -> Estimate:
         """Give a value its uncertainty, from the gradient of its logarithm by the free terms."""
         variance = ((gradient @ self.covariance) * gradient).sum(axis=-1)
         shifts = self.sensor_shifts
@@ -175,7 +181,7 @@ class Fit:
             value,
             scatter=np.sqrt(np.maximum(variance, 0.0)),
             sensors=None if shifts is None else {name: gradient @ shifts[name] for name in shifts},
-            point_scatter=spread,
+            point_scatter=self.point_scatter,
             dof=self.dof,
         )
 

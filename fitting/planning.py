@@ -86,22 +86,23 @@ def plan(
     curve = _pilot_curve(form, sides, hot, cold, law)
 
     values = curve(hot, cold)
-    slopes = np.abs(form.link_slope(values))
     now = None if law is None else law.estimate(hot, cold)
     assumed = scatter is not None or now is None
-    scatter = scatter or (float(now.point_scatter.mean()) if now else _USUAL_SCATTER)
-    design = _Design.of(curve.gradient(hot, cold), curve.gradient(*done), slopes)
+    scatter = scatter or (now.point_scatter if now else _USUAL_SCATTER)
+    design = _Design.of(curve.log_gradient(hot, cold), curve.log_gradient(*done))
     corners = _untested_corners(hot, cold, done, sides)
     spare = count >= _SPARE_ONE_FROM and count > len(corners)
     chosen = design.choose(count, corners, _untested_middle(hot, cold, done) if spare else [])
 
-    worst = []
-    for taken in range(1, count + 1):
-        dof = len(done[1]) + taken - len(curve.free)
-        spread = scatter * np.sqrt(design.variances(chosen[:taken]))
-        expected = Estimate(values, spread, now and now.sensors, np.zeros_like(spread), dof)
-        known = dof > 0 and design.is_determined(chosen[:taken])
-        worst.append(100 * expected.relative_u95.max() if known else np.nan)
+    worst = np.full(count, np.nan)
+    for last in range(count):
+        taken = chosen[: last + 1]
+        dof = len(done[1]) + len(taken) - len(curve.free)
+        if dof > 0 and design.is_determined(taken):
+            tested = np.append(done[0], hot[taken]), np.append(done[1], cold[taken])
+            spread = scatter * _spread(curve, tested, hot, cold)
+            expected = Estimate(values, spread, now and now.sensors, scatter, dof)
+            worst[last] = 100 * expected.relative_u95.max()
     tests = {
         "test": np.arange(1, count + 1),
         "hot_flow_kg_s": hot[chosen],
@@ -111,6 +112,16 @@ def plan(
     }
     worst_now = None if now is None else float(100 * now.relative_u95.max())
     return Plan(pd.DataFrame(tests), law, len(done[1]), 100 * scatter, assumed, worst_now)
+
+
+def _spread(
+    curve: Curve, tested: tuple[FloatArray, FloatArray], hot: FloatArray, cold: FloatArray
+) -> FloatArray:
+    """Return the deviation of the ln k that `fit` will give, in units of a point's."""
+    design = curve.gradient(*tested)
+    sizes = np.linalg.norm(design, axis=0)
+    pull = np.linalg.pinv(design / sizes) / sizes[:, None] * curve.model.link_slope(curve(*tested))
+    return np.linalg.norm(curve.log_gradient(hot, cold) @ pull, axis=1)
 
 
 def _so_far(
@@ -195,28 +206,24 @@ def _untested_middle(
 
 @dataclass(frozen=True)
 class _Design:
-    """The regression rows of the candidates, and the information that earlier tests gave.
-
-    `readouts` are those rows scaled to give the variance of ln k in units of a point's.
-    """
+    """The gradients of ln k at the candidates, and the information that earlier tests gave."""
 
     rows: FloatArray
-    readouts: FloatArray
     earlier: FloatArray
 
     @classmethod
-    def of(cls, rows: FloatArray, done: FloatArray, slopes: FloatArray) -> "_Design":
+    def of(cls, rows: FloatArray, done: FloatArray) -> "_Design":
         # In an orthonormal basis one slight prior suits every direction.
         _, singular, directions = np.linalg.svd(np.vstack([rows, done]), full_matrices=False)
         basis = directions.T / np.maximum(singular, _PRIOR * singular[0])
         rows, done = rows @ basis, done @ basis
-        return cls(rows, rows / (slopes * np.mean(1 / slopes))[:, None], done.T @ done)
+        return cls(rows, done.T @ done)
 
     def is_determined(self, chosen: list[int]) -> bool:
         return bool(self.variances(chosen).max() < _PRIOR**-0.5)
 
     def variances(self, chosen: list[int]) -> FloatArray:
-        return ((self.readouts @ self._covariance(chosen)) * self.readouts).sum(axis=1)
+        return ((self.rows @ self._covariance(chosen)) * self.rows).sum(axis=1)
 
     def choose(self, count: int, corners: list[int], middle: list[int]) -> list[int]:
         """Return the corners, the middle and the best further tests, in the order to run them."""
@@ -247,7 +254,7 @@ class _Design:
     def _worst_after_each(self, chosen: list[int]) -> FloatArray:
         """Return the largest variance left by adding each candidate (Sherman and Morrison)."""
         spread = self._covariance(chosen) @ self.rows.T
-        gains = (self.readouts @ spread) ** 2 / (1 + (self.rows * spread.T).sum(axis=1))
+        gains = (self.rows @ spread) ** 2 / (1 + (self.rows * spread.T).sum(axis=1))
         return (self.variances(chosen)[:, None] - gains).max(axis=0)
 
     def _most_telling_first(self, chosen: list[int], earlier: list[int]) -> list[int]:

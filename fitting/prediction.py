@@ -143,8 +143,8 @@ def _rated(
     if (rig := law.rig) is None:
         raise InputError("A duty needs the fluids and the arrangement. Fit the law with its rig.")
     arrangement, correction = rig.exchanger.flow_arrangement, rig.exchanger.correction
-    hot = Stream(rig.hot.make_fluid(), hot_flow, hot_in)
-    cold = Stream(rig.cold.make_fluid(), cold_flow, cold_in)
+    hot = Stream(law.ambient.fluid(rig, "hot"), hot_flow, hot_in)
+    cold = Stream(law.ambient.fluid(rig, "cold"), cold_flow, cold_in)
     rating = rate_streams(ua.value * correction, hot, cold, arrangement)
     ends = np.stack([*ua.confidence, *ua.prediction]) * correction
     limits = rate_streams(ends, hot, cold, arrangement, quiet=True)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError, NoResultError
 from ..thermal.arrays import FloatArray
+from .ambient import Ambient
 from .curve import Curve
 from .diagnostics import diagnose
 from .identify import check_rank, prepare_curve
@@ -81,6 +82,7 @@ def fit(
             exchanger=_exchanger(points, rig),
             rig_text=rig.text if rig else None,
             inlets=inlet_ranges(points),
+            ambient=Ambient.of(points),
             notes=tuple(notes),
             pressure_drops=drops,
         )
@@ -134,8 +136,11 @@ def _regress(
     regression = WLS(misses, design / sizes, weights=weights)  # pyright: ignore[reportArgumentType]
     # The misses are given, not refitted: a linear step could carry a term past its bound.
     variance = float(weights @ misses**2) / (len(sample) - len(curve.free))
-    covariance = regression.fit().cov_params(scale=variance) / np.outer(sizes, sizes)
+    plain = regression.fit().cov_params(scale=variance) / np.outer(sizes, sizes)
     pull = regression.pinv_wexog * np.sqrt(weights) / sizes[:, None]
+    slopes = np.abs(curve.model.link_slope(fitted))
+    spreads = weights**-0.5 if weighted else slopes
+    covariance, scale = _sandwich(design, pull, misses, spreads)
     shifts = {name: pull @ _miss_change(curve, sample, s) for name, s in sources.sensors.items()}
     return Fit(
         target=target.name,
@@ -143,7 +148,8 @@ def _regress(
         sample=sample,
         flow_sides=sides,
         covariance=covariance,
-        residual_sd=variance**0.5,
+        parameter_covariance=plain,
+        point_scatter=scale * float(np.mean((spreads / slopes) ** 2)) ** 0.5,
         sensor_shifts=shifts if sources.is_complete else None,
         missing_u=sources.missing,
         weighted=weighted,
@@ -152,6 +158,22 @@ def _regress(
         rig_text=None,
         notes=_weight_notes((variance / expected_variance) ** 0.5),
     )
+
+
+def _sandwich(
+    design: FloatArray, pull: FloatArray, misses: FloatArray, spreads: FloatArray
+) -> tuple[FloatArray, float]:
+    """Return the terms' covariance, and s, where the points scatter by s·`spreads`.
+
+    Plain least squares on 1/k takes that scatter to be equal. But k scatters by a share of itself,
+    so 1/k does most at the lowest flows, where a plain interval would be too narrow.
+    """
+    carried = pull * spreads
+    # The expected sum of squares for s = 1. It is n − p if the weights match the spreads.
+    fitted_share = np.sum((np.linalg.qr(design / spreads[:, None])[1] @ carried) ** 2)
+    expected = len(misses) - 2 * len(pull) + fitted_share
+    variance = float(np.sum((misses / spreads) ** 2) / expected)
+    return variance * carried @ carried.T, variance**0.5
 
 
 def _miss_change(curve: Curve, sample: Sample, shifts: FloatArray) -> FloatArray:

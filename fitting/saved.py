@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_valid
 from ..acquisition.files import read_text, write_atomically
 from ..errors import InputError
 from ..thermal.arrays import FloatArray, floats
+from .ambient import Ambient
 from .curve import Curve
 from .law import Diagnostics, Fit
 from .models import MODELS
@@ -48,7 +49,8 @@ class _Document(BaseModel):
     sides: list[Side]
     flow_sides: Annotated[list[Side], Field(min_length=1)]
     covariance: list[list[FiniteFloat]]
-    residual_sd: Annotated[FiniteFloat, Field(ge=0)]
+    parameter_covariance: list[list[FiniteFloat]]
+    point_scatter: Annotated[FiniteFloat, Field(ge=0)]
     sensor_shifts: dict[str, list[FiniteFloat]] | None
     missing_u: list[str]
     weighted: bool
@@ -57,6 +59,8 @@ class _Document(BaseModel):
     pressure_drops: dict[Side, "_Document"]
     measured: "_Document | None"
     inlets_c: dict[Side, tuple[FiniteFloat, FiniteFloat]]
+    barometer_pa: _Positive
+    humidity_kg_kg: Annotated[FiniteFloat, Field(ge=0)]
     rig: str | None
 
     @model_validator(mode="after")
@@ -66,7 +70,8 @@ class _Document(BaseModel):
         names = [term.name for term in MODELS[self.model](tuple(self.families_kg_s)).terms]
         if set(names) != set(self.terms) or self.free != [n for n in names if n in self.free]:
             raise ValueError(f"its terms are not those of the {self.model} model")
-        rows = [self.covariance, *self.covariance, *(self.sensor_shifts or {}).values()]
+        squares = self.covariance, self.parameter_covariance
+        rows = [*squares, *squares[0], *squares[1], *(self.sensor_shifts or {}).values()]
         if any(len(row) != len(self.free) for row in rows):
             raise ValueError("its covariance does not match its terms")
         flows = (getattr(p, f"{side}_flow_kg_s") for p in self.points for side in self.flow_sides)
@@ -92,7 +97,8 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
         sides=list(law.curve.sides),
         flow_sides=list(law.flow_sides),
         covariance=law.covariance.tolist(),
-        residual_sd=law.residual_sd,
+        parameter_covariance=law.parameter_covariance.tolist(),
+        point_scatter=law.point_scatter,
         sensor_shifts=None if shifts is None else {name: shifts[name].tolist() for name in shifts},
         missing_u=list(law.missing_u),
         weighted=law.weighted,
@@ -116,6 +122,8 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
         pressure_drops={s: _describe(dp, with_rig=False) for s, dp in law.pressure_drops.items()},
         measured=law.measured and _describe(law.measured, with_rig=False),
         inlets_c=dict(law.inlets),
+        barometer_pa=law.ambient.barometer,
+        humidity_kg_kg=law.ambient.humidity,
         rig=law.rig_text if with_rig else None,
     )
 
@@ -159,7 +167,8 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         ),
         flow_sides=tuple(saved.flow_sides),
         covariance=floats(saved.covariance),
-        residual_sd=saved.residual_sd,
+        parameter_covariance=floats(saved.parameter_covariance),
+        point_scatter=saved.point_scatter,
         sensor_shifts=None if shifts is None else {name: floats(shifts[name]) for name in shifts},
         missing_u=tuple(saved.missing_u),
         weighted=saved.weighted,
@@ -170,6 +179,7 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         exchanger=saved.exchanger,
         rig_text=rig,
         inlets=saved.inlets_c,
+        ambient=Ambient(saved.barometer_pa, saved.humidity_kg_kg),
         notes=tuple(saved.notes),
         pressure_drops={side: _rebuild(drop, rig) for side, drop in saved.pressure_drops.items()},
         measured=saved.measured and _rebuild(saved.measured, rig),

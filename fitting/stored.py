@@ -31,15 +31,13 @@ class Series:
 def load_series(
     db: "Database", exchanger: str | None = None, select: "Selection | None" = None
 ) -> Series:
-    """Return an exchanger's current points, less those excluded."""
+    """Return an exchanger's current points, less those excluded, and their latest rig file."""
     from ..pipeline.store import Selection, load_budget, load_points, load_rig_of, resolve_exchanger
 
     exchanger, select = resolve_exchanger(db, exchanger), select or Selection()
-    return Series(
-        load_points(db, exchanger, select=select),
-        load_budget(db, exchanger, select=select),
-        load_rig_of(db, exchanger),
-    )
+    points = load_points(db, exchanger, select=select)
+    rig = load_rig_of(db, exchanger, select=select)
+    return Series(points, load_budget(db, exchanger, select=select), rig)
 
 
 def store_fit(db: "Database", law: Fit, points: pd.DataFrame) -> int:

@@ -12,6 +12,7 @@ import pandas as pd
 from ...errors import InputError, NoResultError, suggest
 from ...thermal.arrays import BoolArray, floats
 from ..law import Fit
+from ..prediction import FAR_INLET_K
 from ..regression import fit, flow_sides
 from ..sample import (
     SAME_FLOW,
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 
 # In a record shorter than this, fouling moves within a day, so each moment is a test of its own.
 _SHORT_RECORD = np.timedelta64(10, "D")
-_FAR_INLET_K = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,9 +232,9 @@ def _point_notes(rows: pd.DataFrame, law: Fit, undated: int, outside: int) -> It
         yield f"Points left out for want of a date: {undated}."
     for side, (lowest, highest) in law.inlets.items():
         inlets = floats(rows[f"{side}_in_c"])
-        if (np.abs(inlets - np.clip(inlets, lowest, highest)) > _FAR_INLET_K).any():
+        if (np.abs(inlets - np.clip(inlets, lowest, highest)) > FAR_INLET_K).any():
             yield (
-                f"Some {side} inlets are over {_FAR_INLET_K:g} K from those of the clean test. "
+                f"Some {side} inlets are over {FAR_INLET_K:g} K from those of the clean test. "
                 "k follows the fluid's properties, and that change is counted as fouling."
             )
     if law.sensor_shifts is None:

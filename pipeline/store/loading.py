@@ -19,7 +19,7 @@ from .selection import (
     revisions,
 )
 from .sources import Content, load_content
-from .sql import Connection, column, frame, identifier, scalar
+from .sql import Connection, frame, identifier, scalar
 
 if TYPE_CHECKING:
     from ...acquisition.rig import Rig
@@ -84,20 +84,23 @@ def checked_where(
     return select.where(exchanger)
 
 
-def load_rig_of(db: Database, exchanger: str | None = None, run: str | None = None) -> Rig:
-    """Return the rig file of a run, by default that of the exchanger's latest test."""
+def load_rig_of(
+    db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
+) -> Rig:
+    """Return the rig file of the exchanger's latest test, preferring those that `select` takes."""
     from ...acquisition.rig import parse_rig  # brings pint and pydantic, which a query does without
 
     with reading(db) as connection:
-        if run is None:
-            exchanger = find_exchanger(connection, db, exchanger)
-            run = column(
-                connection,
-                "SELECT run FROM private.all_points WHERE exchanger = ? AND NOT superseded "
-                "ORDER BY usable DESC, tested_at DESC NULLS LAST, revision_id DESC LIMIT 1",
-                exchanger,
-            )[0]
-        revision = find_run(connection, db, exchanger, str(run))
+        exchanger = find_exchanger(connection, db, exchanger)
+        where, parameters = select.where(exchanger)
+        run = scalar(
+            connection,
+            "SELECT run FROM private.all_points WHERE exchanger = ? AND NOT superseded "
+            f"ORDER BY coalesce({where}, false) DESC, usable DESC, "
+            "tested_at DESC NULLS LAST, revision_id DESC LIMIT 1",
+            *(exchanger, *parameters),
+        )
+        revision = find_run(connection, db, exchanger, run)
         text = rig_text(connection, revision)
     return parse_rig(text, revision.rig_file)
 

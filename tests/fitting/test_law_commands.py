@@ -7,6 +7,8 @@ import pytest
 from hxlab.cli import main
 from hxlab.cli.flows import flow_ranges
 from hxlab.errors import InputError
+from hxlab.fitting.stored import load_series
+from hxlab.pipeline import Selection
 
 AT = ("--hot-flow", "8 kg/min", "--cold-flow", "1800 kg/h")
 # The coil's law of measured k, computed independently, at those flows.
@@ -108,6 +110,15 @@ class TestStoredExchanger:
         (row,) = hxlab("predict", *flows, *inlets, "--format", "json").json
         assert row["hot_flow_kg_s"] == pytest.approx(0.9718 / 6, rel=1e-4)
 
+    def test_with_no_inlet_a_volume_flow_is_taken_amid_those_tested(self, hxlab, coil):
+        readings = pd.read_csv(coil / "points.csv")
+        kelvin = 273.15 + (readings["tL_in"].min() + readings["tL_in"].max()) / 2
+        density = 133.322 * readings["p"].mean() / (287.05 * kelvin)
+        outcome = hxlab("plan", "--cold-flow", "0.2..0.9 m3/s", "--format", "json")
+        flows = [test["cold_flow_kg_s"] / density for test in outcome.json]
+        assert (min(flows), max(flows)) == pytest.approx((0.2, 0.9), rel=1e-3)
+        assert "amid the inlets tested" in outcome.err
+
     def test_plan_builds_on_the_stored_points(self, hxlab):
         tests = hxlab("plan", "--hot-flow", "2..20 kg/min", "--count", "3", "--format", "json").json
         assert all(not 3.5 < 60 * test["hot_flow_kg_s"] < 13.7 for test in tests)
@@ -135,7 +146,7 @@ class TestStoredExchanger:
             (["fit", "points.csv"], "add --rig"),
             (["fit", "--fix", "n"], "not a name and a number"),
             (["predict", "--hot-flow", "8"], "has no unit"),
-            (["predict", "--hot-flow", "8 L/min"], "Add --hot-in"),
+            (["plan", "--hot-flow", "4..8 L/min", "--cold-flow", "1..2 kg/s"], "mass flow"),
             (["predict", *AT, "--hot-in", "400 C", "--cold-in", "20 C"], "phase"),
             (["compare", "volokhov-2x6"], "nothing to compare with"),
             (["plan", "--scatter", "much"], "not a percentage"),
@@ -165,6 +176,12 @@ def test_compare_an_exchanger_with_a_saved_fit(hxlab, archive, coil, tmp_path):
     assert (tmp_path / "c.svg").read_text().startswith("<?xml")
 
 
+def test_a_fit_of_one_run_takes_that_runs_rig_file(archive):
+    series = load_series(archive / "both.duckdb", select=Selection(runs=["january.csv"]))
+    assert series.rig.test.date.month == 1
+    assert load_series(archive / "both.duckdb").rig.test.date.month == 6
+
+
 def test_plan_of_a_new_series_needs_no_database(hxlab):
     flows = ("--hot-flow", "1..4 kg/s", "--cold-flow", "2..8 kg/s")
     tests = hxlab("plan", *flows, "--count", "4", "--format", "json").json
@@ -180,10 +197,10 @@ def test_plan_of_a_new_series_needs_no_database(hxlab):
     "text", ["6..12 kg/min", "6 to 12 kg/min", "6-12 kg/min", "12…6 kg/min", "0.1 kg/s..720 kg/h"]
 )
 def test_spellings_of_a_range(text):
-    assert np.ravel(flow_ranges("--hot-flow", [text])) == pytest.approx([0.1, 0.2])
+    assert np.ravel(flow_ranges("hot", [text])) == pytest.approx([0.1, 0.2])
 
 
 def test_an_exponent_is_not_a_range_and_a_flow_is_positive():
-    assert flow_ranges("--hot-flow", ["1e-1 kg/s"]) == [(0.1, 0.1)]
+    assert flow_ranges("hot", ["1e-1 kg/s"]) == [(0.1, 0.1)]
     with pytest.raises(InputError, match=r"--hot-flow.*not above zero"):
-        flow_ranges("--hot-flow", ["-1 kg/s"])
+        flow_ranges("hot", ["-1 kg/s"])

@@ -46,14 +46,17 @@ def test_flows_in_proportion_are_cured_by_the_other_corners(grid_points):
     assert (planned.law, planned.points_so_far, planned.scatter_assumed) == (None, 4, True)
 
 
-def test_the_expected_interval_is_what_the_fit_then_gives(grid_points):
+@pytest.mark.parametrize(("model", "tolerance"), [("power", 1e-6), ("wilson", 0.05)])
+def test_the_expected_interval_is_what_the_fit_then_gives(grid_points, model, tolerance):
     before = grid_points((0.8, 1, 1.3), (0.8, 1, 1.3))
-    planned = plan(RANGE, RANGE, count=4, points=before)
+    planned = plan(RANGE, RANGE, count=4, model=model, points=before)
     added = grid_points(*np.transpose(set_points(planned)), paired=True, seed=1)
-    after = fit(pd.concat([before, added]))
+    after = fit(pd.concat([before, added]), model=model)
     worst = after.estimate(*np.meshgrid(RANGE, RANGE)).relative_u95.max()
-    at_assumed_scatter = worst * planned.scatter_pct / after.residual_sd
-    assert planned.tests["worst_interval_pct"].iloc[-1] == pytest.approx(at_assumed_scatter)
+    at_assumed_scatter = worst * planned.scatter_pct / after.point_scatter
+    assert planned.tests["worst_interval_pct"].iloc[-1] == pytest.approx(
+        at_assumed_scatter, rel=tolerance
+    )
 
 
 def test_no_plan_gets_under_the_sensors(grid_points, budget_of):

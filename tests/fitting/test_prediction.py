@@ -65,6 +65,38 @@ def test_steam_has_no_hot_flow_to_fit_and_gives_its_condensate(grid_points, plat
     assert (row["q_w"], row["hot_flow_kg_s"]) == pytest.approx((duty, duty / 2201.6e3), rel=1e-4)
 
 
+def test_air_is_taken_as_it_was_tested_and_saved_so(grid_points, plate_rig, tmp_path):
+    points = grid_points(scatter=0).assign(barometer_pa=80e3, humidity_kg_kg=0.05)
+    save_fit(fit(points, rig=plate_rig(hot='fluid = "air"')), tmp_path / "law.json")
+    law = load_fit(tmp_path / "law.json")
+    row = predict(law, 1, 2, **INLETS).iloc[0]
+    # Ideal gases, with 0.05 kg of vapour in 1.05 kg.
+    cp, gas_constant = (1007 + 0.05 * 1875) / 1.05, (287.05 + 0.05 * 461.5) / 1.05
+    assert row["q_w"] / (90 - row["hot_out_c"]) == pytest.approx(cp, rel=3e-3)
+    density = law.ambient.fluid(law.rig, "hot").density(90)
+    assert density == pytest.approx(80e3 / (gas_constant * 363.15), rel=1e-3)
+
+
+def test_a_wilson_law_allows_for_scatter_that_is_a_share_of_k(grid_points):
+    flows = np.geomspace(0.2, 2, 4)
+    points = grid_points(flows, flows, law=lambda h, c: 1e4 / (1 + 2 / h**0.8 + 3 / c**0.8))
+    hot, cold, k = points[["hot_flow_kg_s", "cold_flow_kg_s", "k_w_m2k"]].to_numpy().T
+    law = fit(points, model="wilson")
+    # Plain least squares on 20,000 series, each with 1 % of scatter.
+    design = np.column_stack([np.ones(16), hot**-0.8, cold**-0.8])
+    true = design @ [1e-4, 2e-4, 3e-4]
+    series = true * np.exp(np.random.default_rng(1).normal(0, 0.01, (20_000, 16)))
+    fitted = series @ (design @ np.linalg.pinv(design))
+    spread = np.log(fitted).std(axis=0)
+    assert law.estimate(hot, cold).scatter / law.point_scatter == pytest.approx(
+        spread / 0.01, rel=0.03
+    )
+    # The misses of such series have this mean square, for each unit of a point's variance.
+    expected = np.mean((series / fitted - 1) ** 2) / 0.01**2
+    found = np.mean((law.evaluate(hot, cold) / k - 1) ** 2) / expected
+    assert law.point_scatter == pytest.approx(found**0.5, rel=0.01)
+
+
 def test_pressure_drops_follow_their_own_flow(grid_points):
     points = grid_points().eval("hot_dp_pa = 9000 * hot_flow_kg_s**1.8")
     law = fit(points)
@@ -131,7 +163,7 @@ class TestSavedFits:
             ({"format": "other"}, "is not a saved fit"),
             ({"covariance": [[1.0]]}, "covariance does not match"),
             ({"terms": {"c": 1.0}}, "terms are not those"),
-            ({"residual_sd": "x"}, "damaged at residual_sd"),
+            ({"point_scatter": "x"}, "damaged at point_scatter"),
             ({"points": []}, "points are missing"),
         ],
     )
