@@ -74,7 +74,7 @@ def preamble(columns: Sequence[str], *, simulated: bool = False) -> str:
 
 def version_of(first_line: str) -> int | None:
     """Return the format version that a file's first line states, or None if it is no journal."""
-    match = re.match(rf"{SIGNATURE} ([0-9]+)\b", first_line)
+    match = re.match(rf"\ufeff?{SIGNATURE} ([0-9]+)\b", first_line)
     return int(match[1]) if match else None
 
 

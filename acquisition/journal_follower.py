@@ -37,11 +37,11 @@ class JournalFollower:
             file.seek(self._offset)
             whole, end, _ = file.read(_MOST_BYTES_A_READ).rpartition(b"\n")
         self._offset += len(whole) + len(end)
-        return whole.decode(errors="replace").splitlines()
+        return whole.decode("utf-8-sig", errors="replace").splitlines()
 
     def _parse(self, line: str) -> Scan | Remark | None:
         if line.startswith("#"):
-            return journal.parse_remark(line)
+            return journal.parse_remark(line.rstrip(","))  # a spreadsheet pads short lines
         if self.columns:
             return journal.parse_scan(line, len(self.columns))
         self.columns = line.split(",")[len(journal.TIME_COLUMNS) :]

@@ -28,7 +28,6 @@ class LogPlan:
     interval: float = 1.0
     duration: float = math.inf
     allow_missing: bool = False
-    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,8 +61,9 @@ def record(rig: Rig, plan: LogPlan, clock: Clock | None = None) -> Iterator[Reco
         if not plan.allow_missing:
             require_answers(rig, buses)
         columns = columns_of(rig.instruments)
+        simulated = any(instrument.is_simulated for instrument in rig.instruments.values())
         with (
-            JournalWriter(plan.journal, columns, simulated=plan.simulated) as journal,
+            JournalWriter(plan.journal, columns, simulated=simulated) as journal,
             ThreadPoolExecutor(1, thread_name_prefix="scanner") as thread,
         ):
             clock.go_on_from(journal.last)

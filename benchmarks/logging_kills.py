@@ -38,7 +38,8 @@ def read_back(journal: Path, rig: Rig) -> tuple[pd.DataFrame, bool]:
     """Read a journal as ingest does, and tell whether it is in order and free of problems."""
     source = open_readings(journal, rig)
     rows = pd.concat(source)
-    return rows, rows["time_s"].is_monotonic_increasing and source.problems().empty
+    only_simulated = source.problems()["message"].str.contains("simulated").all()
+    return rows, bool(rows["time_s"].is_monotonic_increasing and only_simulated)
 
 
 def main() -> None:

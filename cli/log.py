@@ -11,6 +11,7 @@ import typer
 
 from ..errors import HxlabError, InputError
 from .options import OptionalRigFile, Units, quantity_option
+from .probe import load_rig_so_far
 from .simulate import Faults, example_rig, require_speed
 
 if TYPE_CHECKING:
@@ -68,7 +69,8 @@ def command(
         _refuse({"--fault": faults}, "needs --simulate")
         _refuse({"--speed": speed is not None and not replay}, "needs --simulate or --replay")
     pace = require_speed(_DEFAULT_SPEED if speed is None else speed)
-    settings, screen = load_rig(rig or example_rig()), has_terminal() and not plain
+    load = load_rig if simulate or db else load_rig_so_far
+    settings, screen = load(rig or example_rig()), has_terminal() and not plain
     if replay:
         writing = {"--journal": journal, "--duration": duration, "--db": db, "--simulate": simulate}
         _refuse(writing, "does not go with --replay")
@@ -80,14 +82,15 @@ def command(
         _seconds("--interval", interval),
         math.inf if duration is None else _seconds("--duration", duration),
         allow_missing=allow_missing,
-        simulated=simulate,
     )
-    _log(settings, plan, pace, faults, units, screen)
+    _log(settings, plan, pace if simulate else None, faults, units, screen)
     ingest = shlex.join(["hxlab", "ingest", str(plan.journal), "--rig", str(rig or "rig.toml")])
     if db:
         _ingest(plan.journal, settings, db, f"{ingest} --db {shlex.quote(str(db))}")
-    else:
+    elif settings.is_finished:
         print(f"Next: {'' if rig else 'hxlab example live && '}{ingest}")
+    else:
+        print(f"Next, once {rig} describes the whole test: {ingest}")
 
 
 def _refuse(options: dict[str, object], reason: str) -> None:
@@ -106,15 +109,16 @@ def _seconds(flag: str, text: str) -> float:
 
 
 def _log(
-    rig: "Rig", plan: "LogPlan", speed: float, faults: Faults, units: Units, screen: bool
+    rig: "Rig", plan: "LogPlan", speed: float | None, faults: Faults, units: Units, screen: bool
 ) -> None:
+    """Log the rig itself, or with a `speed`, a simulation of it."""
     from ..acquisition.clock import Clock
     from ..acquisition.recording import record
     from ..reports.live.status import attend, stop_on_signals, tally
 
-    clock = Clock(speed if plan.simulated else 1.0)
+    clock = Clock(speed or 1.0)
     with ExitStack() as stack:
-        if plan.simulated:
+        if speed:
             from ..acquisition.simulator import simulate
 
             simulation = stack.enter_context(simulate(rig, clock, troubles=faults or ()))

@@ -50,7 +50,8 @@ class Snapshot:
     channels: dict[str, ChannelNow]
     window: WindowStatus
     results: dict[str, float]
-    """The window reduced so far, by the names of a point's columns; NaN where there is none."""
+    """The window reduced so far, by the names of a point's columns; NaN where there is none.
+    It is empty if the rig file is unfinished."""
 
 
 class Monitor:
@@ -84,7 +85,7 @@ class Monitor:
             point=point,
             channels={name: self._channel_now(rows, name, stillness.get(name)) for name in read},
             window=window,
-            results=reduce_so_far(window.readings, self._rig),
+            results=reduce_so_far(window.readings, self._rig) if self._rig.is_finished else {},
         )
 
     def _channel_now(

@@ -1,6 +1,7 @@
 """The instruments that share a port, read in turn on a thread of their own."""
 
 import math
+import time
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ Outcome = list[Reading] | InstrumentError
 
 _LONGEST_REST_S = 10.0
 _FAILURES_BEFORE_REST = 2
+# Opening its port resets an Arduino, which then hears nothing for up to two seconds.
+_START_UP_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,15 @@ class Bus:
 
     def _check(self) -> dict[str, Outcome]:
         outcomes = {member.name: self._read(member) for member in self._members}
-        for member in self._members:
-            if member.failures and not isinstance(outcomes[member.name], PortError):
-                outcomes[member.name] = self._read(member)
-        return outcomes
+        again = [
+            member
+            for member in self._members
+            if member.failures and not isinstance(outcomes[member.name], PortError)
+        ]
+        if again:
+            # The pause also lets a very late reply arrive, which would pass for the second one.
+            time.sleep(_START_UP_S)
+        return outcomes | {member.name: self._read(member) for member in again}
 
     def _poll(self) -> Poll:
         poll = Poll(dict.fromkeys(columns_of(self.instruments), math.nan), [])

@@ -1,6 +1,7 @@
 """What every driver has: the keys of its section, and a way to turn a reply into readings."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Literal, Self
@@ -17,6 +18,9 @@ class Fault:
 
     reason: str
 
+
+SIMULATOR_TAG = "hxlab-simulator"
+"""What the name of every simulated port holds."""
 
 Reading = float | Fault
 Count = Annotated[int, Field(ge=1, le=512, strict=True)]
@@ -55,10 +59,19 @@ class Driver(Section):
         return self.port or f"USB adapter {self.usb_serial}"
 
     @property
+    def is_simulated(self) -> bool:
+        """Whether the port is the simulator's, whichever process serves it."""
+        return SIMULATOR_TAG in self.place
+
+    @property
     def framing(self) -> str:
         """The line settings in their usual short form, such as `9600 8N1`."""
         handshakes = " XON/XOFF" * self.xonxoff + " RTS/CTS" * self.rtscts
         return f"{self.baudrate} {self.bytesize}{self.parity}{self.stopbits}{handshakes}"
+
+    def expecting(self, units: Mapping[int, str]) -> Self:
+        """Return the driver told the rig file's unit of each channel, if its replies name one."""
+        return self
 
     def start(self, line: Line) -> None:
         """Set the instrument up: before the first reading, and again after any failure."""

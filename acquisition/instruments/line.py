@@ -44,13 +44,14 @@ class BadReplyError(InstrumentError):
 class NoAnswerError(InstrumentError):
     """The deadline passed before a whole reply had come."""
 
-    def __init__(self, timeout: float, partial: bytes) -> None:
+    def __init__(self, timeout: float, partial: bytes, *, was_late: bool) -> None:
         if heard := partial.strip(_FILLER):
             advice = WRONG_BAUD_RATE if _is_garbled(heard) else "Check the cable and the timeout."
             super().__init__("torn reply", f"{len(partial)} bytes and no end", advice)
         else:
-            advice = "Check its power and cable, then its address and baud rate."
-            super().__init__("no answer", f"waited {timeout:g} s", advice)
+            dead = "Check its power and cable, then its address and baud rate."
+            slow = "An earlier reply did come, but too late: lengthen the timeout."
+            super().__init__("no answer", f"waited {timeout:g} s", slow if was_late else dead)
 
 
 def _is_garbled(raw: bytes) -> bool:
@@ -77,7 +78,7 @@ class Line:
         self._quiet_needed = 0.0
         self._expired = False
         self._asked = False
-        self._reply_owed = False
+        self._reply_owed = self._was_late = False
         self._at_record_start = False
 
     def send(self, command: str | bytes) -> None:
@@ -111,7 +112,7 @@ class Line:
             if len(self._pending) > _LONGEST_FRAME:
                 raise BadReplyError("it has no end", bytes(self._pending))
             if self._expired:
-                raise NoAnswerError(self._timeout, bytes(self._pending))
+                raise NoAnswerError(self._timeout, bytes(self._pending), was_late=self._was_late)
             # One last look after the deadline, in case it was this computer that was slow.
             self._expired = time.monotonic() > self._deadline
             self._receive(wait=not self._expired)
@@ -178,6 +179,7 @@ class Line:
             del self._pending[:-_SAFE_BACKLOG]
             if self._pending and time.monotonic() > give_up_at:
                 raise BadReplyError("the line is never quiet", bytes(self._pending))
+        self._was_late = self._reply_owed and bool(self._pending.strip(_FILLER))
         self._pending.clear()
         self._quiet_needed = 0.0
 

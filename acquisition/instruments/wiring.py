@@ -10,7 +10,7 @@ from ..rig import Rig
 from ..rig.channels import LABELS
 from .bus import Bus, Outcome, columns_of
 from .driver import Driver
-from .drivers import Dcon, Lines, Mensor
+from .drivers import Dcon, Lines, Mensor, Scpi, Vaisala
 from .line import InstrumentError
 from .port import PortError, device_of
 
@@ -53,8 +53,18 @@ def share_ports(rig: Rig) -> list[dict[str, Driver]]:
             if clash := _clash(instrument, other):
                 message = f'it shares {other.place} with "{other_name}", {clash}'
                 raise rig.fault(message, "instruments", name)
-        neighbours[name] = instrument
+        neighbours[name] = instrument.expecting(_units_of(rig, name))
     return list(ports.values())
+
+
+def _units_of(rig: Rig, instrument: str) -> dict[int, str]:
+    """Return the unit of each of an instrument's channels that the rig file takes as it comes."""
+    return {
+        number: channel.unit
+        for number, column in enumerate(columns_of({instrument: rig.instruments[instrument]}))
+        for channel in rig.measured.values()
+        if column in channel.columns and channel.unit and not channel.calibration
+    }
 
 
 def _clash(one: Driver, other: Driver) -> str | None:
@@ -62,6 +72,8 @@ def _clash(one: Driver, other: Driver) -> str | None:
         return f"but at {one.framing} against {other.framing}. Give both the same settings."
     if any(isinstance(each, Lines) and not each.poll for each in (one, other)):
         return "but a device that streams needs a port to itself. Check both ports."
+    if one.driver == other.driver and isinstance(one, Scpi | Vaisala):
+        return "but neither has an address, so both would read the same. Check both ports."
     for addressed in (Dcon, Mensor):
         if isinstance(one, addressed) and isinstance(other, addressed):
             same = one.address == other.address

@@ -42,7 +42,8 @@ def check_channels(rig: "Rig") -> None:
     """Raise for the first thing that is missing or contradictory."""
     if rig.cold.condenses:
         raise SettingError("steam can only be the hot stream.", "cold", "fluid")
-    _check_balance(rig)
+    if rig.is_finished:
+        _check_balance(rig)
     _check_labels(rig)
     _check_columns_differ(rig)
     _check_humidity(rig)
@@ -115,7 +116,7 @@ def _check_meter(rig: "Rig", side: str) -> None:
         raise SettingError("meter steam by mass, or as the volume of its condensate.", *key)
     if not place.startswith(side):
         raise SettingError(f'"{place}" is in the other stream. Use {side}_in or {side}_out.', *key)
-    if place not in rig.channels and not steam:
+    if rig.is_finished and place not in rig.channels and not steam:
         raise SettingError(
             f"the meter is at {place}, which is not measured. "
             f"Add that channel, or {side}_meter_temperature.",

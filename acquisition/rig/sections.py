@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -123,6 +123,8 @@ class ZeroCheck(Section):
 
 class Rig(SettingsFile):
     """A checked rig file. Get one from `load_rig` or `parse_rig`."""
+
+    is_finished: ClassVar[bool] = True
 
     exchanger: Exchanger
     hot: RigStream

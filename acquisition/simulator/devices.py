@@ -123,7 +123,8 @@ def _vaisala(sensors: Sensors, request: bytes) -> bytes:
             return b"S\r\n>"
         case b"SEND":
             fields = ("****.**" if math.isnan(value) else f"{value:.2f}" for value in sensors())
-            return f"SEND\r\n{' '.join(fields)} hPa\r\n>".encode()
+            # With no unit, since the numbers are in whichever the rig file names.
+            return f"SEND\r\n{' '.join(fields)}\r\n>".encode()
     return b""
 
 

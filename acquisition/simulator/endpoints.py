@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
+from ..instruments.driver import SIMULATOR_TAG
+
 _CHUNK = 4096
 
 
@@ -39,7 +41,7 @@ class Socket:
     def __init__(self) -> None:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._client: socket.socket | None = None
-        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}/{SIMULATOR_TAG}"
 
     def receive(self, seconds: float) -> bytes:
         if not select.select([self._client or self._listener], [], [], seconds)[0]:

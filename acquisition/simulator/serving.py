@@ -16,7 +16,7 @@ from pathlib import Path
 from ...errors import InputError
 from ..clock import Clock
 from ..instruments.bus import columns_of
-from ..instruments.driver import Driver
+from ..instruments.driver import SIMULATOR_TAG, Driver
 from ..instruments.drivers import Lines, Modbus
 from ..instruments.wiring import check_wiring, share_ports
 from ..rig import Rig
@@ -62,7 +62,7 @@ def simulate(
         return coil.read(column, clock.elapsed(), noise)
 
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hxlab-")))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=f"{SIMULATOR_TAG}-")))
         servers, new_ports = [], {}
         for instruments in ports:
             endpoint = Socket() if sockets else PseudoTerminal(folder / "+".join(instruments))

@@ -66,14 +66,17 @@ def _show(
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(5)
-    from ...acquisition.rig import parse_rig
+        # After Ctrl-Z and bg, touching the terminal would suspend the logger along with the view.
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    from ...acquisition.rig.unfinished import parse_rig_so_far
     from ...errors import HxlabError
     from ...pipeline.live_feeds import JournalFeed
     from .watching import Logger, watch
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
-        feed = JournalFeed(journal, parse_rig(rig_text, rig_name))
+        feed = JournalFeed(journal, parse_rig_so_far(rig_text, rig_name))
         watch(feed, journal.name, units, screen=screen, logger=Logger(pipe))
     except (HxlabError, OSError) as error:
         print(f"The live view has closed, and logging goes on: {error}", file=sys.stderr)

@@ -46,7 +46,8 @@ class Screen:
 
     def summary(self, now: Snapshot) -> str:
         """Return the gist of the view in one line."""
-        return f"{_verdict(now).plain.strip()}; {', '.join(self._figures(now))}"
+        verdict = _verdict(now).plain.strip()
+        return f"{verdict}; {', '.join(self._figures(now))}" if now.results else verdict
 
     def _title(self, now: Snapshot | None) -> Text:
         parts = [self._feed.rig.exchanger.id, self._name]
@@ -74,6 +75,8 @@ class Screen:
         ]
 
     def _results(self, now: Snapshot) -> list[Text]:
+        if not now.results:
+            return [Text("No k or balance until the rig file describes the whole test.", "dim")]
         *figures, balance = self._figures(now)
         off_balance = abs(now.results["balance_pct"]) > 100 * self._feed.rig.limits.balance
         style = "bold" if now.window.steady else ""

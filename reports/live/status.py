@@ -1,5 +1,6 @@
 """What the logger's main thread does while others scan: status lines, keys and signals."""
 
+import os
 import queue
 import signal
 import sys
@@ -10,6 +11,7 @@ from threading import Event
 
 from ...acquisition.recording import Recording
 from ...acquisition.rig import Rig
+from ...acquisition.rig.channels import FLOWS, STREAM_TEMPERATURES
 from ..units import UnitSystem
 from .process import ViewProcess
 
@@ -21,7 +23,14 @@ _PLAIN_VIEW_AFTER_S = 5.0
 
 
 def has_terminal() -> bool:
-    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+    """Tell whether there is a terminal to draw on and take keys from."""
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr)):
+        return False
+    if sys.platform != "win32":
+        # A background job that touches its terminal is suspended, and the scans with it.
+        with suppress(OSError):
+            return os.tcgetpgrp(0) == os.getpgrp()
+    return True
 
 
 def clock_text(seconds: float) -> str:
@@ -60,12 +69,13 @@ def attend(recording: Recording, rig: Rig, units: UnitSystem, *, screen: bool) -
     view: ViewProcess | None = None
     started, next_status = time.monotonic(), _FIRST_STATUS_S
     _print(f"Logging to {recording.journal.path}. Ctrl-C stops.")
-    if screen:
+    has_view = any(name in rig.channels for name in (*STREAM_TEMPERATURES, *FLOWS))
+    if screen := screen and has_view:
         _print("The live view is loading.")
     try:
         while not recording.has_ended(within=_TICK_S):
             running = time.monotonic() - started
-            if view is None and (screen or running > _PLAIN_VIEW_AFTER_S):
+            if has_view and view is None and (screen or running > _PLAIN_VIEW_AFTER_S):
                 view = ViewProcess(recording.journal.path, rig, units, screen=screen)
             for kind, text in view.requests() if view else ():
                 if kind == "mark":

@@ -34,7 +34,7 @@ def print_probe(probe: Probe, rig: Rig, output: OutputFormat) -> None:
         ]
         print_frame(pd.DataFrame(rows, columns=titles), output)
         return
-    flows = _mass_flows(probe, rig)
+    flows = _mass_flows(probe, rig) if rig.is_finished else {}
     shown = [
         (f.column, _as_read(f.raw), f.channel or "", _value(f, rig, flows), f.problem or "")
         for f in probe.findings

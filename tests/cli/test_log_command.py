@@ -42,8 +42,8 @@ def running(*arguments, before="", after="", **streams):
             process.kill()
 
 
-def journal_rows():
-    lines = Path("journal.csv").read_text().splitlines()
+def journal_rows(name="journal.csv"):
+    lines = Path(name).read_text().splitlines()
     return [line.split(",") for line in lines if line[:1].isdigit()]
 
 
@@ -77,40 +77,62 @@ def test_a_second_run_repairs_the_journal_and_goes_on(hxlab, served):
     assert {len(row) for row in journal_rows()} == {13}
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_it_cleanly_and_no_analysis_library_was_loaded(served, stop):
+def test_signals_end_it_cleanly_and_a_full_disk_loudly_with_no_analysis_library_loaded(served):
+    # Three runs share one process, since starting it takes longer than all of them.
+    two_runs_then_a_small_disk = """
+import resource
+for name in ("SIGINT", "SIGTERM"):
+    code = main([*sys.argv[1:], "--journal", name])
+    print("exit", code, file=sys.stderr, flush=True)
+sys.dont_write_bytecode = True
+resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))"""
     heavy = "print(set(sys.modules) & {'pandas', 'scipy.linalg', 'great_expectations', 'duckdb'})"
-    with running(*LOG, after=heavy) as logger:
-        next(line for line in logger.stderr if "written" in line)
-        logger.send_signal(stop)
-        out, err = logger.communicate()
-    assert (logger.returncode, "Traceback" in err) == (0, False)
-    assert f"journal.csv: {len(journal_rows())} scan" in out
-    assert out.endswith("set()\n")
-    assert Path("journal.csv").read_text().endswith("logger: stopped\n")
-
-
-def test_a_full_disk_is_loud_and_leaves_whole_lines(served):
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))"
-    with running(*LOG, before=f"sys.dont_write_bytecode = True; {limit}") as logger:
-        _, err = logger.communicate()
-    assert logger.returncode == 2
+    stops = (signal.SIGINT, signal.SIGTERM)
+    with running(*LOG, before=two_runs_then_a_small_disk, after=heavy) as logger:
+        for stop in stops:
+            next(line for line in logger.stderr if "written" in line)
+            logger.send_signal(stop)
+            ending = (line for line in logger.stderr if line.startswith(("exit", "Traceback")))
+            assert next(ending) == "exit 0\n"
+        err, out = logger.stderr.read(), logger.stdout.read()
+        assert logger.wait() == 2
+    for stop in stops:
+        assert f"{stop.name}: {len(journal_rows(stop.name))} scan" in out
+        assert Path(stop.name).read_text().endswith("logger: stopped\n")
     assert "THE DISK IS FULL" in err
     assert Path("journal.csv").read_text().endswith("\n")
+    assert out.endswith("set()\n")
 
 
 def test_a_locked_database_leaves_the_journal_and_the_command(hxlab, served, monkeypatch):
-    from hxlab.cli import ingest
-    from hxlab.pipeline.store import DatabaseLockedError
-
-    def locked(*_arguments):
-        raise DatabaseLockedError("my lab.duckdb is in use.")
-
-    monkeypatch.setattr(ingest, "ingest_and_tell", locked)
-    outcome = hxlab(*LOG, "--duration", 0.1, "--db", "my lab.duckdb")
+    monkeypatch.setattr("hxlab.pipeline.store.connection._LOCK_WAIT_S", 0.0)
+    holder = "import duckdb; held = duckdb.connect('my lab.duckdb'); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", holder], **pipes) as viewer:
+        viewer.stdout.readline()
+        outcome = hxlab(*LOG, "--duration", 0.1, "--db", "my lab.duckdb")
+        viewer.communicate(b"\n")
     assert outcome.code == 2
+    assert f"process {viewer.pid}" in outcome.err
     assert "hxlab ingest journal.csv --rig rig.toml --db 'my lab.duckdb'" in outcome.err
     assert journal_rows()
+
+
+@pytest.mark.parametrize("channels", ["", 'hot_in = { from = "tc.0", unit = "degC" }'])
+def test_instruments_can_be_read_before_the_exchanger_is_described(hxlab, served, channels):
+    port = served.rig.instruments["tc"].port
+    text = f'[instruments.tc]\ndriver = "dcon"\nport = "{port}"\n[channels]\n{channels}'
+    Path("rig.toml").write_text(text)
+    found = hxlab("probe", "--rig", "rig.toml")
+    assert (found.code, "°C" in found.out) == (0, bool(channels))
+    assert 'warning: rig.toml: "exchanger" is missing' in found.err
+    assert hxlab(*LOG, "--db", "lab.duckdb").code == 2
+    Path("rig.toml").write_text(f'{text}\n[hot]\nfluid = "watr"')
+    assert 'Did you mean "water"' in hxlab(*LOG).err
+    assert not Path("journal.csv").exists()
+    Path("rig.toml").write_text(text)
+    assert hxlab(*LOG, "--duration", 0.1).code == 0
+    assert float(journal_rows()[0][2]) == pytest.approx(80, abs=0.2)
 
 
 def test_keys_in_a_terminal_reach_the_journal_and_the_terminal_is_given_back(served):
@@ -162,7 +184,8 @@ def test_a_bad_start_writes_nothing(hxlab, tmp_path, arguments, message):
     assert [path.name for path in tmp_path.iterdir()] == ["rig.toml"]
 
 
-def test_a_silent_instrument_stops_the_start_unless_allowed(hxlab, served):
+def test_a_silent_instrument_stops_the_start_unless_allowed(hxlab, served, monkeypatch):
+    monkeypatch.setattr("hxlab.acquisition.instruments.bus._START_UP_S", 0.0)
     Path("rig.toml").write_text(
         served.rig.text.replace("address = 1", 'address = 9\ntimeout = "20 ms"')
     )
@@ -178,12 +201,14 @@ def test_simulate_serves_what_probe_reads(hxlab):
         next(line for line in simulator.stdout if "another terminal" in line)
         found = hxlab("probe", "--rig", "simulated-rig.toml", "--format", "json")
         table = hxlab("probe", "--rig", "simulated-rig.toml")
+        hxlab("log", "--rig", "simulated-rig.toml", "--duration", 0.01)
         simulator.terminate()
         assert simulator.wait() == 0
     values = {row["channel"]: row["value"] for row in found.json}
     assert values["hot_in"] == pytest.approx(80, abs=0.2)
     assert values["barometer"] == pytest.approx(99_200, abs=30)
     assert " Pa = 0.26" in table.out
+    assert Path("journal.csv").read_text().splitlines()[2].startswith("# simulated")
 
 
 def test_replay_refuses_a_table_of_points(hxlab, coil):

@@ -1,17 +1,22 @@
 """The live view of journals written by hand. With cp fixed, the results have closed forms."""
 
 import math
+import os
 import re
+import sys
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from rich.console import Console
 
 from hxlab.acquisition.rig import parse_rig
+from hxlab.acquisition.rig.unfinished import parse_rig_so_far
 from hxlab.pipeline.live import Monitor
-from hxlab.pipeline.live_feeds import JournalFeed
+from hxlab.pipeline.live_feeds import JournalFeed, ReplayFeed
 from hxlab.pipeline.run import reduce_file
+from hxlab.reports.live import status
 from hxlab.reports.live.keys import Keys
 from hxlab.reports.live.screen import Screen, sparkline
 
@@ -49,7 +54,7 @@ def view(tmp_path):
     def show(body, rig=RIG, units="si"):
         path = tmp_path / "journal.csv"
         path.write_text(f"# hxlab journal 1\ntime,elapsed_s,a.0,a.1,a.2,a.3,a.4,a.5\n{body}")
-        feed = JournalFeed(path, parse_rig(rig))
+        feed = JournalFeed(path, parse_rig_so_far(rig, "rig.toml"))
         monitor, console = Monitor(feed.rig), Console(width=80, color_system=None)
         for readings in feed.take():
             monitor.add(readings)
@@ -117,6 +122,30 @@ def test_the_view_and_the_stored_point_agree(view, tmp_path):
     [k] = reduce_file(tmp_path / "journal.csv", parse_rig(RIG)).points["k_w_m2k"]
     assert now.results["k_w_m2k"] == pytest.approx(k, rel=1e-12)
     assert k == pytest.approx(100, rel=1e-3)
+
+
+def test_an_unfinished_rig_file_shows_what_is_steady_and_no_k(view):
+    _, text = view(rows(range(200)), RIG[RIG.index("steady") : RIG.index("cold_in")])
+    assert "\n STEADY \nNo k or balance" in text
+    assert line_of(text, "hot_out").split()[1:3] == ["60.00", "°C"]
+
+
+def test_a_journal_with_a_byte_order_mark_replays_with_its_events(view, tmp_path):
+    view(remark("event", 0, "a.3: open sensor") + rows([0]))
+    path = tmp_path / "journal.csv"
+    path.write_text(path.read_text(), "utf-8-sig")
+    feed = ReplayFeed(path, parse_rig(RIG), speed=1)
+    assert sum(map(len, feed.take())) == 1
+    assert (feed.instruments, feed.health.troubles) == (["a"], {"a.3": "open sensor"})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no job control")
+@pytest.mark.parametrize("in_front", [True, False])
+def test_a_background_job_leaves_its_terminal_alone(monkeypatch, in_front):
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), SimpleNamespace(isatty=lambda: True))
+    monkeypatch.setattr(status, "sys", SimpleNamespace(platform=sys.platform, **streams))
+    monkeypatch.setattr(os, "tcgetpgrp", lambda _: os.getpgrp() + (not in_front))
+    assert status.has_terminal() == in_front
 
 
 def test_sparkline():

@@ -34,6 +34,8 @@ class Lines(PatternDriver):
                 if passed_over:
                     raise BadReplyError("no line is a record", passed_over) from silence
                 raise
+            if message == (self.poll or "").strip():  # an echoed command may be a number too
+                continue
             # Opening the port resets many boards, which then print a banner first.
             if readings := self.parse(message):
                 return readings

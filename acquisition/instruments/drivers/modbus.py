@@ -3,6 +3,7 @@
 import struct
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -107,8 +108,10 @@ class Modbus(Driver):
         framer = FramerRTU(DecodePDU(is_server=False))
         # Frames are told apart by a pause of 3.5 characters, and of 1.75 ms at the least.
         time.sleep(max(3.5 * 11 / self.baudrate, 0.00175))
-        line.request(framer.buildFrame(request))
-        frame = line.read_frame(_frame_length)
+        line.request(sent := framer.buildFrame(request))
+        # Some two-wire adapters hear themselves, so the request comes back before the reply.
+        while (frame := line.read_frame(partial(_frame_length, sent))) == sent:
+            pass
         if not framer.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
             raise BadReplyError("its CRC is wrong", advice=WRONG_BAUD_RATE)
         if frame[:2] == bytes([self.address, request.function_code | 0x80]):
@@ -121,8 +124,10 @@ class Modbus(Driver):
         return list(framer.decoder.decode(frame[1:-2]).registers)
 
 
-def _frame_length(data: bytes) -> int | None:
+def _frame_length(sent: bytes, data: bytes) -> int | None:
     """Address, function and a byte count or exception code come first; two CRC bytes last."""
+    if sent.startswith(data[: len(sent)]):
+        return len(sent)
     if len(data) < 3:
         return None
     return 5 if data[1] & 0x80 else 5 + data[2]

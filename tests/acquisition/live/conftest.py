@@ -9,6 +9,7 @@ from itertools import count
 
 import pytest
 
+from hxlab.acquisition.instruments import bus
 from hxlab.acquisition.recording import LogPlan, record
 from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.simulator.endpoints import PseudoTerminal
@@ -58,6 +59,11 @@ class Peer(PseudoTerminal):
         self.ended.set()
         self._thread.join()
         super().close()
+
+
+@pytest.fixture(autouse=True)
+def short_start_up(monkeypatch):
+    monkeypatch.setattr(bus, "_START_UP_S", 0.3)
 
 
 @pytest.fixture

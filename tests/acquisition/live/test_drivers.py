@@ -261,3 +261,13 @@ def test_mensor_refuses_another_address():
 )
 def test_lines_records(reply, keys, values):
     assert converse("lines", reply, command="R", **keys)[1] == values
+
+
+def test_lines_does_not_take_the_echo_of_a_numeric_command_for_a_reading():
+    assert converse("lines", b"1\r\n23.50\r\n", command="1")[1] == [23.5]
+
+
+@pytest.mark.parametrize("trickle", [False, True])
+def test_modbus_passes_over_an_adapters_echo(trickle):
+    heard = rtu("01 04 0000 0001") + rtu("01 04 02 00FD")
+    assert converse("modbus", heard, trickle=trickle)[1] == [253]

@@ -3,11 +3,12 @@ import re
 import sys
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import serial
 
-from hxlab.acquisition.instruments import port
+from hxlab.acquisition.instruments import BadReplyError, port
 from hxlab.acquisition.instruments.wiring import check_wiring, share_ports
 from hxlab.acquisition.rig import parse_rig
 from hxlab.errors import InputError
@@ -127,3 +128,23 @@ def test_the_driver_in_the_manual_works_through_an_entry_point(
     assert journal.tells("tank: bad reply (the driver raised ValueError")
     with pytest.raises(InputError, match="cannot be loaded"):
         rig_of(tank={"driver": "broken", "port": device.port})
+
+
+def test_a_barometer_in_another_unit_than_the_rig_files_is_refused(rig_of):
+    text = rig_of(baro={"driver": "vaisala", "port": "COM1"}).text
+
+    def read(message, unit):
+        channel = f'[channels]\nbarometer = {{ from = "baro.0", unit = "{unit}" }}'
+        [shared] = share_ports(parse_rig(text.replace("[channels]", channel)))
+        return shared["baro"].read(SimpleNamespace(ask=lambda _: message))
+
+    with pytest.raises(BadReplyError, match="reads in mmHg, and the rig file says hPa"):
+        read("765.28 mmHg", "hPa")
+    assert read("765.28 mmHg", "mmHg") == read("765.28", "hPa") == [765.28]
+    assert read("1020.30 hPa", "mbar") == [1020.3]
+
+
+def test_two_instruments_with_no_address_cannot_share_a_port(rig_of):
+    barometer = {"driver": "vaisala", "port": "COM1"}
+    with pytest.raises(InputError, match="neither has an address"):
+        share_ports(rig_of(a=barometer, b=barometer))

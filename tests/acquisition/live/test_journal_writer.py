@@ -117,3 +117,10 @@ def test_health_follows_the_events():
     health.hear(Remark(AT, "note", "baro: looks odd"))
     troubles = [health.troubles_of(name) for name in ("tc", "dp", "baro")]
     assert troubles == [["tc.1 open sensor"], ["port lost"], []]
+
+
+def test_a_journal_saved_again_by_another_program_keeps_its_remarks_and_can_go_on(path):
+    path.write_text(HEAD + ROW + MARK.replace("\n", ",,,\n"), "utf-8-sig", newline="\r\n")
+    assert [entry.to_line() for entry in JournalFollower(path).read()] == [ROW, MARK]
+    with JournalWriter(path, COLUMNS) as writer:
+        assert writer.last == AT

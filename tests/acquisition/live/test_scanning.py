@@ -122,3 +122,4 @@ def test_a_fault_value_is_an_empty_cell_with_one_event_for_the_spell(peer, rig_o
     assert [e for e in journal.events if "tc" in e] == ["tc.1: open sensor", "tc.1: reads again"]
     assert [row["tc.1"] for row in journal.rows[:7]] == ["21", "", "", "", "", "", "21"]
     assert all(row["tc.0"] == "20" for row in journal.rows)
+    assert "# simulated" not in journal.text

@@ -1,5 +1,6 @@
 import math
 import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -80,11 +81,14 @@ def test_outlets_follow_a_step_with_a_first_order_lag(rig):
 
 
 @pytest.mark.parametrize("sockets", [sys.platform == "win32", True])
-def test_every_driver_reads_its_simulated_instrument(rig, sockets):
+def test_every_driver_reads_its_simulated_instrument(rig, sockets, monkeypatch):
+    # pyserial sleeps for 0.3 s whenever it closes a socket.
+    monkeypatch.setattr("serial.urlhandler.protocol_socket.time", SimpleNamespace(sleep=id))
     patient = parse_rig(EVERY_DRIVER.replace('"0.1 s"', '"2 s"').replace('"0.2 s"', '"2 s"'))
     with simulate(patient, Clock(1e-6), sockets=sockets) as simulation:
         found = probe(simulation.rig)
     assert found.is_sound
+    assert all(instrument.is_simulated for instrument in simulation.rig.instruments.values())
     read = {finding.column: finding.raw for finding in found.findings}
     assert read == pytest.approx(settled(simulation.coil, rig, 8), rel=0.01)
 

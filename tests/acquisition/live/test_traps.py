@@ -251,3 +251,29 @@ def test_a_step_of_the_wall_clock_leaves_both_times_in_order(peer, rig_of, log, 
     assert (dates, elapsed) == (sorted(dates), sorted(elapsed))
     assert elapsed[-1] < 3000
     assert journal.tells(f"logger: the computer's clock stepped by {step:+.1f} s")
+
+
+def test_a_board_that_is_deaf_while_it_starts_up_is_waited_for(peer, rig_of, log):
+    asked = []
+
+    def board(_device, _request, _number):
+        asked.append(time.monotonic())
+        return b"23.50\r\n" if asked[-1] - asked[0] > 2.5 * TIMEOUT else None
+
+    rig = rig_of(a=instrument("lines", peer(board), command="R"))
+    assert set(log(rig, lambda journal: journal.values("a.0")).values("a.0")) == {23.5}
+
+
+def test_an_instrument_slower_than_its_timeout_is_named_at_the_start(
+    peer, rig_of, log, monkeypatch
+):
+    device = peer(lambda *_: None)
+
+    def reply_during_the_pause(_seconds):
+        device.send(b">+020.00\r")
+        time.sleep(TIMEOUT)
+
+    pausing = SimpleNamespace(sleep=reply_during_the_pause)
+    monkeypatch.setattr("hxlab.acquisition.instruments.bus.time", pausing)
+    with pytest.raises(InputError, match="too late: lengthen the timeout"):
+        log(rig_of(tc=instrument("dcon", device)), bool)
