@@ -12,6 +12,7 @@ from ...thermal.arrays import FloatArray
 from .. import journal
 from .columns import Column
 from .faults import COMMON_FAULT_VALUES, Readings, without_faults
+from .first_table import first_table
 from .labview import SampleClock
 from .layout import Block, Layout, Request
 from .number_spelling import is_value
@@ -86,6 +87,8 @@ class FrameMaker:
     def frames(self, blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
         """Yield a frame for each block that has rows."""
         selection = self._selection
+        if not self._layout.is_time_series:
+            blocks = first_table(blocks, selection.numeric, self._log)
         readings = without_faults(
             (self._read(self._without_summaries(block)) for block in blocks),
             selection.numeric,
@@ -112,7 +115,7 @@ class FrameMaker:
             return f"the {quoted(cells[rows[nth]].as_py())} row is a summary, so it is left out."
 
         self._log.add_each(block.lines[rows], "bad_row", describe)
-        return _only(block, ~found.to_numpy(zero_copy_only=False))
+        return block.only(~found.to_numpy(zero_copy_only=False))
 
     def _read(self, block: Block) -> Readings:
         selection = self._selection
@@ -152,7 +155,7 @@ class FrameMaker:
             if in_use.all():
                 return block
         # Times that are counted in samples need the rows that have no readings too.
-        return block if self._samples else _only(block, in_use)
+        return block if self._samples else block.only(in_use)
 
     def _times(self, block: Block, kind: TimeKind) -> tuple[FloatArray, pd.DatetimeIndex | None]:
         column, layout = self._selection.counted, self._layout
@@ -186,12 +189,3 @@ def _labels(cells: pa.Array) -> pa.Array:
     encoded = cells.dictionary_encode()
     labels = compute.utf8_normalize(trimmed(encoded.dictionary), "NFC")
     return compute.replace_substring_regex(labels, r"^(\d+)[.,]0+$", r"\1").take(encoded.indices)
-
-
-def _only(block: Block, kept: np.ndarray) -> Block:
-    return replace(
-        block,
-        lines=block.lines[kept],
-        numbers={at: cells.filter(kept) for at, cells in block.numbers.items()},
-        texts={at: cells.filter(kept) for at, cells in block.texts.items()},
-    )

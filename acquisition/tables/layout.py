@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -87,6 +87,15 @@ class Block:
     numbers: dict[int, pa.Array]
     texts: dict[int, pa.Array]
     remarks: list[tuple[int, str]] = field(default_factory=list)
+
+    def only(self, kept: npt.NDArray[np.bool_]) -> "Block":
+        """Return the rows that `kept` marks."""
+        return replace(
+            self,
+            lines=self.lines[kept],
+            numbers={at: cells.filter(kept) for at, cells in self.numbers.items()},
+            texts={at: cells.filter(kept) for at, cells in self.texts.items()},
+        )
 
 
 class Source(Protocol):

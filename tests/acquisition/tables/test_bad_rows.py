@@ -36,6 +36,22 @@ def test_a_second_header_in_another_order_stops_the_reading(read):
         read(f"{HEADER}{ROWS}n,beta,alpha\n{ROWS}", ["alpha"])
 
 
+@pytest.mark.parametrize("gap", ["\n", ",,\nResults,,\n"])
+@pytest.mark.parametrize("block_bytes", [None, 64])
+def test_a_table_of_other_columns_below_the_first_is_left_out(read, gap, block_bytes):
+    text = f"{HEADER}{ROWS}{gap}n,duty,k\n{ROWS}"
+    result = read(text, ["alpha", "beta"], block_bytes=block_bytes)
+    assert result["line"] == list(range(2, 22))
+    assert 'another table starts here ("duty", "k")' in result.messages
+
+
+@pytest.mark.parametrize("between", [f"\n{HEADER}", "\n7,n/a,n/a\n", "7,pump,tripped\n"])
+def test_words_that_head_no_other_table_cost_only_their_row(read, between):
+    result = read(f"{HEADER}{ROWS}{between}{ROWS}", ["alpha", "beta"])
+    assert result["beta"][-20:] == [n + 50.75 for n in range(20)]
+    assert len(result["beta"]) >= 40
+
+
 @pytest.mark.parametrize("usual", ["1.5,2.5,ok", "1.5,2.5"])
 def test_a_note_may_be_left_off_but_a_number_may_not(read, usual):
     rows = [*[usual] * 4, "3.5,4.5", "5.5,6.5,late", "9.5"]

@@ -87,3 +87,9 @@ def test_a_workbook_past_the_limits_is_refused_unopened(read, tmp_path, monkeypa
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to"):
         read(tmp_path / "a.xlsx", "a")
+
+
+def test_results_below_the_readings_are_not_readings(read, tmp_path):
+    path = tmp_path / "book.xlsx"
+    save(path, Test=[["a", "b"], [1.5, 2], [3.5, 4], [], ["Results"], ["duty", "UA"], [80, 9]])
+    assert read(path, "ab")["b"] == [2, 4, None]
