@@ -23,6 +23,8 @@ def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     if nearest := get_close_matches(word.casefold(), folded, n=1):
         return f'Did you mean "{folded[nearest[0]]}"?'
+    if len(begun := [key for key in folded if key.startswith(f"{word.casefold()}_")]) == 1:
+        return f'Did you mean "{folded[begun[0]]}"?'
     if not folded:
         return "There is nothing to choose from."
     listed = ", ".join(f'"{choice}"' for choice in list(folded.values())[:most])

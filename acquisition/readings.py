@@ -15,7 +15,7 @@ from .tables.columns import Column
 from .tables.frame_table import FrameTable
 from .tables.problems import ProblemLog
 from .tables.reader import Table, open_table
-from .units import Conversion, Kind, find_conversion
+from .units import Conversion, Kind, conversion, find_conversion
 
 
 class Readings:
@@ -84,8 +84,14 @@ class Readings:
             if channel.unit is not None or not found:
                 continue
             kinds = column_kinds(name, channel)
-            meanings = {find_conversion(unit, *kinds) for unit in found}
-            if None in meanings or len(meanings) > 1:
+            try:
+                meanings = {conversion(unit, *kinds) for unit in sorted(found)}
+            except InputError as error:
+                raise rig.fault(
+                    f'in the header of {self.name}, {error} State the unit with unit = "…".',
+                    *("channels", name),
+                ) from None
+            if len(meanings) > 1:
                 raise rig.fault(
                     f"{self.name} gives the unit as {' and '.join(sorted(found))}, which is not "
                     f'one unit of {kinds[0].label}. State it, as in unit = "{kinds[0].usual[0]}".',

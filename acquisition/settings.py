@@ -3,7 +3,8 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import getitem
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar
 
@@ -20,7 +21,7 @@ from pydantic import (
 
 from ..errors import InputError, suggest
 from .files import read_text
-from .units import Kind, parse_quantity
+from .units import Kind, parse_quantity, split_quantity
 
 
 class SettingError(InputError):
@@ -92,7 +93,7 @@ def quantity(kind: Kind) -> BeforeValidator:
 def _share(value: object) -> float:
     share = parse_quantity(value, Kind.FRACTION)
     # A bare 5 is far more often a forgotten per cent sign than 500 %.
-    if share > 1 and not isinstance(value, str):
+    if share > 1 and not split_quantity(value, "%")[1]:
         raise InputError(f'{value} would be {share:.0%}. Write "{value} %" or {share / 100:g}.')
     return share
 
@@ -219,6 +220,9 @@ def _describe_fault(fault: Mapping[str, Any], table: Any) -> tuple[list[str | in
         return key, f"{context['discriminator']} is missing. Add it.".replace("'", '"')
     if kind in ("model_type", "dict_type", "model_attributes_type"):
         return key, f"{given!r} is not a table. Write a [section], or {{ key = value }}."
+    # By now a quantity is in SI, and the user knows it as it was written.
+    written = reduce(getitem, key, table)
+    given = written if isinstance(written, str) else given
     return key, f"{fault['msg'].replace('Input', 'it', 1)}, and {given!r} was given."
 
 

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from ..errors import InputError
 from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Water
 from ..thermal.steam import Steam
 from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat, Viscosity
 from .units import Kind, parse_measure
+
+LEAST_GAS_PRESSURE = 10e3
+"""Below this, in Pa, a gas's pressure is a duct's gauge pressure that was taken for absolute."""
 
 _KEYS = {None: {"cp", "density", "viscosity", "conductivity", "gas"}, "steam": {"name", "dryness"}}
 
@@ -31,6 +34,16 @@ def _line_pressure(text: object) -> LinePressure:
     if pressure.absolute() <= 0:
         raise InputError(f'"{text}" is not above a vacuum. Check its sign and unit.')
     return pressure
+
+
+def refuse_relative_humidity(text: object) -> object:
+    """Keep a relative humidity from being read as a humidity ratio some fifty times too high."""
+    if "%" in str(text):
+        raise InputError(
+            'humidity is vapour per dry air, as in "12 g/kg". A rig takes a percentage as the '
+            "channel relative_humidity."
+        )
+    return text
 
 
 class FluidSettings(Section):
@@ -68,12 +81,16 @@ class StreamSettings(Section):
 
     fluid: FluidSettings
     pressure: Annotated[LinePressure, PlainValidator(_line_pressure)] | None = None
-    humidity: Annotated[Share, Field(le=1)] | None = None
+    humidity: Annotated[Share, Field(le=1), BeforeValidator(refuse_relative_humidity)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.humidity is not None and self.fluid.name != "air":
             raise SettingError("only air has a humidity. Remove it.", "humidity")
+        if self.is_gas and self.pressure and self.pressure.absolute() < LEAST_GAS_PRESSURE:
+            raise SettingError(
+                'this is nearly a vacuum. Write a gauge pressure like "250 Pa(g)".', "pressure"
+            )
         self.make_fluid()
         return self
 

@@ -83,20 +83,41 @@ _SPELLINGS = {
     "lph": "L/h",
     "gph": "gallon/h",
     "cmh": "m^3/h",
-    "mbh": "kBtu/h",
-    "btuh": "Btu/h",
+    "mbh": "kBtu_it/h",
+    "btuh": "Btu_it/h",
     "volts": "V",
     "mb": "mbar",
     "psid": "psi",
     "°": "deg",
     "ft": "ft",
+    "°k": "K",
+    "mmbtu/h": "MBtu_it/h",
+    # Gauges of the technical system are marked in kilograms, and mean kilograms of force.
+    **dict.fromkeys(["kg/cm2", "kp/cm2"], "at"),
+    **dict.fromkeys(["sqft", "sq.ft"], "ft^2"),
+    **dict.fromkeys(["m3/h", "m3/hr"], "m^3/h"),
+    **{name.lower(): name for name in ["kg/hr", "lb/h", "lb/hr", "t/h", "torr", "sec", "min"]},
+    # No rig reads millipascals or megavolts.
+    **{name.lower(): name for name in ["MPa", "mV"]},
     **{name.lower(): name for name in ["Pa", "hPa", "kPa", "mmHg", "inHg", "kW", "psi", "bar"]},
     **{name.lower(): name for name in ["mbar", "kg/s", "kg/min", "kg/h", "L/s", "L/min", "L/h"]},
 }
 _DEGREES = re.compile(
     r"(?:°|\bdeg(?:rees?)?[ _.]?|\bo)\s*([CF])\b|\b([CF])\b|\b(celsius|fahrenheit)\b", re.IGNORECASE
 )
-_PRESSURE_DATUM = re.compile(r"(psi|m?bar|[kM]?Pa)\s*\(?([ag])\)?", re.IGNORECASE)
+_PRESSURE_DATUM = re.compile(
+    r"(psi|m?bar|[hkM]?Pa|(?:mm|in) ?(?:H2O|Hg)|k[gp]f?/cm[2²])\s*\(?([ag])\)?", re.IGNORECASE
+)
+# Units whose nearest spelling, or pint's reading, would give a plausible wrong number.
+_TRAPS = {
+    r"(?i:[ns]m[3³]|[ns]l)/.*|(?i:scf[mh]|slpm|sccm)": (
+        "is a volume at normal conditions, and hxlab's volumes are actual ones. Give the mass "
+        'flow; for a column, set unit = "kg/h" or the like and a calibration whose gain is the '
+        "standard density."
+    ),
+    r"(?i:tons?|mt)/.*": 'may mean metric or US tons. Write "t/h" for metric ones, or use "lb/h".',
+    r"M(?i:btu|lbs?)/.*": 'may mean thousands or millions. Write "kBtu/h", "MMBtu/h" or "klb/h".',
+}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 # Only names, products, quotients and small powers reach pint, which evaluates what it is given.
 _FACTOR = r"\(*[^\W\d]\w*+(?:\^-?\d)?(?:\)(?:\^-?\d)?)*"
@@ -118,10 +139,13 @@ def _pint_spelling(unit: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     if known := _SPELLINGS.get(text.replace(" ", "").lower()):
         return known
+    text = re.sub(r"(?<=\w)[-.](?=[^\W\d]|°)", " ", text)
+    text = re.sub(r"(m2|kg|lb|h)([CF])\b", r"\1 \2", text)
     text = _DEGREES.sub(lambda match: " deg" + "".join(match.groups(""))[0].upper(), text)
     # Heat engineers mean the International Table calorie: 1 kcal/h = 1.163 W.
-    text = re.sub(r"\b([kMG]?)cal\b", r"\1cal_it", text)
-    text = re.sub(r"\b(?:BTU|Btu|btu)\b", "Btu_it", text)
+    text = re.sub(r"\b([kMG]?)cal\b", r"\1cal_it", text.replace("Kcal", "kcal"))
+    text = re.sub(r"\blbm\b", "lb", text)
+    text = re.sub(r"\b(k?)(?:BTU|Btu|btu)\b", r"\1Btu_it", text)
     text = re.sub(r"\b(mm|cm|dm|m|in|ft)([23])(?![\d^])", r"\1^\2 ", text.replace("**", "^"))
     text = re.sub(r"\s*([/^])\s*", r"\1", text.replace("⋅", "·"))
     text = re.sub(r"\s*\)", ")", re.sub(r"\(\s*", "(", text)).strip()
@@ -144,12 +168,16 @@ def _parse(unit: str) -> "pint.Unit | None":
         return None
 
 
+def _trap(unit: str) -> str | None:
+    return next((why for form, why in _TRAPS.items() if re.fullmatch(form, unit.strip())), None)
+
+
 @cache
 def find_conversion(unit: str, *kinds: Kind) -> Conversion | None:
     """Return the conversion of `unit` to the first of `kinds` that it measures, if any."""
     datum = _PRESSURE_DATUM.fullmatch(unit.strip())
     parsed = _parse(datum[1] if datum else unit)
-    if parsed is None:
+    if parsed is None or _trap(unit):
         return None
     registry = _registry()
     for kind in kinds:
@@ -169,6 +197,8 @@ def conversion(unit: str, *kinds: Kind) -> Conversion:
     """Return the conversion of `unit` to the first of `kinds` that it measures."""
     if found := find_conversion(unit, *kinds):
         return found
+    if why := _trap(unit):
+        raise InputError(f'"{unit}" {why}')
     wanted = " or ".join(kind.label for kind in kinds)
     advice = suggest(unit, [name for kind in kinds for name in kind.usual])
     raise InputError(f'"{unit}" is not a unit of {wanted}. {advice}')

@@ -18,13 +18,14 @@ LABELS = ("point", "time", "date")
 STREAM_TEMPERATURES = ("hot_in", "hot_out", "cold_in", "cold_out")
 FLOWS = ("hot_flow", "cold_flow")
 PRESSURE_DROPS = ("hot_dp", "cold_dp")
+LINE_PRESSURES = ("hot_pressure", "cold_pressure")
 HUMIDITIES = ("wet_bulb", "dew_point", "relative_humidity", "humidity")
 
 KINDS: Mapping[str, tuple[Kind, ...]] = {
     **dict.fromkeys(STREAM_TEMPERATURES, (Kind.TEMPERATURE,)),
     **dict.fromkeys(FLOWS, FLOW_KINDS),
     **dict.fromkeys(("hot_meter_temperature", "cold_meter_temperature"), (Kind.TEMPERATURE,)),
-    **dict.fromkeys(("barometer", "hot_pressure", "cold_pressure"), (Kind.PRESSURE,)),
+    **dict.fromkeys(("barometer", *LINE_PRESSURES), (Kind.PRESSURE,)),
     **dict.fromkeys(PRESSURE_DROPS, (Kind.PRESSURE,)),
     **dict.fromkeys(("dry_bulb", "wet_bulb", "dew_point", "cold_out_std"), (Kind.TEMPERATURE,)),
     **dict.fromkeys(("relative_humidity", "humidity"), (Kind.FRACTION,)),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from ...thermal.meters import GRAVITY, barometer_at_zero
 from ...thermal.steam import Steam
 from ...thermal.thermocouples import thermocouple_temperature
 from ..settings import SettingError
-from ..streams import StreamSettings
+from ..streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidity
 from ..units import Conversion, Kind, conversion, parse_measure, split_quantity
-from .channels import FLOWS, KINDS, Channel
+from .channels import FLOWS, KINDS, LINE_PRESSURES, Channel
 from .conditioning import AIR_DENSITY
 from .flow_meters import TableMeter
 
@@ -140,6 +140,11 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
         to_si = conversion(unit, *column_kinds(name, channel))
         if to_si.gauge and name == "barometer":
             raise InputError("a barometer reads absolute pressure. Use a unit such as hPa.")
+        if name == "humidity":
+            refuse_relative_humidity(unit)
+    if name in LINE_PRESSURES and channel.manometer:
+        # One leg is open to the room.
+        to_si = replace(to_si, gauge=True)
     conditioned = channel.thermocouple or channel.manometer
     kind = _reading_kinds(name, channel)[0] if conditioned else to_si.kind
     gain = channel.manometer.gain(_leg_density(channel, stream)) if channel.manometer else 1.0
@@ -150,6 +155,8 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
     with _blame("tolerance"):
         tolerance = Accuracy.parse(channel.tolerance, stated, gain) if channel.tolerance else None
     low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(kind) or (-math.inf, math.inf)
+    if name in LINE_PRESSURES and not to_si.gauge:
+        low = LEAST_GAS_PRESSURE if stream and stream.is_gas else 0.0
     if channel.range:
         with _blame("range"):
             low, high = (gain * parse_measure(end, stated)[0] for end in channel.range)

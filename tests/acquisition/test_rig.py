@@ -26,6 +26,11 @@ def text(coil):
         ('"water"', '"watter"', 'Did you mean "water"?'),
         ('"5.76 m2"', "5.76", 'has no unit. Write it like "5.76 m2"'),
         ('"5.76 m2"', '"-5.76 m2"', "greater than 0"),
+        ('"5.76 m2"', '"-62 ft2"', "'-62 ft2' was given"),
+        ('fluid = "air"', 'humidity = "50 %"\nfluid = "air"', "relative_humidity"),
+        ('fluid = "air"', 'pressure = "250 Pa"\nfluid = "air"', "nearly a vacuum"),
+        ("[standard]", 'cp_u = "2"\n[standard]', 'Write "2 %"'),
+        ("hot_mean =", "hot =", 'Did you mean "hot_mean"?'),
         ('"5.76 m2"', "5.76 m2", "not valid TOML"),
         ('"mmHg" }', '"mmHg", u = "-1 mmHg" }', "is negative"),
         ('"mmHg" }', '"mmHg", u = "1 K" }', "not a unit of pressure"),
@@ -74,6 +79,24 @@ def test_units_come_from_the_header_or_are_asked_for(water_rig, table):
     assert convert_frame(headed, rig).hot_in[0] == pytest.approx(80)
     with pytest.raises(InputError, match=r"channels.hot_in.*gives a unit"):
         convert_frame(table(), rig)
+
+
+def test_a_normal_volume_in_a_header_is_not_passed_off_as_an_actual_one(water_rig, table):
+    headed = table().rename(columns={"cold_flow": "cold_flow [Nm3/h]"})
+    with pytest.raises(InputError, match="normal conditions"):
+        convert_frame(headed, water_rig(cold_flow=""))
+
+
+def test_a_manometer_on_a_duct_reads_above_the_barometer(water_rig, table):
+    rig = water_rig(
+        cold='fluid = "air"',
+        cold_flow='unit = "m3/s"',
+        cold_pressure='unit = "mm", manometer = { density = "1001.2 kg/m3" }',
+        barometer='value = "900 hPa"',
+    )
+    means = convert_frame(table(cold_pressure=100), rig)
+    density = (90e3 + 100 * g) / (287.05 * 293.15)
+    assert reduce_points(means, rig).cold_flow_kg_s[0] == pytest.approx(2 * density, rel=2e-4)
 
 
 def test_a_header_that_contradicts_the_rig_file_is_reported(water_rig, table):

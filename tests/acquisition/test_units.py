@@ -37,6 +37,11 @@ BTU_H = constants.Btu_IT / 3600
             (f"1 {unit}", Kind.COEFFICIENT, 1)
             for unit in ("W/(m2*K)", "W/m2K", "W/m²·K", "W/m2 K", "W/m^2/K", "W/(m2 degC)")
         ),
+        *((f"1 {unit}", Kind.COEFFICIENT, 1) for unit in ("W/m2-K", "W/m2.K", "W/m2C")),
+        ("1 Btu/hr-ft2-F", Kind.COEFFICIENT, BTU_H * 1.8 / constants.foot**2),
+        ("1 MMBtu/h", Kind.POWER, 1e6 * BTU_H),
+        ("1 kg/cm2", Kind.PRESSURE, 1e4 * constants.g),
+        ("1 mpa", Kind.PRESSURE, 1e6),
         ("1 kcal/m2hK", Kind.COEFFICIENT, 1.163),
         ("1 Btu/(h*ft2*degF)", Kind.COEFFICIENT, BTU_H * 1.8 / constants.foot**2),
         ("0.5 m2*K/kW", Kind.RESISTANCE, 5e-4),
@@ -59,6 +64,8 @@ def test_spellings(text, kind, si):
 def test_gauge_pressure_is_never_taken_for_absolute():
     assert conversion("psig", Kind.PRESSURE).gauge
     assert conversion("bar(g)", Kind.PRESSURE).gauge
+    assert conversion("inH2O(g)", Kind.PRESSURE).gauge
+    assert not conversion("inHg", Kind.PRESSURE).gauge
     assert not conversion("bara", Kind.PRESSURE).gauge
     with pytest.raises(InputError, match="gauge"):
         parse_quantity("2 barg", Kind.PRESSURE)
@@ -75,7 +82,10 @@ def test_gauge_pressure_is_never_taken_for_absolute():
         ("1e999 kW", Kind.POWER, "not a number"),
         ("-300 degC", Kind.TEMPERATURE, "absolute zero"),
         ("1 m**9**9**9", Kind.AREA, "not a unit"),
-        ("8 Nm3/h", Kind.VOLUME_FLOW, "not a unit"),
+        ("8 Nm3/h", Kind.VOLUME_FLOW, "normal conditions"),
+        ("8 scfm", Kind.VOLUME_FLOW, "normal conditions"),
+        ("8 ton/h", Kind.MASS_FLOW, "metric or US tons"),
+        ("8 MBtu/h", Kind.POWER, "thousands or millions"),
     ],
 )
 def test_refusals(text, kind, message):
