@@ -46,7 +46,8 @@ def command(
     points = choose_point(series.points, point)
     points = points.loc[points[of].notna() & (points["status"] != "rejected")]
     if points.empty:
-        raise NoResultError(f"No such point has a value of {of}, so there is no budget.")
+        which = "Every point" if point is None else f"Point {point}"
+        raise NoResultError(f"{which} is rejected or has no {of}, so there is no budget.")
     shares = budget_shares(series.budget.merge(points[["run", "point"]]), of)
     sampled = None
     if sample and file:

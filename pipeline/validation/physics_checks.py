@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import HUMIDITIES
 from ...acquisition.rig.flow_meters import OrificeMeter
-from ...thermal import parse_arrangement, psychrometrics
+from ...thermal import parse_arrangement
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
 from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
-from ..streams import SIDES, Side, Values, measured_humidity, meter_reynolds, settings_of
+from ..streams import SIDES, Side, Values, meter_reynolds, settings_of
+from .moisture_checks import moisture_checks
 from .suite import Check
 from .wording import called, celsius, reading
 
@@ -26,7 +26,7 @@ _GREATEST_GAS_DROP = 0.25  # of the upstream pressure, in ISO 5167
 def physics_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks on the reduced `values`, causes before their consequences."""
     streams = [_Stream(side, inputs, values, rig) for side in SIDES]
-    yield from _humidity(inputs, values, rig)
+    yield from moisture_checks(inputs, values, rig)
     for stream in streams:
         yield from stream.direction()
     for stream in streams:
@@ -195,41 +195,6 @@ class _Stream:
         broken = len(plate.geometry_faults()) + floats(slow) + steep
         yield Check(
             "meter_limits", "warning", f"{flow}_limits", broken, explain, high=0, follows=True
-        )
-
-
-def _humidity(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
-    humidity = measured_humidity(inputs, rig)
-    if humidity is not None:
-        name = next(name for name in HUMIDITIES if name in inputs)
-        yield Check(
-            "impossible_humidity",
-            "rejected",
-            "humidity_kg_kg",
-            humidity,
-            lambda row: (
-                f"{called(rig, name)} is {reading(rig, name, inputs[name][row])}, which no air at "
-                "its dry bulb can show. Are the bulbs swapped, or is a unit wrong?"
-            ),
-            follows=True,
-        )
-    moisture = humidity if rig.hot.humidity is None else rig.hot.humidity
-    if rig.hot.fluid.name == "air" and moisture is not None:
-        dew, wall = (
-            psychrometrics.dew_point(moisture, values["hot_pressure_pa"]),
-            values["cold_in_c"],
-        )
-        yield Check(
-            "wet_surface",
-            "warning",
-            "above_dew_point_k",
-            wall - dew,
-            lambda row: (
-                f"The cold inlet ({celsius(wall[row])}) is below the air's dew point "
-                f"({dew[row]:.1f} °C), so the coil may be wet. Condensation is not accounted for."
-            ),
-            low=0,
-            follows=True,
         )
 
 

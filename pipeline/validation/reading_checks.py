@@ -1,16 +1,16 @@
 """What is expected of the readings themselves: present, in range and in agreement."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import PRESSURE_DROPS
+from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES, PRESSURE_DROPS, STREAM_TEMPERATURES
 from ...acquisition.units import Kind
-from ...thermal.arrays import FloatArray, floats
+from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..measurements import Measurements
 from .suite import Check
 from .wording import called, reading, sensor_called
@@ -80,14 +80,19 @@ class _ChannelReadings:
                 f"{name}_extreme",
                 extreme,
                 lambda row: (
-                    f"{label} reads {reading(self.rig, name, extreme[row])}, outside its range of "
-                    f"{reading(self.rig, name, low)} to {reading(self.rig, name, high)}. "
-                    "Check the sensor and the unit."
+                    f"{label} reads {reading(self.rig, name, extreme[row])}, {self._range_advice()}"
                 ),
                 # Converting units must not push a reading on the limit past it.
                 low=low - 1e-12 * abs(low),
                 high=high + 1e-12 * abs(high),
             )
+
+    def _range_advice(self) -> str:
+        limits = self.rig.signal(self.name).limits
+        low, high = (reading(self.rig, self.name, end) for end in limits)
+        if self.name in LINE_PRESSURES and np.isinf(limits[1]):
+            return f'under {low} absolute. A gauge pressure has a unit such as "Pa(g)" or "barg".'
+        return f"outside its range of {low} to {high}. Check the sensor and the unit."
 
     def _absent(self, row: int) -> str:
         sensors = self.rig.sensors(self.name)
@@ -102,41 +107,86 @@ class _ChannelReadings:
     def agreement(self) -> Iterator[Check]:
         name, means = self.name, self.measured.means
         if self.causes:
-            faulty = [p for p, cells in self.causes.items() if "fault_value" in set(cells["code"])]
             yield Check(
                 "fault_value",
                 "warning",
                 f"{name}_faults",
-                floats(means["point"].isin(faulty)),
+                floats(self._has_lost("fault_value")),
                 lambda row: self.why_lost(row).strip(),
                 high=0,
             )
-        taken = floats(means["readings"])
-        if taken.max() > 1:
-            lost = taken - self._sensor_counts.min(axis=1)
-            yield Check(
-                "missing_readings",
-                "warning",
-                f"{name}_lost",
-                np.where(lost < taken, lost / taken, np.nan),
-                lambda row: (
-                    f"{self._absent(row)} lacks {lost[row]:.0f} of {taken[row]:.0f} readings."
-                    + self.why_lost(row)
-                ),
-                high=_TOLERATED_DROPOUT if self.measured.is_time_series else 0,
-            )
-        if taken.max() > 2 and not self.measured.is_time_series:
+        most = floats(means["readings"]).max()
+        if most > 1:
+            yield from self._dropouts()
+        if self.measured.is_time_series:
+            return
+        if most > 2:
             yield self._outliers()
+        if most > 1 and name in (*STREAM_TEMPERATURES, *FLOWS):
+            yield self._one_condition()
+
+    def _has_lost(self, code: str) -> BoolArray:
+        points = [point for point, cells in self.causes.items() if code in set(cells["code"])]
+        return self.measured.means["point"].isin(points).to_numpy()
+
+    def _dropouts(self) -> Iterator[Check]:
+        taken = floats(self.measured.means["readings"])
+        lost = taken - self._sensor_counts.min(axis=1)
+        share = np.where(lost < taken, lost / taken, np.nan)
+
+        def explain(row: int) -> str:
+            count = f"{lost[row]:.0f} of {taken[row]:.0f}"
+            return f"{self._absent(row)} lacks {count} readings.{self.why_lost(row)}"
+
+        check = Check("missing_readings", "warning", f"{self.name}_lost", share, explain, high=0)
+        if not self.measured.is_time_series:
+            yield check
+            return
+        # Empty cells in a log are a channel that is scanned less often. The steady rule has judged
+        # whether it covers the window.
+        check, spoilt = replace(check, high=_TOLERATED_DROPOUT), self._has_lost("bad_cell")
+        if spoilt.any():
+            yield replace(check, column=f"{self.name}_spoilt", values=np.where(spoilt, share, 0))
+        yield replace(check, severity="note", values=np.where(spoilt, 0, share))
+
+    @cached_property
+    def _deviations(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """Each sensor's readings, their point's median, and its median deviation from that."""
+        values, rows = (
+            self.measured.readings.loc[:, self.rig.sensors(self.name)],
+            self.measured.rows,
+        )
+        median = values.groupby(rows).transform("median")
+        return values, median, (values - median).abs().groupby(rows).transform("median")
+
+    def _least_slip(self, median: pd.DataFrame) -> FloatArray | float:
+        temperature = self.rig.signal(self.name).kind is Kind.TEMPERATURE
+        return _OUTLIER_KELVIN if temperature else _OUTLIER_SHARE * floats(median.abs())
+
+    def _one_condition(self) -> Check:
+        """Find points in which most readings are far off, so that none stands out as an outlier."""
+        values, median, usual = self._deviations
+        rows = self.measured.rows
+        apart = floats(usual) > self._least_slip(median)
+
+        def explain(row: int) -> str:
+            sensor = int(np.argmax(apart[rows == row].any(axis=0)))
+            read = floats(values)[rows == row, sensor]
+            low, high = (reading(self.rig, self.name, end(read)) for end in (np.nanmin, np.nanmax))
+            return (
+                f"{sensor_called(self.rig, self.name, sensor)} runs from {low} to {high} in rows "
+                "that are averaged. If they are different tests, label them apart."
+            )
+
+        counts = floats(np.bincount(rows, apart.any(axis=1), len(self.measured.means)))
+        return Check("readings_differ", "warning", f"{self.name}_apart", counts, explain, high=0)
 
     def _outliers(self) -> Check:
         """Find readings far from their column's median. They stay in the mean, and are flagged."""
         readings, rows = self.measured.readings, self.measured.rows
-        values = readings[self.rig.sensors(self.name)]
-        median = values.groupby(rows).transform("median")
-        off = (values - median).abs()
-        typical = _MAD_TO_SD * floats(off.groupby(rows).transform("median"))
-        temperature = self.rig.signal(self.name).kind is Kind.TEMPERATURE
-        least = _OUTLIER_KELVIN if temperature else _OUTLIER_SHARE * floats(median.abs())
+        values, median, usual = self._deviations
+        off, typical = (values - median).abs(), _MAD_TO_SD * floats(usual)
+        least = self._least_slip(median)
         found = floats(off) > np.maximum(_OUTLIER_DEVIATIONS * typical, least)
         notes: dict[int, list[str]] = {}
         for at, sensor in np.argwhere(found):

@@ -1,5 +1,6 @@
 import GTC
 import numpy as np
+import pandas as pd
 import pytest
 from GTC import type_a, type_b, ureal
 from scipy.signal import lfilter
@@ -8,6 +9,7 @@ from hxlab.acquisition.readings import convert_frame
 from hxlab.pipeline.averaging import average_readings, effective_count
 from hxlab.pipeline.run import reduce_file, reduce_readings
 from hxlab.pipeline.uncertainty.budget import budget_shares, monte_carlo
+from hxlab.pipeline.uncertainty.propagation import Model, expanded, measurement_model, propagate
 
 THERMOMETERS = ("hot_in", "hot_out", "cold_in", "cold_out")
 
@@ -24,6 +26,15 @@ def u95(quantity):
     return GTC.reporting.k_factor(quantity.df, 95.45) * quantity.u
 
 
+def intervals(frame, rig):
+    """The first point's values and intervals, without the time that validation takes."""
+    means, alone = average_readings(convert_frame(frame, rig), rig), np.arange(1)
+    inputs = {name: means[name].to_numpy() for name in rig.measured}
+    values = Model(rig, inputs, alone, []).evaluate(inputs)
+    model = measurement_model(means, values, rig, alone)
+    return pd.DataFrame(values | expanded(model, propagate(model, values))).iloc[0]
+
+
 @pytest.fixture
 def saved(tmp_path):
     def save(frame):
@@ -36,7 +47,7 @@ def saved(tmp_path):
 @pytest.mark.parametrize(("limit", "percent"), [("1.5 K", 12.2), ("0.5 K", 4.1)])
 def test_uncalibrated_couples_on_a_20_k_drop(water_rig, table, limit, percent):
     rig = water_rig(**thermometers(f'tolerance = "{limit}"'), **flows('u = "0 %"'))
-    point = reduce_readings(table(), rig).iloc[0]
+    point = intervals(table(), rig)
     assert 100 * point.q_hot_w_u95 / point.q_hot_w == pytest.approx(percent, abs=0.05)
 
 
@@ -117,8 +128,7 @@ def test_shares_of_the_variance(water_rig, table, saved):
 @pytest.mark.parametrize(("more", "expected"), [("", 0.4), (", independent = true", 0.2)])
 def test_a_grid_gains_only_if_its_sensors_are_independent(water_rig, table, more, expected):
     rig = water_rig(cold_out=f'from = ["a", "b", "c", "d"], unit = "degC", u = "0.2 K"{more}')
-    points = reduce_readings(table(a=30, b=30, c=30, d=30), rig)
-    assert points.cold_out_c_u95[0] == pytest.approx(expected)
+    assert intervals(table(a=30, b=30, c=30, d=30), rig).cold_out_c_u95 == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +142,7 @@ def test_a_grid_gains_only_if_its_sensors_are_independent(water_rig, table, more
 def test_a_meter_adds_its_coefficient_to_half_its_signal(water_rig, table, meter, percent):
     fluid = 'fluid = { cp = "4 kJ/(kg*K)", density = "1000 kg/m3", viscosity = "0.1 mPa*s" }'
     rig = water_rig(hot=fluid, hot_flow=f'unit = "kPa", u = "1 %", meter = {{ {meter} }}')
-    point = reduce_readings(table(hot_flow=25), rig).iloc[0]
+    point = intervals(table(hot_flow=25), rig)
     found = 100 * point.hot_flow_kg_s_u95 / point.hot_flow_kg_s
     assert found == pytest.approx(percent, rel=2e-3, nan_ok=True)
 

@@ -71,6 +71,20 @@ ORIFICE = 'unit = "Pa", meter = { kind = "orifice", pipe_diameter = "20 mm", bor
             "25 °C",
         ),
         (
+            {"cold": f"{AIR}\nhumidity = 0.5", "cold_flow": None},
+            {},
+            "warning",
+            "supersaturated",
+            "500.0 g/kg",
+        ),
+        (
+            {"cold": AIR, "cold_pressure": 'unit = "Pa"'},
+            {"cold_pressure": 250},
+            "rejected",
+            "out_of_range",
+            '"Pa(g)"',
+        ),
+        (
             {"hot": AIR, "hot_flow": None, "dew_point": 'unit = "degC"'},
             {"dew_point": 24},
             "warning",
@@ -128,10 +142,21 @@ def test_a_grid_is_not_tilted_by_a_dropout_and_fails_with_a_dead_sensor(water_ri
     assert (second.status, second.notes) == ("rejected", '"b" has no value.')
 
 
-def test_a_row_with_no_label_stands_alone(water_rig, table):
-    points = reduce_readings(table(point=[3, None]), water_rig(point=""))
-    assert list(points.point) == ["3", "line 2"]
-    assert list(points["flags"]) == [[], ["unlabelled"]]
+def test_labels_that_are_missing_or_cover_two_tests(water_rig, table):
+    readings = table(point=[3, None, 4, 4, 5, 5], hot_flow=[1, 1, 1, 2, 1, 1.04])
+    points = reduce_readings(readings, water_rig(point="", cold_flow=None))
+    assert list(points.point) == ["3", "line 2", "4", "5"]
+    assert list(points["flags"]) == [[], ["unlabelled"], ["readings_differ"], []]
+    assert '"hot_flow" runs from 1 kg/s to 2 kg/s' in points.notes[2]
+
+
+def test_a_slow_channel_in_a_log_is_no_warning_and_a_garbled_one_is(water_rig, table):
+    rig = water_rig(point="", time='unit = "s"', barometer='unit = "hPa"')
+    barometer = [990, None] * 200 + [990, "?!"] * 200
+    log = table(time=np.arange(800), point=np.repeat(["slow", "garbled"], 400), barometer=barometer)
+    points = reduce_readings(log, rig)
+    assert list(points.status) == ["ok", "warning"]
+    assert list(points["flags"]) == [["missing_readings"]] * 2
 
 
 def test_every_failure_of_a_large_table_is_recorded():

@@ -1,0 +1,80 @@
+"""What is expected of an air stream's moisture: that air can hold it, and that it stays there."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...acquisition.rig import Rig
+from ...acquisition.rig.channels import HUMIDITIES
+from ...thermal import psychrometrics
+from ...thermal.arrays import FloatArray
+from ..streams import SIDES, Side, Values, measured_humidity, settings_of
+from .suite import Check
+from .wording import called, celsius, reading
+
+_HYGROMETER_SLACK = 2.0  # K of dew point
+
+
+def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
+    """Yield the checks on each air stream whose humidity is measured or stated."""
+    measured = measured_humidity(inputs, rig)
+    if measured is not None:
+        yield _possible(measured, inputs, rig)
+    for side in SIDES:
+        stream = settings_of(rig, side)
+        humidity = measured if stream.humidity is None else stream.humidity
+        if stream.fluid.name != "air" or humidity is None:
+            continue
+        pressure = values[f"{side}_pressure_pa"]
+        humidity = np.broadcast_to(humidity, pressure.shape)
+        yield _unsaturated(side, humidity, pressure, values[f"{side}_in_c"])
+        if side == "hot":
+            yield _dry_surface(psychrometrics.dew_point(humidity, pressure), values["cold_in_c"])
+
+
+def _possible(humidity: FloatArray, inputs: Values, rig: Rig) -> Check:
+    name = next(name for name in HUMIDITIES if name in inputs)
+    return Check(
+        "impossible_humidity",
+        "rejected",
+        "humidity_kg_kg",
+        humidity,
+        lambda row: (
+            f"{called(rig, name)} is {reading(rig, name, inputs[name][row])}, which no air at "
+            "its dry bulb can show. Are the bulbs swapped, or is a unit wrong?"
+        ),
+        follows=True,
+    )
+
+
+def _unsaturated(
+    side: Side, humidity: FloatArray, pressure: FloatArray, inlet: FloatArray
+) -> Check:
+    most = psychrometrics.humidity_from_dew_point(inlet + _HYGROMETER_SLACK, pressure)
+    return Check(
+        "supersaturated",
+        "warning",
+        f"{side}_saturation",
+        humidity / most,
+        lambda row: (
+            f"The {side} air enters at {celsius(inlet[row])}, too cold to hold "
+            f"{1e3 * humidity[row]:.1f} g/kg of vapour. Check the humidity and its unit."
+        ),
+        high=1,
+        follows=True,
+    )
+
+
+def _dry_surface(dew: FloatArray, wall: FloatArray) -> Check:
+    return Check(
+        "wet_surface",
+        "warning",
+        "above_dew_point_k",
+        wall - dew,
+        lambda row: (
+            f"The cold inlet ({celsius(wall[row])}) is below the air's dew point "
+            f"({dew[row]:.1f} °C), so the coil may be wet. Condensation is not accounted for."
+        ),
+        low=0,
+        follows=True,
+    )
