@@ -22,10 +22,10 @@ arrangement = "counterflow"{guess}
 # Fluids: "water", "air", "steam", {{ name = "ethylene-glycol", mass_fraction = 0.3 }}
 # or {{ cp = "2.1 kJ/(kg*K)", density = "860 kg/m3" }}
 [hot]
-fluid = "{hot}"{guess}
+{hot}
 
 [cold]
-fluid = "{cold}"{guess}
+{cold}
 """
 _CHANNELS = """\
 # One flow or one outlet may be left out: the heat balance then gives it.
@@ -57,6 +57,12 @@ _STANDARD = """\
 # pressure = "760 mmHg"
 """
 _GUESS = "  # GUESS"
+_FILL_IN = "# FILL IN: complete what follows, and take the # off."
+# Taken for water, these would give a duty that looks right and is not.
+_FLUIDS_TO_FILL_IN = {
+    "oil": '{ cp = "… kJ/(kg*K)", density = "… kg/m3" }',
+    "glycol": '{ name = "ethylene-glycol", mass_fraction = … }',
+}
 _EXAMPLE_UNITS = {"time": '"s" or "min"', **dict.fromkeys(FLOWS, '"kg/min" or "m3/h"')}
 
 
@@ -73,7 +79,9 @@ def rig_template() -> Draft:
     """Return a rig file to fill in by hand."""
     sections = (
         "# A rig file: the exchanger under test, and the columns that hold its readings.",
-        _EXCHANGER.format(id='"my-exchanger"', hot="water", cold="air", guess=""),
+        _EXCHANGER.format(
+            id='"my-exchanger"', hot='fluid = "water"', cold='fluid = "air"', guess=""
+        ),
         f"{_CHANNELS}\n{_TEMPLATE_CHANNELS}",
         _STEADY,
         _STANDARD,
@@ -87,10 +95,12 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
     survey = survey_file(path, settings or TableSettings())
     guesses = guess_channels(survey)
     lines, missing = _channel_lines(survey, guesses)
+    fluids = {side: _fluid(name) for side, name in guesses.fluids.items()}
+    missing += tuple(f"the {n}'s data" for n in _FLUIDS_TO_FILL_IN if n in guesses.fluids.values())
     name = re.sub(r"[\W_]+", "-", _printable(path.stem)).strip("-").lower() or "my-exchanger"
     sections = (
         f"# Drafted from {_printable(path.name)}. Check each line that is marked as a guess.",
-        _EXCHANGER.format(id=_quoted(name) + _GUESS, guess=_GUESS, **guesses.fluids),
+        _EXCHANGER.format(id=_quoted(name) + _GUESS, guess=_GUESS, **fluids),
         _file_section(survey),
         "\n".join([_CHANNELS, *lines, ""]),
         _left_out(survey, guesses),
@@ -102,6 +112,12 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
         for key, value in survey.guessed.items()
     )
     return Draft("\n".join(filter(None, sections)), missing, (*survey.assumed, *left_open))
+
+
+def _fluid(name: str) -> str:
+    if form := _FLUIDS_TO_FILL_IN.get(name):
+        return f"{_FILL_IN}\n# fluid = {form}"
+    return f'fluid = "{name}"{_GUESS}'
 
 
 def _printable(text: str) -> str:
@@ -141,11 +157,13 @@ def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[s
         remark = "" if known else _GUESS + ", and so is the unit" * bool(guess.unit)
         lines.append(_channel(name, guess) + remark)
 
-    absent = [name for name in (*STREAM_TEMPERATURES, *FLOWS) if name not in channels]
-    absent = [name for name in absent if name != "hot_out" or guesses.fluids["hot"] != "steam"]
+    known = {*channels}
+    if guesses.fluids["hot"] == "steam":
+        known |= {"hot_in", "hot_out"} if "hot_pressure" in channels else {"hot_out"}
+    absent = [name for name in (*STREAM_TEMPERATURES, *FLOWS) if name not in known]
     spare = _from_balance(absent, guesses)
     if needed := [name for name in absent if name != spare]:
-        lines.append("# FILL IN: complete what follows, and take the # off.")
+        lines.append(_FILL_IN)
         lines += [_placeholder(name, guesses.signals.get(name)) for name in needed]
     if spare:
         lines.append(f"# With no {spare} here, the heat balance gives it.")

@@ -12,6 +12,7 @@ from .survey import Survey, Surveyed
 
 _POINT_WORDS = {"point", "run", "test", "trial", "case", "experiment", "exp", "punkt", "versuch"}
 _COUNTER_WORDS = {"setpoint", "step", "stage"}
+_CONDENSATE_WORDS = {"condensate", "kondensat"}
 _BAROMETER_UNITS = {
     "Pa": (80_000, 110_000),
     "hPa": (850, 1100),
@@ -56,6 +57,12 @@ def guess_channels(survey: Survey) -> Guesses:
     """Return the likeliest use of a file's columns."""
     measured = [c for c in survey.columns if c.values.size and c.meaning.place != "derived"]
     streams = _streams([c for c in measured if c.meaning.quantity == "temperature"])
+    steam = [c for c in measured if c.meaning.stream == "steam"]
+    if steam and "hot" not in streams:
+        # Steam has one temperature, so its thermometer's name need not say "in".
+        inlet = [c for c in steam if c.meaning.quantity == "temperature"]
+        inlet = [c for c in inlet if not _CONDENSATE_WORDS & set(words_of(c.column.stem))]
+        streams = {"hot": _Stream("hot", "steam", inlet), **streams}
     channels: dict[str, Guess] = {}
     if point := _point(survey):
         channels["point"] = Guess((point,))
@@ -77,6 +84,9 @@ def guess_channels(survey: Survey) -> Guesses:
         elif side and quantity in ("flow", "drop") and found.typical > 0:
             channel = f"{side}_flow" if quantity == "flow" else f"{side}_dp"
             _offer(channels, channel, Guess((found,)))
+    pressures = [c for c in steam if c.meaning.quantity == "pressure" and c.column.unit]
+    if pressures and streams["hot"].name == "steam":
+        channels["hot_pressure"] = Guess((pressures[0],))
     if _air_side(streams):
         channels |= _air_channels([c for c in measured if c not in thermometers], degrees)
     # A pressure drop can be done without, so one with no unit is left out and not asked about.
@@ -223,6 +233,6 @@ def _barometer_unit(found: Surveyed) -> str | None:
 def _fluids(streams: dict[str, _Stream]) -> dict[str, str]:
     hot, cold = (streams[side].name if side in streams else None for side in ("hot", "cold"))
     return {
-        "hot": hot if hot in ("air", "steam") else "water",
-        "cold": "air" if cold == "air" else "water",
+        "hot": hot if hot in ("air", "steam", "oil", "glycol") else "water",
+        "cold": cold if cold in ("air", "oil", "glycol") else "water",
     }

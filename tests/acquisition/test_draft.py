@@ -59,6 +59,22 @@ def test_the_warmer_stream_is_the_hot_one(draft):
     assert parse_rig(result.text).hot.fluid.name == "air"
 
 
+@pytest.mark.parametrize(
+    ("steam", "channel"), [("P_steam (barg)", "hot_pressure"), ("T steam (C)", "hot_in")]
+)
+def test_a_steam_heater(draft, steam, channel):
+    others = ["Condensate (kg/h)", "Water in (C)", "Water out (C)", "Water flow (m3/h)"]
+    result = draft(f"{steam},{','.join(others)}\n120,150,20,60,1.95\n")
+    names = [channel, "hot_flow", "cold_in", "cold_out", "cold_flow"]
+    assert sources(result) == dict(zip(names, [steam, *others], strict=True))
+    assert (parse_rig(result.text).hot.condenses, result.missing) == (True, ())
+
+
+def test_oil_is_not_taken_for_water(draft):
+    result = draft("oil in,oil out,water in,water out,oil flow [L/min]\n90,70,20,30,50\n")
+    assert (tomllib.loads(result.text)["hot"], result.missing) == ({}, ("the oil's data",))
+
+
 def test_guesses_are_marked_and_a_flows_unit_is_never_one(coil):
     result = draft_rig(coil / "points.csv")
     published = tomllib.loads((coil / "rig.toml").read_text(encoding="utf-8"))["channels"]
