@@ -229,7 +229,9 @@ def parse_measure(text: object, *kinds: Kind) -> tuple[float, Conversion]:
     example = kinds[0].usual[0]
     number, unit = split_quantity(text, example)
     if not unit and Kind.FRACTION not in kinds:
-        raise InputError(f'{text} has no unit. Write it like "{text} {example}".')
+        # Not their number with our unit, which they might paste and be a thousand times off.
+        usual = " or ".join(kinds[0].usual[:2])
+        raise InputError(f'{text} has no unit. Write "{text} UNIT", with its own, such as {usual}.')
     convert = conversion(unit, *kinds)
     value = convert(number)
     if convert.kind is Kind.TEMPERATURE and value <= -273.15:

@@ -24,7 +24,7 @@ def text(coil):
         ('"kg/min"', '"kg/mn"', 'Did you mean "kg/min"?'),
         ('"mean-hot"', '"mean-hoot"', 'Did you mean "mean-hot"?'),
         ('"water"', '"watter"', 'Did you mean "water"?'),
-        ('"5.76 m2"', "5.76", 'has no unit. Write it like "5.76 m2"'),
+        ('"5.76 m2"', "5.76", 'has no unit. Write "5.76 UNIT", with its own, such as m2'),
         ('"5.76 m2"', '"-5.76 m2"', "greater than 0"),
         ('"5.76 m2"', '"-62 ft2"', "'-62 ft2' was given"),
         ('fluid = "air"', 'humidity = "50 %"\nfluid = "air"', "relative_humidity"),
