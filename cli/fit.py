@@ -66,7 +66,8 @@ def command(
     from ..reports.tables import inform, warn
     from ..reports.terminal.fit import print_fit
 
-    series = load_source(file, rig, exchanger, db, selection(runs, since, until, operator, tags))
+    select = selection(runs, since, until, operator, tags)
+    series = load_source(file, rig, exchanger, db, select)
     options = {"target": target, "weighted": weighted}
     law = series.fit(
         model="power" if model == "best" else model, fixed=fixed, free=free or (), **options
@@ -94,6 +95,8 @@ def command(
         inform(f"Wrote {path}.")
     if number is not None:
         inform(f"Stored as fit {number} in {db}.")
+    if select != type(select)() and not save:
+        inform("predict and size take all usable points. To give them this fit, use --save FILE.")
 
 
 def _fixed_parameter(text: str) -> tuple[str, float]:

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -78,7 +79,8 @@ def _range(side: "Side", texts: list[str] | None, series: "Series | None") -> Ra
 
 
 def _share(text: str) -> float:
-    try:
-        return float(text.strip().removesuffix("%").replace(",", ".")) / 100
-    except ValueError:
-        raise InputError(f'--scatter: "{text}" is not a percentage. Write it like "2 %".') from None
+    # A bare 0.02 may mean 2 % or 0.02 %, so the sign is required.
+    if text.strip().endswith("%"):
+        with suppress(ValueError):
+            return float(text.strip().removesuffix("%").replace(",", ".")) / 100
+    raise InputError(f'--scatter: "{text}" is not a percentage. Write it like "2 %".')

@@ -70,7 +70,9 @@ def starting_curve(
 
 def _fixed_value(term: Term, value: float) -> float:
     lowest, highest = term.bounds or (-math.inf, math.inf)
-    if not (math.isfinite(value) and lowest <= value <= highest) or (term.logged and value <= 0):
+    if not math.isfinite(value):
+        raise InputError(f"{term.name} cannot be fixed at {value:g}. Give a finite number.")
+    if not lowest <= value <= highest or (term.logged and value <= 0):
         allowed = "above zero" if term.logged else f"from {lowest:g} to {highest:g}"
         raise InputError(f"{term.name} cannot be fixed at {value:g}. Give a value {allowed}.")
     return math.log(value) if term.logged else value

@@ -13,7 +13,7 @@ from .estimate import Estimate
 from .identify import starting_curve
 from .law import Fit
 from .models import Model, find_model
-from .notes import coverage_notes
+from .notes import coverage_notes, run_notes
 from .region import inside_hull
 from .regression import fit, flow_sides
 from .sample import SIDES, TARGETS, Side, accepted, is_one_setting, measured_target, take_sample
@@ -56,7 +56,7 @@ class Plan:
         """What the user should know about the expected intervals."""
         if self.tests["worst_interval_pct"].isna().to_numpy().all():
             return ["These tests are too few to give a law with an interval. Plan more."]
-        return list(coverage_notes(self.law)) if self.law else []
+        return [*run_notes(self.law), *coverage_notes(self.law)] if self.law else []
 
 
 def plan(

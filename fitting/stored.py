@@ -32,12 +32,9 @@ def load_series(
     db: "Database", exchanger: str | None = None, select: "Selection | None" = None
 ) -> Series:
     """Return an exchanger's current points, less those excluded, and their latest rig file."""
-    from ..pipeline.store import Selection, load_budget, load_points, load_rig_of, resolve_exchanger
+    from ..pipeline.store import Selection, load_tests
 
-    exchanger, select = resolve_exchanger(db, exchanger), select or Selection()
-    points = load_points(db, exchanger, select=select)
-    rig = load_rig_of(db, exchanger, select=select)
-    return Series(points, load_budget(db, exchanger, select=select), rig)
+    return Series(*load_tests(db, exchanger, select=select or Selection()))
 
 
 def store_fit(db: "Database", law: Fit, points: pd.DataFrame) -> int:
@@ -60,8 +57,7 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     """
     from ..pipeline.store import load_fit
 
-    stored = [load_fit(db, exchanger, model=model, target=name) for name in ("k_std", "k", "ua")]
-    latest = max(filter(None, stored), key=lambda row: row.fit, default=None)
+    latest = load_fit(db, exchanger, model=model, targets=["k_std", "k", "ua"])
     options: dict[str, Any] = {"model": model or "power"}
     if latest is not None:
         law = from_document(latest.document, f"{db}, fit {latest.fit},")

@@ -13,8 +13,9 @@ from ... import __version__
 from ...acquisition.rig import Rig, load_rig
 from ...errors import HxlabError, InputError, NoResultError
 from ..result import Reduction
-from ..store.admission import Intake, Receipt, printable
+from ..store.admission import Intake, Receipt
 from ..store.connection import Database, DatabaseError
+from ..store.selection import printable
 from .workers import Pending, size_of, snapshots
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

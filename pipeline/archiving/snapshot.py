@@ -12,7 +12,7 @@ from ...acquisition.rig import Rig
 from ...errors import HxlabError, InputError
 from ..result import Reduction
 from ..run import reduce_file
-from ..store.admission import printable
+from ..store.selection import printable
 from ..store.sources import Content, pack
 
 

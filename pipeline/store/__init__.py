@@ -10,7 +10,7 @@ from .cleanings import add_cleaning, load_cleanings, remove_cleaning
 from .connection import DatabaseLockedError
 from .exclusions import exclude, undo_exclusion
 from .fits import StoredFit, load_fit, save_fit
-from .loading import Source, load_budget, load_points, load_reduction, load_rig_of, load_sources
+from .loading import Source, load_budget, load_points, load_reduction, load_sources, load_tests
 from .querying import query
 from .selection import Selection, resolve_exchanger
 
@@ -30,8 +30,8 @@ __all__ = [
     "load_fit",
     "load_points",
     "load_reduction",
-    "load_rig_of",
     "load_sources",
+    "load_tests",
     "query",
     "remove_cleaning",
     "resolve_exchanger",

@@ -12,7 +12,7 @@ from .connection import Database, exists, reading, writing
 from .dependents import NO_DEPENDENTS, Dependents
 from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_points
 from .saving import Cause, Details, Draft, rig_hash, save_revision
-from .selection import Revision, current_revisions
+from .selection import Revision, current_revisions, place_of, printable
 from .sources import Content
 from .sql import Connection, column, records, scalar
 
@@ -73,7 +73,7 @@ class Intake:
 
     def admit(self, path: Path, content: Content, reduction: Reduction) -> Receipt:
         """Store a reduced file, in one transaction."""
-        place = printable(path.resolve().parent / path.name)
+        place = place_of(path)
         arrival = Arrival(
             self.rig.exchanger.id, place, self.rig.file.sheet, content, reduction.points
         )
@@ -119,11 +119,6 @@ class Intake:
         if previous is None or previous.rig_sha256 != rig_hash(self.rig):
             details = details.updated(Details.stated_in(self.rig))
         return details.updated(Details(None, self.operator, list(dict.fromkeys(self.tags))))
-
-
-def printable(path: Path) -> str:
-    """Return a path as text, even one whose bytes are not UTF-8."""
-    return str(path).encode(errors="replace").decode()
 
 
 def _doubts(connection: Connection, arrival: Arrival, draft: Draft) -> list[str]:

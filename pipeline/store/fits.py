@@ -1,7 +1,7 @@
 """Stored fits. The store keeps a fit's document as it is, and knows which points it rests on."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -49,7 +49,7 @@ def save_fit(
         find_exchanger(connection, db, exchanger)
         number = next_number(connection, "private.fits", "fit")
         linked = link_points(connection, "fit", number, exchanger, points)
-        latest = _latest(connection, exchanger, model, target)
+        latest = _latest(connection, exchanger, model, [target])
         if latest and not latest.stale and latest.document == json.loads(text):
             connection.execute("DELETE FROM private.fit_points WHERE fit = ?", [number])
             return latest.fit
@@ -77,21 +77,22 @@ def load_fit(
     exchanger: str | None = None,
     *,
     model: str | None = None,
-    target: str | None = None,
+    targets: Sequence[str] | None = None,
 ) -> StoredFit | None:
-    """Return the exchanger's latest fit of that model and target, or None. Mind its `stale`."""
+    """Return the exchanger's latest fit of that model and those targets. Mind its `stale`."""
     with reading(db) as connection:
-        return _latest(connection, find_exchanger(connection, db, exchanger), model, target)
+        return _latest(connection, find_exchanger(connection, db, exchanger), model, targets)
 
 
 def _latest(
-    connection: Connection, exchanger: str, model: str | None, target: str | None
+    connection: Connection, exchanger: str, model: str | None, targets: Sequence[str] | None
 ) -> StoredFit | None:
     rows = records(
         connection,
         f"SELECT {', '.join(StoredFit.__annotations__)} FROM fits WHERE exchanger = ? "
-        "AND model = coalesce(?, model) AND target = coalesce(?, target) ORDER BY fit DESC LIMIT 1",
-        *(exchanger, model, target),
+        "AND model = coalesce(?, model) AND list_contains(coalesce(?, [target]), target) "
+        "ORDER BY fit DESC LIMIT 1",
+        *(exchanger, model, targets),
     )
     if not rows:
         return None

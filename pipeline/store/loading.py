@@ -51,10 +51,14 @@ def load_points(
     Rejected points are among them. Excluded ones are left out unless `excluded` is set.
     """
     with reading(db) as connection:
-        where, parameters = checked_where(connection, db, exchanger, select)
-        return frame(
-            connection, f"FROM points WHERE {where} AND (? OR NOT excluded)", *parameters, excluded
-        )
+        return _points(connection, *checked_where(connection, db, exchanger, select), excluded)
+
+
+def _points(
+    connection: Connection, where: str, parameters: list[object], excluded: bool = False
+) -> pd.DataFrame:
+    sql = f"FROM points WHERE {where} AND (? OR NOT excluded)"
+    return frame(connection, sql, *parameters, excluded)
 
 
 def load_budget(
@@ -62,16 +66,18 @@ def load_budget(
 ) -> pd.DataFrame:
     """Return the uncertainty budget of an exchanger's usable points, as a reduction has it."""
     with reading(db) as connection:
-        where, parameters = checked_where(
-            connection, db, find_exchanger(connection, db, exchanger), select
-        )
-        return frame(
-            connection,
-            "SELECT run, b.* EXCLUDE (revision_id) FROM private.budget b "
-            "JOIN private.all_points USING (revision_id, point) "
-            f"WHERE usable AND {where} ORDER BY b.rowid",
-            *parameters,
-        )
+        exchanger = find_exchanger(connection, db, exchanger)
+        return _budget(connection, *checked_where(connection, db, exchanger, select))
+
+
+def _budget(connection: Connection, where: str, parameters: list[object]) -> pd.DataFrame:
+    return frame(
+        connection,
+        "SELECT run, b.* EXCLUDE (revision_id) FROM private.budget b "
+        "JOIN private.all_points USING (revision_id, point) "
+        f"WHERE usable AND {where} ORDER BY b.rowid",
+        *parameters,
+    )
 
 
 def checked_where(
@@ -84,25 +90,29 @@ def checked_where(
     return select.where(exchanger)
 
 
-def load_rig_of(
+def load_tests(
     db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
-) -> Rig:
-    """Return the rig file of the exchanger's latest test, preferring those that `select` takes."""
+) -> tuple[pd.DataFrame, pd.DataFrame, Rig]:
+    """Return an exchanger's selected points, their budget, and the rig file of the latest.
+
+    They are read under one lock, so that no correction can come between them.
+    """
     from ...acquisition.rig import parse_rig  # brings pint and pydantic, which a query does without
 
     with reading(db) as connection:
         exchanger = find_exchanger(connection, db, exchanger)
-        where, parameters = select.where(exchanger)
-        run = scalar(
+        where, parameters = checked_where(connection, db, exchanger, select)
+        points = _points(connection, where, parameters)
+        budget = _budget(connection, where, parameters)
+        (latest,) = revisions(
             connection,
-            "SELECT run FROM private.all_points WHERE exchanger = ? AND NOT superseded "
-            f"ORDER BY coalesce({where}, false) DESC, usable DESC, "
-            "tested_at DESC NULLS LAST, revision_id DESC LIMIT 1",
+            "revision_id = (SELECT revision_id FROM private.all_points "
+            f"WHERE exchanger = ? AND NOT superseded ORDER BY coalesce({where}, false) DESC, "
+            "usable DESC, tested_at DESC NULLS LAST, revision_id DESC LIMIT 1)",
             *(exchanger, *parameters),
         )
-        revision = find_run(connection, db, exchanger, run)
-        text = rig_text(connection, revision)
-    return parse_rig(text, revision.rig_file)
+        text = rig_text(connection, latest)
+    return points, budget, parse_rig(text, latest.rig_file)
 
 
 def rig_text(connection: Connection, revision: Revision) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, suggest
@@ -93,7 +94,25 @@ def check_runs(
     for run in runs:
         if run not in known:
             owner = f' of "{exchanger}"' if exchanger else ""
-            raise InputError(f'{db} has no run "{run}"{owner}. {suggest(run, known)}')
+            # The nearest name to a path is often another folder's file of that name.
+            stored = column(
+                connection,
+                f"SELECT DISTINCT run FROM private.revisions WHERE {where} AND path = ? ORDER BY 1",
+                *(*parameters, place_of(Path(run))),
+            )
+            listed = " and ".join(f'"{name}"' for name in stored)
+            advice = f"That file is stored as {listed}." if stored else suggest(run, known)
+            raise InputError(f'{db} has no run "{run}"{owner}. {advice}')
+
+
+def printable(path: Path) -> str:
+    """Return a path as text, even one whose bytes are not UTF-8."""
+    return str(path).encode(errors="replace").decode()
+
+
+def place_of(path: Path) -> str:
+    """Return where a file lies, as a run records it."""
+    return printable(path.resolve().parent / path.name)
 
 
 @dataclass(frozen=True)

@@ -149,6 +149,7 @@ class TestStoredExchanger:
             (["plan", "--hot-flow", "4..8 L/min", "--cold-flow", "1..2 kg/s"], "mass flow"),
             (["predict", *AT, "--hot-in", "400 C", "--cold-in", "20 C"], "phase"),
             (["compare", "volokhov-2x6"], "nothing to compare with"),
+            (["plan", "--scatter", "0.02"], "not a percentage"),
             (["plan", "--scatter", "much"], "not a percentage"),
         ],
     )

@@ -16,7 +16,7 @@ from hxlab.pipeline.store import (
 def test_a_fit_is_stale_while_the_usable_points_differ(lab):
     assert load_fit(lab.db) is None
     assert [lab.fit(c=2.5), lab.fit(c=2.5)] == [1, 1]
-    stored = load_fit(lab.db, "plate", model="power", target="k")
+    stored = load_fit(lab.db, "plate", model="power", targets=["k"])
     assert (stored.document, stored.stale, stored.partial) == ({"c": 2.5}, False, False)
     assert load_fit(lab.db, model="wilson") is None
     exclude(lab.db, "a.csv", ["1"], reason="leak")

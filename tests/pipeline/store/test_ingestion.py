@@ -3,6 +3,7 @@ import pytest
 
 from hxlab.acquisition.journal import preamble
 from hxlab.acquisition.rig import load_rig
+from hxlab.errors import InputError
 from hxlab.pipeline.archiving import snapshot
 from hxlab.pipeline.archiving.ingestion import ingest
 from hxlab.pipeline.archiving.reprocessing import reprocess
@@ -12,8 +13,8 @@ from hxlab.pipeline.store import (
     load_budget,
     load_points,
     load_reduction,
-    load_rig_of,
     load_sources,
+    load_tests,
     query,
     saving,
 )
@@ -29,7 +30,7 @@ def test_a_run_comes_back_as_it_was_reduced(empty, coil, hxlab):
         pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
     (source,) = load_sources(empty.db)
     assert b"".join(source.content.blocks()) == (coil / "points.csv").read_bytes()
-    assert load_rig_of(empty.db).text == (coil / "rig.toml").read_text("utf-8")
+    assert load_tests(empty.db)[2].text == (coil / "rig.toml").read_text("utf-8")
 
 
 def test_the_same_content_under_any_name_changes_nothing(lab, hxlab):
@@ -57,6 +58,8 @@ def test_another_test_saved_over_the_file_is_a_new_run_and_says_so(lab):
     assert 'A different file is stored as "a.csv"' in receipt["message"]
     assert "both runs count" in receipt["warnings"][0]
     assert lab.usable_flows() == [*lab.flows, 0.5, 0.6]
+    with pytest.raises(InputError, match=r'That file is stored as "a\.csv#2"'):
+        exclude(lab.db, str(lab.folder / "a.csv"), reason="leak")
 
 
 def test_a_file_edited_in_place_supersedes_and_can_be_put_back(lab):
