@@ -220,6 +220,8 @@ def _describe_fault(fault: Mapping[str, Any], table: Any) -> tuple[list[str | in
         return key, f"{context['discriminator']} is missing. Add it.".replace("'", '"')
     if kind in ("model_type", "dict_type", "model_attributes_type"):
         return key, f"{given!r} is not a table. Write a [section], or {{ key = value }}."
+    if kind in ("string_type", "tuple_type") and isinstance(given, int | float):
+        return key, f"{given} is a number. Write text in quotes, and a list in [brackets]."
     # By now a quantity is in SI, and the user knows it as it was written.
     written = reduce(getitem, key, table)
     given = written if isinstance(written, str) else given

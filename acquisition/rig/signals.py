@@ -1,6 +1,7 @@
 """A channel with its unit settled: from the file's numbers to SI, with limits and accuracy."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from ..streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidi
 from ..units import Conversion, Kind, conversion, parse_measure, split_quantity
 from .channels import FLOWS, KINDS, LINE_PRESSURES, Channel
 from .conditioning import AIR_DENSITY
-from .flow_meters import TableMeter
+from .flow_meters import OrificeMeter, PowerMeter, TableMeter
 
 # Outside these, a reading is a fault code or a wrong unit and not a measurement.
 _PLAUSIBLE = {
@@ -27,6 +28,7 @@ _PLAUSIBLE = {
     "humidity": (0.0, 1.0),
     Kind.TEMPERATURE: (-100.0, 900.0),
 }
+_DATA_SHEET_WORDS = re.compile(r"^\s*(±|\+/?-)|(?<=%)\s*(of )?(reading|rdg)\.?\s*$")
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,17 @@ class Accuracy:
         kind = Kind.TEMPERATURE_DIFFERENCE if kind is Kind.TEMPERATURE else kind
         fixed = share = 0.0
         for term in terms:
+            term = _DATA_SHEET_WORDS.sub("", term) if isinstance(term, str) else term
             number, unit = split_quantity(term, kind.usual[0])
             if number < 0:
                 raise InputError(f'"{term}" is negative. An uncertainty is a size: drop the sign.')
             if unit == "%" and kind is not Kind.FRACTION:
                 share += number / 100
+            elif kind is not Kind.FRACTION and (unit.startswith("%") or (number and not unit)):
+                raise InputError(
+                    f'"{term}" is neither a share of the reading, as in "1 %", nor a size, as in '
+                    f'"0.1 {kind.usual[0]}". Give a share of full scale as a size.'
+                )
             elif number > 0 or unit:
                 fixed += gain * parse_measure(term, kind)[0]
         return cls(fixed, share)
@@ -147,6 +155,8 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
         to_si = replace(to_si, gauge=True)
     conditioned = channel.thermocouple or channel.manometer
     kind = _reading_kinds(name, channel)[0] if conditioned else to_si.kind
+    if stream and stream.fluid.name is None:
+        _check_properties(name, channel, kind, stream)
     gain = channel.manometer.gain(_leg_density(channel, stream)) if channel.manometer else 1.0
     # A manometer's range and accuracy are known in heights on its scale.
     stated = Kind.LENGTH if channel.manometer else kind
@@ -165,6 +175,20 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
     if isinstance(channel.meter, TableMeter):
         low, high = max(low, channel.meter.span[0]), min(high, channel.meter.span[1])
     return Signal(channel, kind, to_si, gain, (low, high), u, tolerance)
+
+
+def _check_properties(name: str, channel: Channel, kind: Kind, stream: StreamSettings) -> None:
+    """Ask for what a flow needs to know of a fluid that the user describes."""
+    meter = channel.meter
+    if isinstance(meter, PowerMeter | TableMeter):
+        kind = meter.flow_kind
+    needs = {
+        "density": name in FLOWS and kind is not Kind.MASS_FLOW,
+        "viscosity": isinstance(meter, OrificeMeter),
+    }
+    for key, needed in needs.items():
+        if needed and getattr(stream.fluid, key) is None:
+            raise SettingError(f"this flow needs the fluid's {key}. Add {key} beside its cp.")
 
 
 def _leg_density(channel: Channel, stream: StreamSettings | None) -> float:

@@ -34,6 +34,8 @@ def text(coil):
         ('"5.76 m2"', "5.76 m2", "not valid TOML"),
         ('"mmHg" }', '"mmHg", u = "-1 mmHg" }', "is negative"),
         ('"mmHg" }', '"mmHg", u = "1 K" }', "not a unit of pressure"),
+        ('"mmHg" }', '"mmHg", u = "1 % FS" }', "share of full scale as a size"),
+        ('"tw_out"', "3", "text in quotes"),
         ('"mmHg" }', '"psig" }', "absolute"),
         ('"tw_out"', '"tw_in"', "feeds hot_in too"),
         ('"air"', '"steam"', "only be the hot stream"),
@@ -47,6 +49,16 @@ def test_a_fault_names_the_file_the_line_and_the_fix(text, old, new, message):
         parse_rig(text.replace(old, new, 1), "rig.toml")
     assert str(error.value).startswith(f"rig.toml, line {line}")
     assert message in str(error.value)
+
+
+def test_an_accuracy_as_a_data_sheet_words_it(water_rig):
+    rig = water_rig(hot_flow='unit = "kg/s", tolerance = ["±0.5 % of reading", "+/-36 kg/h"]')
+    assert rig.signal("hot_flow").tolerance.at(2) == pytest.approx(0.02)
+
+
+def test_a_volume_flow_asks_for_the_density_of_a_fluid_given_by_its_cp(water_rig):
+    with pytest.raises(InputError, match=r"rig.toml, line \d+ .channels.hot_flow.*Add density"):
+        water_rig(hot='fluid = { cp = "2 kJ/kgK" }', hot_flow='unit = "L/s"')
 
 
 def test_the_balance_stands_in_for_one_channel_only(water_rig):
