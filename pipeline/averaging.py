@@ -48,6 +48,8 @@ def average_readings(readings: pd.DataFrame, rig: Rig) -> pd.DataFrame:
 
 
 def _row_means(values: FloatArray) -> FloatArray:
+    if values.shape[1] == 1:
+        return values[:, 0]
     present = np.isfinite(values).sum(axis=1)
     return np.nansum(values, axis=1) / np.where(present > 0, present, np.nan)
 

@@ -40,6 +40,9 @@ def find_partners(values: Values, rig: Rig, usable: BoolArray) -> Partners:
     # Steam's flow follows the duty and is no setting, so it need not agree.
     held = ["cold_flow_kg_s"] if rig.hot.condenses else ["hot_flow_kg_s", "cold_flow_kg_s"]
     flows = np.column_stack([np.log(values[name][rows]) / _SAME_FLOW for name in held])
+    # Searches for neighbouring flows take the same way through the tree, and run thrice as fast.
+    order = np.lexsort(np.floor(flows).T)
+    rows, t, flows = rows[order], t[order], flows[order]
     # Scaled so, each search is for any point inside a cube of half-width one.
     half = _WIDEST_SPAN / 2
     tree = KDTree(np.column_stack([flows, t / half]))

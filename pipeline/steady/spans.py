@@ -12,6 +12,9 @@ IndexArray = NDArray[np.intp]
 
 # Copies of this many rows stay in the processor's cache while they are sorted.
 _ROWS_AT_ONCE = 16_384
+# Enough for a median and its quartiles; numpy sorts longer rows up to five times as slowly.
+_SAMPLE_ROWS = 250
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def by_length(starts: IndexArray, stops: IndexArray) -> Iterator[tuple[IndexArray, int]]:
@@ -28,7 +31,26 @@ def gather(values: FloatArray, starts: IndexArray, length: int) -> FloatArray:
     return sliding_window_view(values, length, axis=-1)[..., starts, :]
 
 
-def sort_for_quantiles(spans: NDArray[np.floating], shares: Sequence[float]) -> FloatArray:
+def sampled_quantiles(
+    spans: FloatArray, shares: Sequence[float], most: int, precision: type = np.float64
+) -> FloatArray:
+    """Return quantiles of the last axis, from a sample of `most` rows where it has more.
+
+    The sample follows the golden ratio, so that no periodic signal keeps step with it.
+    """
+    length = spans.shape[-1]
+    if length <= most:
+        return _sort_for_quantiles(spans.astype(precision), shares)
+    rows = np.sort(np.arange(most) * _GOLDEN_RATIO % 1 * length).astype(np.intp)
+    sample = spans.take(rows, axis=-1).astype(precision, copy=False)
+    result = _sort_for_quantiles(sample, shares)
+    # A channel that is read only now and then needs every reading it has.
+    if (sparse := np.isnan(sample[..., most // 2])).any():
+        result[:, sparse] = _sort_for_quantiles(spans[sparse], shares)
+    return result
+
+
+def _sort_for_quantiles(spans: NDArray[np.floating], shares: Sequence[float]) -> FloatArray:
     """Return `numpy.nanquantile(spans, shares, axis=-1)`, leaving `spans` sorted.
 
     A whole sort is vectorised in numpy, and so beats selection and rolling quantiles many times.
@@ -58,7 +80,9 @@ def quantiles(
     """Return quantiles of spans of `values` (series by rows), as shares by series by spans."""
     result = np.empty((len(shares), len(values), len(starts)))
     for which, length in by_length(starts, stops):
-        result[..., which] = sort_for_quantiles(gather(values, starts[which], length), shares)
+        result[..., which] = sampled_quantiles(
+            gather(values, starts[which], length), shares, _SAMPLE_ROWS
+        )
     return result
 
 

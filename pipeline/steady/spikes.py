@@ -103,9 +103,8 @@ def _clean(
 
 def _bounds(rows: Rows, edges: IndexArray, rule: Rule) -> _Bounds:
     starts, stops = edges[:-1], edges[1:]
-    least, lower, level, upper, most = quantiles(
-        rows.sensors, starts, stops, (0.0, 0.25, 0.5, 0.75, 1.0)
-    )
+    lower, level, upper = quantiles(rows.sensors, starts, stops, (0.25, 0.5, 0.75))
+    least, most = (end.reduceat(rows.sensors, starts, axis=1) for end in (np.fmin, np.fmax))
     first, last = rows.opens[starts], np.append(rows.opens[starts[1:]], True)
     own = np.arange(len(starts))
     before, after = own - ~first, own + ~last

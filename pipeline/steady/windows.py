@@ -9,7 +9,7 @@ import numpy as np
 
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from .rule import FEWEST_ROWS, Rule
-from .spans import IndexArray, by_length, gather, mean_of_present, sort_for_quantiles
+from .spans import IndexArray, by_length, gather, mean_of_present, sampled_quantiles
 from .spikes import CleanRows
 
 # A window starts every tenth of its length, and a channel needs readings in eight of its tenths.
@@ -17,6 +17,8 @@ _PARTS = 10
 _LEAST_COVER = 0.8
 # A spread of five steps of 0.1 K is inside a band of 0.5 K, whatever the last bit says.
 _ROUNDING = 1.001
+# This many rows give a spread to about 4 % of itself, however fast the logger is.
+_SAMPLE_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ def measure(rows: CleanRows, start: IndexArray, stop: IndexArray, rule: Rule) ->
         slopes, enough = _drifts(spans, gather(rows.time_s, start[which], length))
         drift[which], covered[which] = slopes.T, enough.T
         # Single precision sorts three times as fast, and resolves 0.00001 K.
-        percentiles = sort_for_quantiles(spans.astype(np.float32), (0.05, 0.5, 0.95))
+        percentiles = sampled_quantiles(spans, (0.05, 0.5, 0.95), _SAMPLE_ROWS, np.float32)
         low[which], level[which], high[which] = percentiles.swapaxes(1, 2)
 
     spread, band = high - low, rule.bands(level)

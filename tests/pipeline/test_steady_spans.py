@@ -20,3 +20,16 @@ def test_quantiles_of_uneven_spans_agree_with_numpy(seed, missing):
         spans = zip(starts, stops, strict=True)
         expected = [np.nanquantile(values[:, a:b], SHARES, axis=1) for a, b in spans]
     np.testing.assert_allclose(quantiles(values, starts, stops, SHARES), np.stack(expected, -1))
+
+
+def test_a_long_span_is_sampled_without_keeping_step_with_a_period():
+    periods = np.array([[2], [3], [5], [8], [12], [20], [60]])
+    waves = np.arange(3000) % periods / (periods - 1)
+    found = quantiles(waves, np.array([0]), np.array([3000]), (0.05, 0.95))[..., 0]
+    np.testing.assert_allclose(found, np.quantile(waves, (0.05, 0.95), axis=1), atol=0.06)
+
+
+def test_a_seldom_read_channel_keeps_all_its_readings():
+    slow = np.where(np.arange(3000) % 100 == 7, np.arange(3000.0), np.nan)[None]
+    found = quantiles(slow, np.array([0]), np.array([3000]), SHARES)
+    np.testing.assert_allclose(found.ravel(), np.nanquantile(slow, SHARES))
