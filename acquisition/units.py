@@ -236,6 +236,8 @@ def parse_measure(text: object, *kinds: Kind) -> tuple[float, Conversion]:
     value = convert(number)
     if convert.kind is Kind.TEMPERATURE and value <= -273.15:
         raise InputError(f'"{text}" is not above absolute zero. Check its sign and unit.')
+    if convert.kind is Kind.TEMPERATURE and value > 5000:
+        raise InputError(f'"{text}" is hotter than any exchanger. Check its digits and unit.')
     return value, convert
 
 

@@ -81,6 +81,7 @@ def test_gauge_pressure_is_never_taken_for_absolute():
         ("1,234.5 kW", Kind.POWER, "no grouping"),
         ("1e999 kW", Kind.POWER, "not a number"),
         ("-300 degC", Kind.TEMPERATURE, "absolute zero"),
+        ("1e300 degC", Kind.TEMPERATURE, "hotter"),
         ("1 m**9**9**9", Kind.AREA, "not a unit"),
         ("8 Nm3/h", Kind.VOLUME_FLOW, "normal conditions"),
         ("8 scfm", Kind.VOLUME_FLOW, "normal conditions"),
