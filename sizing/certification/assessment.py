@@ -15,6 +15,7 @@ from ...errors import HxlabError
 from ...fitting import Fit
 from ...fitting.sample import SIDES, Side, is_one_setting
 from ...thermal.arrays import FloatArray, floats
+from ...thermal.fluids import Air
 from ...thermal.rating import Stream
 from ...thermal.refusals import ThermalWarning
 from .campaign import Campaign, certifiable_law, refusal
@@ -223,6 +224,12 @@ def _notes(regimes: list[Conditions], campaign: Campaign, law: Fit) -> Iterator[
             "The same readings are in an earlier run, and so count twice, which understates the "
             f"uncertainty: {campaign.name_points(copies)}."
         )
+    for side in SIDES:
+        if isinstance(air := getattr(campaign.rig, side).make_fluid(), Air):
+            yield (
+                f"The regimes take the {side} air at {air.pressure / 1e3:.4g} kPa, with "
+                f"{1e3 * air.humidity:g} g/kg of vapour."
+            )
     for side in _held_sides(law):
         yield (
             f"The {side} flow was not varied. Below the tested flow, {law.symbol} is taken to fall "

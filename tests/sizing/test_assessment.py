@@ -134,6 +134,13 @@ def test_a_wider_temperature_margin_is_allowed_and_noted():
     assert "15.0 K outside the tested inlets" in decided(claim).notes[0]
 
 
+def test_the_air_of_the_regimes_is_stated():
+    rig = parse_rig(RIG.replace('{ cp = "3500 J/(kg*K)" }', '"air", humidity = "8 g/kg"'))
+    campaign = Campaign(reduced().points, reduced().budget, {"run": rig})
+    notes = decided(CLAIM.replace("100 kW", "30 kW"), campaign).notes
+    assert "The regimes take the cold air at 101.3 kPa, with 8 g/kg of vapour." in notes
+
+
 def test_every_lack_is_named_at_once():
     bare = RIG.replace(', u = "0.02 K"', "").replace("test = { date = 2025-05-05 }", "")
     with pytest.raises(NoResultError, match=r"(?s)stated for hot_out\. .*date of test"):
