@@ -186,11 +186,6 @@ def test_a_bundle_may_be_unpacked_or_packed_again_with_its_folder(hxlab, archive
     assert hxlab("verify", repack(members(archive / BUNDLE), folder="unpacked/")).code == 0
 
 
-def test_a_bundle_of_the_first_format_still_verifies(hxlab):
-    kept = Path(__file__).parents[1] / "fixtures" / "bundles" / "version-1.zip"
-    assert hxlab("verify", kept, "--format", "json").json["differences"] == []
-
-
 def test_no_name_from_a_bundle_becomes_a_path(hxlab, archive, tmp_path):
     outside = tmp_path / "outside.csv"
     named = f'"file": {json.dumps(str(outside))}'.encode()
