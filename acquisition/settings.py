@@ -113,7 +113,6 @@ NonNegative = Field(ge=0)
 
 Temperature = Annotated[float, quantity(Kind.TEMPERATURE)]
 TemperatureDifference = Annotated[float, NonNegative, quantity(Kind.TEMPERATURE_DIFFERENCE)]
-MassFlow = Annotated[float, Positive, quantity(Kind.MASS_FLOW)]
 Pressure = Annotated[float, Positive, quantity(Kind.PRESSURE)]
 Length = Annotated[float, Positive, quantity(Kind.LENGTH)]
 Area = Annotated[float, Positive, quantity(Kind.AREA)]

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..acquisition.rig import Rig
     from ..fitting import Fit
     from ..fitting.ambient import Ambient
-    from ..fitting.sample import Side
+    from ..thermal.arrangements import Side
 
 Range = tuple[float, float]
 

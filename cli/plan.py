@@ -9,8 +9,8 @@ from .options import DEFAULT_DB, Db, Exchanger, Format, ModelName, OptionalRigFi
 from .sources import OptionalFile, load_source
 
 if TYPE_CHECKING:
-    from ..fitting.sample import Side
     from ..fitting.stored import Series
+    from ..thermal.arrangements import Side
 
 _RANGE = 'such as "4..12 kg/min". Default: the range tested so far.'
 

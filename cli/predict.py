@@ -19,7 +19,7 @@ from .sources import OptionalFile, load_source
 
 if TYPE_CHECKING:
     from ..fitting import Fit
-    from ..fitting.sample import Side
+    from ..thermal.arrangements import Side
 
 
 def command(

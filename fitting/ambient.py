@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..thermal.arrangements import Side
 from ..thermal.fluids import ATMOSPHERE, Air, Fluid
 from ..thermal.steam import Steam
-from .sample import Side, accepted
+from .sample import accepted
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig

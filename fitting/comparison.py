@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .estimate import Estimate, coverage_factor
 from .law import Fit
-from .sample import SIDES, Side
 
 # The laws' slopes are compared over this step in each flow. Two power laws give the same test
 # for any step.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 from .models import Model, Numbers, Term, Values
-from .sample import SIDES, Side
 
 # f'(x) = Im f(x + ih) / h has no subtraction in it, so it is exact for a step this small.
 _STEP = 1e-30

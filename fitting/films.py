@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..thermal.arrangements import Side
 from ..thermal.arrays import floats
 from .law import Fit
-from .sample import Side
 
 _COLUMNS = ["side", "flow_kg_s", "area_m2", "h_w_m2k", "h_low_w_m2k", "h_high_w_m2k"]
 

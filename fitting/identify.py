@@ -7,10 +7,11 @@ from itertools import product
 import numpy as np
 
 from ..errors import InputError, NoResultError, suggest
+from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray
 from .curve import Curve
 from .models import Model, Term, group_flows
-from .sample import Sample, Side, is_one_setting
+from .sample import Sample, is_one_setting
 
 # Flows count as tied if they correlate very closely, or closely and stray from their line by
 # no more than a held flow wanders.

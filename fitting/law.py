@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, NoResultError
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import BoolArray, FloatArray, floats
 from .ambient import Ambient
 from .curve import Curve
 from .estimate import Estimate
 from .parameters import Parameter, describe_parameters
 from .region import inside_hull
-from .sample import SIDES, TARGETS, Sample, Side
+from .sample import TARGETS, Sample
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig

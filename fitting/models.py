@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
-from .sample import SIDES, Side, is_one_setting
+from .sample import is_one_setting
 
 # Real or complex: a response is differentiated by stepping its arguments into the complex plane.
 Numbers = NDArray[Any]

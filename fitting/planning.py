@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, NoResultError
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .curve import Curve
 from .estimate import Estimate
@@ -16,7 +17,7 @@ from .models import Model, find_model
 from .notes import coverage_notes, run_notes
 from .region import inside_hull
 from .regression import fit, flow_sides
-from .sample import SIDES, TARGETS, Side, accepted, is_one_setting, measured_target, take_sample
+from .sample import TARGETS, accepted, is_one_setting, measured_target, take_sample
 from .solver import solve
 
 if TYPE_CHECKING:

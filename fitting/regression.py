@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, NoResultError
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 from .ambient import Ambient
 from .curve import Curve
@@ -18,11 +19,9 @@ from .law import Fit
 from .models import find_model
 from .notes import write_notes
 from .sample import (
-    SIDES,
     TARGETS,
     ErrorSources,
     Sample,
-    Side,
     Target,
     accepted,
     choose_target,

@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, NoResultError, suggest
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
-
-Side = Literal["hot", "cold"]
-SIDES: tuple[Side, Side] = ("hot", "cold")
 
 # Flows this close to their mean were one setting of the valve or fan.
 SAME_FLOW = 0.05

@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_valid
 
 from ..acquisition.files import read_text, write_atomically
 from ..errors import InputError
+from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
 from .curve import Curve
 from .law import Diagnostics, Fit
 from .models import MODELS
-from .sample import TARGETS, Sample, Side
+from .sample import TARGETS, Sample
 
 _FORMAT, _VERSION = "hxlab-fit", 1
 

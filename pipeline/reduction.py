@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..acquisition.rig import Rig
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air
 from ..thermal.steam import Steam
-from .streams import SIDES, Side, StreamState, Values, measured_humidity, stream_state
+from .streams import StreamState, Values, measured_humidity, stream_state
 
 _GAINS = {"hot": -1.0, "cold": 1.0}
 """The sign of each stream's change of enthalpy when heat flows the right way."""

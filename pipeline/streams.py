@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -11,12 +10,10 @@ from ..acquisition.rig.flow_meters import OrificeMeter
 from ..acquisition.rig.rules import meter_place
 from ..acquisition.units import Kind
 from ..thermal import psychrometrics
+from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import ATMOSPHERE, Air, Fluid, Water
 from ..thermal.steam import Steam, saturation_temperature
-
-Side = Literal["hot", "cold"]
-SIDES: tuple[Side, Side] = ("hot", "cold")
 
 Values = Mapping[str, FloatArray]
 """Arrays by name, with one element for each point."""

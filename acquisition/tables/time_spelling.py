@@ -56,10 +56,6 @@ class TimeShape:
     def has_date(self) -> bool:
         return "day" in self.spans or "first" in self.spans
 
-    @property
-    def has_clock(self) -> bool:
-        return "minute" in self.spans or "larger" in self.spans
-
 
 @lru_cache(maxsize=4096)
 def match_shape(shape: str) -> TimeShape | None:

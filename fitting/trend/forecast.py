@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, NoResultError, suggest
+from ...thermal.arrangements import Side
 from ...thermal.arrays import BoolArray, floats
 from ..law import Fit
 from ..prediction import FAR_INLET_K
@@ -18,7 +19,6 @@ from ..sample import (
     SAME_FLOW,
     TARGETS,
     Sample,
-    Side,
     accepted,
     choose_target,
     is_one_setting,

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ...acquisition.tables.faults import OVERLOAD
 from ...errors import InputError
 from ...thermal.arrays import BoolArray, FloatArray
 from .rule import Rule
@@ -19,7 +20,6 @@ UNLABELLED = -1
 BLOCK_ROWS = 32_768
 
 _MOST_ROWS_HELD = 2_000_000
-_OVERLOAD = 1e30
 # Two scans may be lost in a row on a slow logger, and a tenth of a window on a fast one.
 _GAP_IN_STEPS = 3.5
 _GAP_IN_WINDOWS = 0.1
@@ -108,7 +108,7 @@ class RowReader:
         undated = np.broadcast_to(np.datetime64("NaT", "us"), len(frame))
         time = frame["time"].to_numpy("datetime64[us]") if "time" in frame else undated
         sensors = np.array([frame[name].to_numpy(float) for name in self._rule.sensors])
-        sensors[(sensors > _OVERLOAD) | (sensors < -_OVERLOAD)] = np.nan
+        sensors[(sensors > OVERLOAD) | (sensors < -OVERLOAD)] = np.nan
         label = self._ranges(time_s, time) if self._rule.settings.ranges else self._points(frame)
         opens = np.zeros(len(frame), dtype=bool)
         rows = Rows(frame["line"].to_numpy(np.int64), time_s, time, label, opens, sensors)

@@ -11,13 +11,13 @@ from ...acquisition.rig.channels import FLOWS, KINDS, STREAM_TEMPERATURES
 from ...acquisition.rig.steady import SteadySettings
 from ...acquisition.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
+from ...thermal.fluids import ATMOSPHERE
 from ...thermal.steam import saturation_temperature
 
 FEWEST_ROWS = 5
 """On a slow logger a window stretches until it holds this many rows."""
 
 _INLETS = ("hot_in", "cold_in", "hot_pressure")
-_ATMOSPHERE = 101_325.0
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,6 @@ def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel:
     # Steam's pressure sets the temperature at which it condenses. Only changes matter here, so a
     # standard atmosphere will do for a gauge, and a table for the saturation line.
     pressures = np.geomspace(1e3, 2e7, 1000)
-    as_read = pressures - (_ATMOSPHERE if signal.to_si.gauge else 0.0)
+    as_read = pressures - (ATMOSPHERE if signal.to_si.gauge else 0.0)
     condensing = partial(np.interp, xp=as_read, fp=saturation_temperature(pressures))
     return JudgedChannel(name, sensors, band, condensing)

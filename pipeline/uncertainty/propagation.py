@@ -13,11 +13,12 @@ import pandas as pd
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
 from ...acquisition.units import Kind
+from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..reduction import reduce_arrays
 from ..result import UNCERTAIN
 from ..standard import Partners, standard_values
-from ..streams import SIDES, Values, meter_reynolds, settings_of
+from ..streams import Values, meter_reynolds, settings_of
 
 COVERAGE = 0.9544997361036416
 """The probability at which the coverage factor is 2 for a well-known uncertainty."""

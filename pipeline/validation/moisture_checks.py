@@ -7,8 +7,9 @@ import numpy as np
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import HUMIDITIES
 from ...thermal import psychrometrics
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray
-from ..streams import SIDES, Side, Values, measured_humidity, settings_of
+from ..streams import Values, measured_humidity, settings_of
 from .suite import Check
 from .wording import called, celsius, reading
 

@@ -8,11 +8,12 @@ import numpy as np
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
 from ...thermal import parse_arrangement
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
 from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
-from ..streams import SIDES, Side, Values, meter_reynolds, settings_of
+from ..streams import Values, meter_reynolds, settings_of
 from .moisture_checks import moisture_checks
 from .suite import Check
 from .wording import called, celsius, reading

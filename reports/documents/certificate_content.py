@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...fitting.sample import SIDES
 from ...sizing.certification.assessment import Assessment, RegimeVerdict
 from ...sizing.certification.manifest import Manifest
+from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure
+from ..points import MEASURED_TITLES
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Bullets, Facts, Plot, Section, Table, Text, sections
 from .description import (
@@ -42,17 +43,7 @@ _RULES = {
         "risk that the true duty is below the limit is up to 50 %."
     ),
 }
-_CONDITIONS = {
-    "regime": "regime",
-    "hot_flow_kg_s": "hot flow",
-    "cold_flow_kg_s": "cold flow",
-    "hot_in_c": "hot in",
-    "hot_out_c": "hot out",
-    "cold_in_c": "cold in",
-    "cold_out_c": "cold out",
-    "hot_dp_pa": "hot Δp",
-    "cold_dp_pa": "cold Δp",
-}
+_CONDITIONS = {"regime": "regime", **MEASURED_TITLES}
 
 
 @dataclass(frozen=True)

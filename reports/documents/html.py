@@ -13,11 +13,11 @@ from ... import __version__
 from ...acquisition.files import write_atomically
 from ...acquisition.rig import Rig, load_rig
 from ...errors import InputError
-from ...fitting.sample import SIDES
 from ...pipeline.store.connection import Database
 from ...pipeline.store.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
 from ...sizing.certification.campaign import Campaign
+from ...thermal.arrangements import SIDES
 from ..plots.figures import COLD, new_figure
 from ..points import TITLES
 from ..units import UnitSystem, display_unit

@@ -10,8 +10,9 @@ from ...errors import HxlabError
 from ...fitting import Fit, fit
 from ...fitting.films import film_coefficients
 from ...fitting.ranking import rank_models
-from ...fitting.sample import SIDES, has_values, measured_target
+from ...fitting.sample import has_values, measured_target
 from ...sizing.certification.campaign import Campaign
+from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure, residual_figure
 from ..terminal.fit import FILM_TITLES, ranking_table
 from ..units import UnitSystem

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...fitting.comparison import Comparison, gap, shared_range
-from ...fitting.sample import SIDES, Side
+from ...thermal.arrangements import SIDES, Side
 from ..units import UnitSystem, display_unit
 from .figures import GREY, PALETTE, literal, new_figure
 from .fit import flow_title, sweep

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFor
 
 from ...fitting.law import Fit
 from ...fitting.models import group_flows
-from ...fitting.sample import Side
+from ...thermal.arrangements import Side
 from ...thermal.arrays import BoolArray, FloatArray
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .figures import GREY, MARKERS, PALETTE, new_figure
@@ -35,14 +35,6 @@ def residual_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
     figure, panels = new_figure(1, len(law.flow_sides), size=(7.0, 3.2))
     for axes, side in zip(panels, law.flow_sides, strict=True):
         _draw_residuals(axes, law, side, units)
-    return figure
-
-
-def pressure_drop_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
-    """Plot each of a fit's `pressure_drops`, of which it must have one, against its own flow."""
-    figure, panels = new_figure(1, len(law.pressure_drops), size=(7.0, 3.4))
-    for axes, (side, drop) in zip(panels, law.pressure_drops.items(), strict=True):
-        _draw_law(axes, drop, side, units)
     return figure
 
 

@@ -13,7 +13,8 @@ from typing import Any
 from ...acquisition.rig import Rig
 from ...errors import HxlabError
 from ...fitting import Fit
-from ...fitting.sample import SIDES, Side, is_one_setting
+from ...fitting.sample import is_one_setting
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import Air
 from ...thermal.rating import Stream

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...acquisition.rig import Rig
 from ...fitting import Estimate
-from ...fitting.sample import SIDES
+from ...thermal.arrangements import SIDES
 from ...thermal.arrays import floats
 from ...thermal.rating import Stream, rate_streams
 

@@ -5,7 +5,7 @@ from hxlab.fitting import compare, fit
 from hxlab.reports.fit_text import equation, equation_units, parameter_table
 from hxlab.reports.plots.comparison import comparison_figure
 from hxlab.reports.plots.figures import svg
-from hxlab.reports.plots.fit import fit_figure, law_figure, pressure_drop_figure, residual_figure
+from hxlab.reports.plots.fit import fit_figure, law_figure, residual_figure
 
 
 def test_the_coil_is_drawn_as_three_families(coil_points):
@@ -25,8 +25,9 @@ def test_scattered_flows_are_drawn_in_a_few_bands(grid_points):
 
 def test_pressure_drops_get_their_own_panels(grid_points):
     law = fit(grid_points().eval("hot_dp_pa = 9000 * hot_flow_kg_s**1.8"))
-    assert [axes.get_ylabel() for axes in pressure_drop_figure(law).axes] == ["Δp_hot, kPa"]
-    assert sum(axes.get_visible() for axes in fit_figure(law).axes) == 7
+    panels = [axes for axes in fit_figure(law).axes if axes.get_visible()]
+    assert [axes.get_ylabel() for axes in panels[6:]] == ["Δp_hot, kPa"]
+    assert len(panels) == 7
     drop = law.pressure_drops["hot"]
     assert equation(drop) == "Δp_hot = 9000 · G_hot^1.8"
     assert equation_units(drop) == "Δp_hot in Pa, G in kg/s"

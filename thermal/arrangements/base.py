@@ -18,6 +18,7 @@ from ..solvers import first_crossing, peak
 from .elementary import PINCH, log_mean
 
 Side = Literal["hot", "cold"]
+SIDES: tuple[Side, Side] = ("hot", "cold")
 
 # Every relation has reached its asymptote by here, and the product of two does not overflow.
 _ENDLESS = 1e100
