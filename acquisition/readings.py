@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..config.units import Conversion, Kind, conversion, find_conversion
 from ..errors import InputError
 from ..thermal.arrays import FloatArray, floats
 from .rig import Rig
@@ -15,7 +16,6 @@ from .tables.columns import Column
 from .tables.frame_table import FrameTable
 from .tables.problems import ProblemLog
 from .tables.reader import Table, open_table
-from .units import Conversion, Kind, conversion, find_conversion
 
 
 class Readings:

@@ -14,7 +14,7 @@ import pandas as pd
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.data import example_folder
-from hxlab.pipeline.run import analyse
+from hxlab.pipeline.readings_to_points import analyse
 from hxlab.sizing.certification.assessment import assess
 from hxlab.sizing.certification.campaign import Campaign
 from hxlab.sizing.certification.claim import Claim, parse_claim

@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 
 from ingest_speed import HXLAB, RIG, SECONDS_TO_A_POINT, write_log
 
-from hxlab.pipeline.store import load_sources, query
+from hxlab.pipeline.archive import load_sources, query
 
 State = dict[str, int]
 

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from hxlab.pipeline.store import query
+from hxlab.pipeline.archive import query
 
 INLETS = [f"air_in_{n}" for n in range(1, 6)]
 OUTLETS = [f"air_out_{n}" for n in range(1, 13)]

@@ -14,8 +14,8 @@ from CoolProp.CoolProp import PropsSI
 
 from hxlab.acquisition.rig import Rig, parse_rig
 from hxlab.data import example_folder
+from hxlab.pipeline.readings_to_points import reduce_points, reduce_readings
 from hxlab.pipeline.reduction import reduce_arrays
-from hxlab.pipeline.run import reduce_points, reduce_readings
 from hxlab.pipeline.standard import find_partners, standard_values
 from hxlab.pipeline.uncertainty.propagation import expanded, measurement_model, propagate
 

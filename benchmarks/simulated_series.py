@@ -10,8 +10,8 @@ import pandas as pd
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import Rig, parse_rig
 from hxlab.fitting.stored import Series
-from hxlab.pipeline.result import Reduction
-from hxlab.pipeline.run import analyse
+from hxlab.pipeline.readings_to_points import analyse
+from hxlab.pipeline.reduction_frames import Reduction
 from hxlab.thermal.arrays import FloatArray
 from hxlab.thermal.rating import Rating, Stream, rate_streams
 

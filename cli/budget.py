@@ -62,7 +62,7 @@ def _sample_stored(db: Path, points: "pd.DataFrame", **options: Any) -> "pd.Data
     import pandas as pd
 
     from ..acquisition.rig import parse_rig
-    from ..pipeline.store import Selection, load_sources
+    from ..pipeline.archive import Selection, load_sources
     from ..pipeline.uncertainty.budget import monte_carlo
 
     select, sampled = Selection(runs=points["run"].unique().tolist()), []

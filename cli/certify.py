@@ -79,8 +79,8 @@ def command(
 def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]:
     """Ingest the files, and return their exchanger and their runs."""
     from ..acquisition.rig import load_rig
-    from ..pipeline.archiving.ingestion import find_files, ingest_each
-    from ..pipeline.store.admission import Intake
+    from ..pipeline.archive.file_intake import Intake
+    from ..pipeline.archive.ingestion import find_files, ingest_each
     from ..reports.tables import inform
     from ..reports.terminal.archive import ingest_summary, report_ingested
 

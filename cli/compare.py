@@ -13,7 +13,7 @@ from .options import DEFAULT_DB, Db, Format, ModelName, Plot, Units
 if TYPE_CHECKING:
     from ..fitting import Fit
     from ..fitting.stored import Series
-    from ..pipeline.store import Selection
+    from ..pipeline.archive import Selection
 
 
 def command(
@@ -61,7 +61,7 @@ def command(
 
     from ..fitting import compare
     from ..fitting.comparison import comparison_notes, middle_flow
-    from ..pipeline.store import Selection
+    from ..pipeline.archive import Selection
     from ..reports.tables import inform, print_frame, print_json, warn
     from ..reports.terminal.fit import print_comparison
 
@@ -122,7 +122,7 @@ def _load(
 
 
 def _parts(period: "Selection", split: str | None, runs: list[str]) -> "dict[str, Selection]":
-    from ..pipeline.store.selection import parse_moment
+    from ..pipeline.archive.selection import parse_moment
 
     if split is None:
         return {run: replace(period, runs=[run]) for run in runs}

@@ -14,8 +14,8 @@ def command(
     from ..acquisition.rig import load_rig
     from ..data import example_folder
     from ..fitting.stored import load_series, store_fit
-    from ..pipeline.archiving.ingestion import ingest
-    from ..pipeline.store import query
+    from ..pipeline.archive import query
+    from ..pipeline.archive.ingestion import ingest
     from ..reports.documents.html import report_archive
     from ..reports.fit_text import fit_facts
     from ..reports.points import print_points

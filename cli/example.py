@@ -11,7 +11,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the files.")] = Path(),
 ) -> None:
     """Copy a shipped example's files, to try or to edit."""
-    from ..acquisition.files import write_atomically
+    from ..config.files import write_atomically
     from ..data import example_folder, example_names
 
     if name is None:

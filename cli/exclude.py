@@ -17,7 +17,7 @@ def command(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Take points or a run out of fits, or put them back."""
-    from ..pipeline.store import exclude, undo_exclusion
+    from ..pipeline.archive import exclude, undo_exclusion
     from ..reports.tables import plain_text
     from ..reports.terminal.archive import report_dependents
 

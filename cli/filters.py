@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from ..pipeline.store import Selection
+    from ..pipeline.archive import Selection
 
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run, as `hxlab list runs` names it.")]
 AnyExchanger = Annotated[
@@ -37,6 +37,6 @@ def selection(
     tags: list[str] | None,
 ) -> "Selection":
     """Return the selection that the options make."""
-    from ..pipeline.store import Selection
+    from ..pipeline.archive import Selection
 
     return Selection(runs=runs or (), since=since, until=until, operator=operator, tags=tags or ())

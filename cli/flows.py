@@ -91,7 +91,7 @@ def spread(ranges: Sequence[Range], steps: int) -> list[float]:
 
 
 def _flow_range(text: str, density: Callable[[], float]) -> Range:
-    from ..acquisition.units import split_quantity
+    from ..config.units import split_quantity
 
     *first, last = (part.strip() for part in _BETWEEN.split(text, maxsplit=1))
     if first and not split_quantity(first[0], "kg/min")[1]:
@@ -101,7 +101,7 @@ def _flow_range(text: str, density: Callable[[], float]) -> Range:
 
 
 def _mass_flow(text: str, density: Callable[[], float]) -> float:
-    from ..acquisition.units import Kind, parse_measure
+    from ..config.units import Kind, parse_measure
 
     flow, unit = parse_measure(text, Kind.MASS_FLOW, Kind.VOLUME_FLOW)
     if flow <= 0:

@@ -36,10 +36,10 @@ def command(
     output: Format = "table",
 ) -> None:
     """Reduce files and store them, with their sources."""
-    from ..pipeline.validation import sideline
+    from ..pipeline.validation import suite_process
 
     if len(files) == 1 and scheduler is None:
-        sideline.start_for(files[0])
+        suite_process.start_for(files[0])
     from ..acquisition.rig import load_rig
 
     ingest_and_tell(
@@ -66,8 +66,8 @@ def ingest_and_tell(
     output: Literal["table", "json", "csv"] = "table",
 ) -> None:
     """Ingest, say what became of each file, and raise if one failed or no point is usable."""
-    from ..pipeline.archiving.ingestion import find_files, ingest_each, receipts_frame
-    from ..pipeline.store.admission import Intake
+    from ..pipeline.archive.file_intake import Intake
+    from ..pipeline.archive.ingestion import find_files, ingest_each, receipts_frame
     from ..reports.tables import plain_text, print_frame
     from ..reports.terminal.archive import ingest_summary, report_ingested
 

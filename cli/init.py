@@ -32,8 +32,8 @@ def command(
     The draft is printed and saved. It never replaces a file.
     """
     from ..acquisition.drafting.draft import draft_rig, rig_template
-    from ..acquisition.files import write_atomically
     from ..acquisition.tables.settings import TableSettings
+    from ..config.files import write_atomically
     from ..reports.tables import inform, warn
 
     # `hxlab init FILE > rig.toml` has made the file, empty, before hxlab starts.

@@ -21,7 +21,7 @@ def command(
     units: Units = "si",
 ) -> None:
     """List stored runs, exchangers, fits, certificates and more."""
-    from ..pipeline.store.listing import load_view
+    from ..pipeline.archive.listing import load_view
     from ..reports.tables import inform, print_frame
     from ..reports.terminal.archive import print_listing
 

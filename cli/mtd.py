@@ -76,7 +76,7 @@ def command(
 
 
 def _temperature(name: str, text: str) -> float:
-    from ..acquisition.units import split_quantity
+    from ..config.units import split_quantity
 
     if text.startswith("--"):
         raise InputError(f"{text} is not an option of mtd. See hxlab mtd --help.")
@@ -89,7 +89,7 @@ def _temperature(name: str, text: str) -> float:
 
 
 def _boiling_point(pressure: str | None) -> float:
-    from ..acquisition.units import Kind, parse_measure
+    from ..config.units import Kind, parse_measure
     from ..thermal.fluids import ATMOSPHERE, Water
 
     if pressure is None:

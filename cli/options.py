@@ -35,7 +35,7 @@ Plot = Annotated[
 
 def quantity_option(flag: str, text: str, kind: str) -> float:
     """Return an option such as `--hot-flow "8 kg/min"` in SI. `kind` names a `units.Kind`."""
-    from ..acquisition.units import Kind, parse_quantity
+    from ..config.units import Kind, parse_quantity
 
     try:
         return parse_quantity(text, Kind[kind])

@@ -29,8 +29,8 @@ def command(rig: OptionalRigFile = None, output: Format = "table") -> None:
 
 def load_rig_so_far(path: Path) -> "Rig":
     """Load a rig file to read its instruments by, and warn if it cannot reduce a test yet."""
-    from ..acquisition.files import read_text
     from ..acquisition.rig.unfinished import UnfinishedRig, parse_rig_so_far
+    from ..config.files import read_text
 
     rig = parse_rig_so_far(read_text(path), str(path))
     if isinstance(rig, UnfinishedRig) and rig.instruments:

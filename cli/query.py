@@ -21,7 +21,7 @@ def command(
     output: Format = "table",
 ) -> None:
     """Ask the database in SQL; it cannot be changed."""
-    from ..pipeline.store import query
+    from ..pipeline.archive import query
     from ..reports.tables import inform, print_frame
 
     text = sys.stdin.read().removeprefix("\ufeff") if sql == "-" else sql

@@ -16,11 +16,11 @@ def command(
     units: Units = "si",
 ) -> None:
     """Print a file's reduced points; nothing is stored."""
-    from ..pipeline.validation import sideline
+    from ..pipeline.validation import suite_process
 
-    sideline.start_for(file)
+    suite_process.start_for(file)
     from ..acquisition.rig import load_rig
-    from ..pipeline.run import reduce_file
+    from ..pipeline.readings_to_points import reduce_file
     from ..reports.points import print_points, report_findings
     from ..reports.tables import print_frame
 

@@ -27,7 +27,7 @@ def command(
     The old results are kept. With no --rig, each run that another version of hxlab stored is
     derived again with its own rig file.
     """
-    from ..pipeline.archiving.reprocessing import reprocess
+    from ..pipeline.archive.reprocessing import reprocess
     from ..reports.tables import print_frame, print_json
     from ..reports.terminal.archive import print_changes, report_reprocessing, with_progress
 

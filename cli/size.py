@@ -60,7 +60,7 @@ def command(
 
 
 def _area(text: str) -> float:
-    from ..acquisition.units import Kind
+    from ..config.units import Kind
     from ..sizing.case_keys import require_plausible
 
     area = quantity_option("--area", text, "AREA")

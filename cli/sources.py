@@ -9,7 +9,7 @@ from ..errors import InputError, NoResultError
 
 if TYPE_CHECKING:
     from ..fitting.stored import Series
-    from ..pipeline.store import Selection
+    from ..pipeline.archive import Selection
 
 OptionalFile = Annotated[
     Path | None,
@@ -53,12 +53,12 @@ def check_source(
 
 
 def _reduce(file: Path, rig_file: Path) -> "Series":
-    from ..pipeline.validation import sideline
+    from ..pipeline.validation import suite_process
 
-    sideline.start_for(file)
+    suite_process.start_for(file)
     from ..acquisition.rig import load_rig
     from ..fitting.stored import Series
-    from ..pipeline.run import reduce_file
+    from ..pipeline.readings_to_points import reduce_file
     from ..reports.points import report_findings
 
     rig = load_rig(rig_file)

@@ -22,7 +22,7 @@ def command(
     units: Units = "si",
 ) -> None:
     """Follow a point to its raw rows, file, rig file and version."""
-    from ..pipeline.archiving.provenance import trace
+    from ..pipeline.archive.provenance import trace
     from ..reports.tables import inform
     from ..reports.terminal.provenance import print_provenance, restore_files
 

@@ -105,8 +105,8 @@ def command(
 
 
 def _recorded_cleanings(db: Path, exchanger: str | None, until: str | None) -> list[datetime]:
-    from ..pipeline.store import load_cleanings
-    from ..pipeline.store.selection import parse_moment
+    from ..pipeline.archive import load_cleanings
+    from ..pipeline.archive.selection import parse_moment
 
     last = parse_moment(until, time.max) if until else datetime.max
     return [when for when in load_cleanings(db, exchanger)["cleaned_at"] if when <= last]
@@ -115,17 +115,17 @@ def _recorded_cleanings(db: Path, exchanger: str | None, until: str | None) -> l
 def _change_cleanings(
     db: Path, exchanger: str | None, record: str | None, remove: str | None, note: str
 ) -> None:
-    from ..pipeline import store
-    from ..pipeline.store.selection import parse_moment
+    from ..pipeline import archive
+    from ..pipeline.archive.selection import parse_moment
     from ..reports.tables import inform
 
-    exchanger = store.resolve_exchanger(db, exchanger)
+    exchanger = archive.resolve_exchanger(db, exchanger)
     # Read first, so that a mistyped date cannot take the old cleaning away and leave none.
     when = None if record is None else parse_moment(record)
     if remove is not None:
-        store.remove_cleaning(db, exchanger, remove)
+        archive.remove_cleaning(db, exchanger, remove)
         inform(f'Removed the cleaning of "{exchanger}" on {remove}.')
     if when is not None:
-        new = store.add_cleaning(db, exchanger, when, note=note)
+        new = archive.add_cleaning(db, exchanger, when, note=note)
         outcome = "Recorded" if new else "There is already"
         inform(f'{outcome} a cleaning of "{exchanger}" on {record}.')

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..thermal.arrays import FloatArray
-from .curve import Curve
 from .law import Diagnostics
+from .model_curve import Curve
 from .sample import Sample
 from .solver import ConvergenceError, solve
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray
-from .curve import Curve
+from .model_curve import Curve
 from .models import Model, Term, group_flows
 from .sample import Sample, is_one_setting
 

@@ -13,8 +13,8 @@ from ..errors import InputError, NoResultError
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import BoolArray, FloatArray, floats
 from .ambient import Ambient
-from .curve import Curve
 from .estimate import Estimate
+from .model_curve import Curve
 from .parameters import Parameter, describe_parameters
 from .region import inside_hull
 from .sample import TARGETS, Sample

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from ..thermal.arrays import FloatArray
-from .curve import Curve
 from .estimate import coverage_factor
+from .model_curve import Curve
 from .models import Term
 
 Status = Literal["fitted", "not pinned", "on bound", "fixed", "not varied"]

@@ -9,10 +9,10 @@ import pandas as pd
 from ..errors import InputError, NoResultError
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
-from .curve import Curve
 from .estimate import Estimate
 from .identify import starting_curve
 from .law import Fit
+from .model_curve import Curve
 from .models import Model, find_model
 from .notes import coverage_notes, run_notes
 from .region import inside_hull

@@ -12,10 +12,10 @@ from ..errors import InputError, NoResultError
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 from .ambient import Ambient
-from .curve import Curve
 from .diagnostics import diagnose
 from .identify import check_rank, prepare_curve
 from .law import Fit
+from .model_curve import Curve
 from .models import find_model
 from .notes import write_notes
 from .sample import (

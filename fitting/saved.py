@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
 
-from ..acquisition.files import read_text, write_atomically
+from ..config.files import read_text, write_atomically
 from ..errors import InputError
 from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
-from .curve import Curve
 from .law import Diagnostics, Fit
+from .model_curve import Curve
 from .models import MODELS
 from .sample import TARGETS, Sample
 

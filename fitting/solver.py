@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import NoResultError
 from ..thermal.arrays import FloatArray
-from .curve import Curve
+from .model_curve import Curve
 
 _TOLERANCE = 1e-13
 _MOST_EVALUATIONS = 400

@@ -12,8 +12,8 @@ from .saved import from_document, to_document
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
-    from ..pipeline.store import Selection
-    from ..pipeline.store.connection import Database
+    from ..pipeline.archive import Selection
+    from ..pipeline.archive.connection import Database
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,14 @@ def load_series(
     db: "Database", exchanger: str | None = None, select: "Selection | None" = None
 ) -> Series:
     """Return an exchanger's current points, less those excluded, and their latest rig file."""
-    from ..pipeline.store import Selection, load_tests
+    from ..pipeline.archive import Selection, load_tests
 
     return Series(*load_tests(db, exchanger, select=select or Selection()))
 
 
 def store_fit(db: "Database", law: Fit, points: pd.DataFrame) -> int:
     """Store a law that was fitted to `points` of this database, and return its number."""
-    from ..pipeline.store import save_fit
+    from ..pipeline.archive import save_fit
 
     assert law.exchanger is not None
     document = to_document(law)
@@ -55,7 +55,7 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     it took only some of them, it is fitted again in the same way; with none stored, the model is
     `power`. The database is only read.
     """
-    from ..pipeline.store import load_fit
+    from ..pipeline.archive import load_fit
 
     latest = load_fit(db, exchanger, model=model, targets=["k_std", "k", "ua"])
     options: dict[str, Any] = {"model": model or "power"}

@@ -5,24 +5,24 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from .archiving.ingestion import ingest
-    from .archiving.provenance import trace
-    from .archiving.reprocessing import reprocess
-    from .result import Reduction
-    from .run import reduce_file, reduce_readings
-    from .store import Selection, exclude, load_budget, load_points, query, undo_exclusion
+    from .archive import Selection, exclude, load_budget, load_points, query, undo_exclusion
+    from .archive.ingestion import ingest
+    from .archive.provenance import trace
+    from .archive.reprocessing import reprocess
+    from .readings_to_points import reduce_file, reduce_readings
+    from .reduction_frames import Reduction
     from .uncertainty.budget import budget_shares, monte_carlo
 else:
     # A query should not wait for the reduction's libraries, nor a reduction for the database's.
     __getattr__, __dir__, _ = lazy_loader.attach(
         __name__,
         submod_attrs={
-            "archiving.ingestion": ["ingest"],
-            "archiving.provenance": ["trace"],
-            "archiving.reprocessing": ["reprocess"],
-            "result": ["Reduction"],
-            "run": ["reduce_file", "reduce_readings"],
-            "store": [
+            "archive.ingestion": ["ingest"],
+            "archive.provenance": ["trace"],
+            "archive.reprocessing": ["reprocess"],
+            "reduction_frames": ["Reduction"],
+            "readings_to_points": ["reduce_file", "reduce_readings"],
+            "archive": [
                 "Selection",
                 "exclude",
                 "load_budget",

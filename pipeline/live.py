@@ -10,7 +10,7 @@ from ..acquisition.rig import Rig
 from ..acquisition.rig.channels import KINDS
 from ..thermal.arrays import FloatArray, floats
 from .averaging import average_readings
-from .run import reduce_points
+from .readings_to_points import reduce_points
 from .steady import WindowStatus, window_status
 
 TREND_STEPS = 16

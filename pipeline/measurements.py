@@ -11,7 +11,7 @@ from ..acquisition.readings import Readings
 from ..acquisition.rig import Rig
 from ..errors import InputError, NoResultError
 from .averaging import average_readings
-from .result import PROBLEM_COLUMNS
+from .reduction_frames import PROBLEM_COLUMNS
 from .steady import SteadySearch, find_steady
 from .zero_check import apply_zero_check
 

@@ -7,7 +7,7 @@ from ..acquisition.rig import Rig
 from ..thermal.arrays import BoolArray, FloatArray, kelvin
 from ..thermal.steam import Steam
 from .reduction import driving_temperatures
-from .result import STANDARD
+from .reduction_frames import STANDARD
 from .streams import Values
 
 Partners = NDArray[np.intp]

@@ -8,7 +8,7 @@ import numpy as np
 from ..acquisition.rig import Rig, RigStream
 from ..acquisition.rig.flow_meters import OrificeMeter
 from ..acquisition.rig.rules import meter_place
-from ..acquisition.units import Kind
+from ..config.units import Kind
 from ..thermal import psychrometrics
 from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray, floats

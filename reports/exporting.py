@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
-from ..acquisition.files import write_atomically
+from ..config.files import write_atomically
 from ..errors import InputError
-from ..pipeline.store.connection import Database
-from ..pipeline.store.glossary import meaning, unit_of
-from ..pipeline.store.listing import copy_to_parquet, load_view, view_columns
-from ..pipeline.store.selection import EVERYTHING, Selection
+from ..pipeline.archive.connection import Database
+from ..pipeline.archive.glossary import meaning, unit_of
+from ..pipeline.archive.listing import copy_to_parquet, load_view, view_columns
+from ..pipeline.archive.selection import EVERYTHING, Selection
 from .records import is_missing, plain, to_csv
 
 _SUFFIXES = (".parquet", ".csv", ".xlsx")

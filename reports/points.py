@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..pipeline.result import Reduction
+from ..pipeline.reduction_frames import Reduction
 from .tables import inform, print_frame, warn
 from .units import UnitSystem
 

@@ -1,7 +1,7 @@
 """The unit in which to show a sensor's readings: where it can be, the one its owner chose."""
 
 from ..acquisition.rig import Rig
-from ..acquisition.units import Kind
+from ..config.units import Kind
 from .units import DisplayUnit
 
 _LABELS = {"degC": "°C", "C": "°C", "degF": "°F", "F": "°F"}

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, PlainValidator
 
-from ..acquisition.settings import Area, Coefficient, Resistance, Section, SettingError
-from ..acquisition.units import Kind, parse_measure
+from ..config.settings import Area, Coefficient, Resistance, Section, SettingError
+from ..config.units import Kind, parse_measure
 from ..errors import InputError
 from ..thermal.arrangements import Side
 from ..thermal.fluids import Fluid

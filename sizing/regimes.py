@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ..acquisition.settings import Name, Power, Section, SettingError, SettingsFile, Temperature
-from ..acquisition.units import Kind
+from ..config.settings import Name, Power, Section, SettingError, SettingsFile, Temperature
+from ..config.units import Kind
 from ..errors import InputError
 from ..thermal.arrangements import Side
 from ..thermal.arrays import floats

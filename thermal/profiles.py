@@ -21,7 +21,7 @@ _OTHER: dict[Side, Side] = {"hot": "cold", "cold": "hot"}
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class PassProfile:
     """One pass of a stream, in the order of its flow. `position` lies between 0 and 1."""
 
     stream: Side
@@ -34,7 +34,7 @@ class Profile:
     """The passes of both streams, and what their position means."""
 
     axis: str
-    traces: list[Trace]
+    traces: list[PassProfile]
 
 
 def profile(point: OperatingPoint) -> Profile:
@@ -78,16 +78,16 @@ def _progress(ntu: float) -> FloatArray:
     return _PATH * mean_decay(ntu * _PATH) / mean_decay(floats(ntu))
 
 
-def _axial(point: OperatingPoint) -> list[Trace]:
+def _axial(point: OperatingPoint) -> list[PassProfile]:
     ends, parallel = point.terminals, isinstance(point.arrangement, Parallel)
     done = _progress(point.hot_ntu + (point.cold_ntu if parallel else -point.cold_ntu))
-    hot = Trace("hot", _PATH, ends.hot_in - ends.drop * done)
+    hot = PassProfile("hot", _PATH, ends.hot_in - ends.drop * done)
     if parallel:
-        return [hot, Trace("cold", _PATH, ends.cold_in + ends.rise * done)]
-    return [hot, Trace("cold", _PATH[::-1], (ends.cold_out - ends.rise * done)[::-1])]
+        return [hot, PassProfile("cold", _PATH, ends.cold_in + ends.rise * done)]
+    return [hot, PassProfile("cold", _PATH[::-1], (ends.cold_out - ends.rise * done)[::-1])]
 
 
-def _sections(point: OperatingPoint) -> list[Trace]:
+def _sections(point: OperatingPoint) -> list[PassProfile]:
     sections = point.sections()
     assert isinstance(point.arrangement, Sections)
     mirrored = point.arrangement.tube_side == "cold"
@@ -97,11 +97,11 @@ def _sections(point: OperatingPoint) -> list[Trace]:
         flip = mirrored and isinstance(section.arrangement, Counterflow)
         for trace in _axial(section):
             position = index + (1 - trace.position if flip else trace.position)
-            traces.append(Trace(trace.stream, position / len(sections), trace.temperature))
+            traces.append(PassProfile(trace.stream, position / len(sections), trace.temperature))
     return traces
 
 
-def _shells(point: OperatingPoint, shells: Shells) -> list[Trace]:
+def _shells(point: OperatingPoint, shells: Shells) -> list[PassProfile]:
     """Each shell is drawn with its tubes entering at the end where the shell stream does."""
     ends, count, side = point.terminals, shells.count, shells.tube_side
     tube_ntu, shell_ntu = ordered(side, point.hot_ntu / count, point.cold_ntu / count)
@@ -123,9 +123,9 @@ def _shells(point: OperatingPoint, shells: Shells) -> list[Trace]:
         shell = shell_at[index + 1] + span * above_outlet
         position = (index + _PATH) / count
         traces += [
-            Trace(_OTHER[side], position, shell),
-            Trace(side, position, shell - span * first),
-            Trace(side, position[::-1], (shell - span * second)[::-1]),
+            PassProfile(_OTHER[side], position, shell),
+            PassProfile(side, position, shell - span * first),
+            PassProfile(side, position[::-1], (shell - span * second)[::-1]),
         ]
     return traces
 
@@ -141,7 +141,7 @@ def _one_shell(tube_ntu: float, shell_ntu: float) -> tuple[FloatArray, FloatArra
     return shell_ntu * sinh / first[0], first / first[0], second / first[0]
 
 
-def _bank(point: OperatingPoint, tubes: ReturningTubes) -> list[Trace]:
+def _bank(point: OperatingPoint, tubes: ReturningTubes) -> list[PassProfile]:
     field = tube_field(point, tubes)
     nodes, weights = np.polynomial.legendre.leggauss(24)
     across, weights = (nodes + 1) / 2, weights / 2
@@ -150,13 +150,13 @@ def _bank(point: OperatingPoint, tubes: ReturningTubes) -> list[Trace]:
     if field.exchanger.layout.leading == 3:
         leading, back = back, leading
     return [
-        Trace(_OTHER[tubes.tube_side], _PATH, outer),
-        Trace(tubes.tube_side, _PATH, leading),
-        Trace(tubes.tube_side, _PATH[::-1], back[::-1]),
+        PassProfile(_OTHER[tubes.tube_side], _PATH, outer),
+        PassProfile(tubes.tube_side, _PATH, leading),
+        PassProfile(tubes.tube_side, _PATH[::-1], back[::-1]),
     ]
 
 
-def _crossing(point: OperatingPoint, stream: Side) -> Trace:
+def _crossing(point: OperatingPoint, stream: Side) -> PassProfile:
     arrangement, ends = point.arrangement, point.terminals
     own, other = ordered(stream, point.hot_ntu, point.cold_ntu)
     if arrangement in (Crossflow(), OneMixedCrossflow(stream)):
@@ -166,5 +166,5 @@ def _crossing(point: OperatingPoint, stream: Side) -> Trace:
     else:
         done = _PATH if arrangement == MeanStream(stream) else _progress(own)
     if stream == "hot":
-        return Trace(stream, _PATH, ends.hot_in - ends.drop * done)
-    return Trace(stream, _PATH, ends.cold_in + ends.rise * done)
+        return PassProfile(stream, _PATH, ends.hot_in - ends.drop * done)
+    return PassProfile(stream, _PATH, ends.cold_in + ends.rise * done)

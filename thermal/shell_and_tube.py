@@ -57,7 +57,7 @@ class Transfer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bundle:
+class TubeBundle:
     """The cross-section of `shells` like shells in series, each with `tubes` plain tubes, in m.
 
     `tube_film` and `shell_film`, W/(m²·K) on their own surfaces, replace the correlations.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..units import Kind, find_conversion
+from ...config.units import Kind, find_conversion
 from .names import words_of
 from .survey import Survey, Surveyed
 
@@ -35,7 +35,7 @@ class Guess:
 
 
 @dataclass
-class _Stream:
+class _Thermometers:
     """The thermometers whose names put them in one stream."""
 
     side: str | None
@@ -62,7 +62,7 @@ def guess_channels(survey: Survey) -> Guesses:
         # Steam has one temperature, so its thermometer's name need not say "in".
         inlet = [c for c in steam if c.meaning.quantity == "temperature"]
         inlet = [c for c in inlet if not _CONDENSATE_WORDS & set(words_of(c.column.stem))]
-        streams = {"hot": _Stream("hot", "steam", inlet), **streams}
+        streams = {"hot": _Thermometers("hot", "steam", inlet), **streams}
     channels: dict[str, Guess] = {}
     if point := _point(survey):
         channels["point"] = Guess((point,))
@@ -120,19 +120,21 @@ def _point(survey: Survey) -> Surveyed | None:
     return None
 
 
-def _streams(thermometers: Sequence[Surveyed]) -> dict[str, _Stream]:
+def _streams(thermometers: Sequence[Surveyed]) -> dict[str, _Thermometers]:
     """Sort the inlet and outlet thermometers into a hot and a cold stream."""
-    groups: dict[str | None, _Stream] = {}
+    groups: dict[str | None, _Thermometers] = {}
     for found in thermometers:
         meaning = found.meaning
         if meaning.end and meaning.place in (None, "dry_bulb"):
-            stream = groups.setdefault(meaning.side or meaning.stream, _Stream(meaning.side, None))
+            stream = groups.setdefault(
+                meaning.side or meaning.stream, _Thermometers(meaning.side, None)
+            )
             stream.name = stream.name or meaning.stream
             (stream.inlet if meaning.end == "inlet" else stream.outlet).append(found)
     streams = sorted(groups.values(), key=lambda s: not (s.inlet and s.outlet))[:2]
     ambient = [found for found in thermometers if found.meaning.place == "ambient"][:1]
     if ambient and len(streams) == 1 and streams[0].name != "air":
-        streams.append(_Stream(None, "air"))
+        streams.append(_Thermometers(None, "air"))
     for stream in streams:
         if stream.name == "air" and not stream.inlet:
             stream.inlet = ambient
@@ -142,7 +144,7 @@ def _streams(thermometers: Sequence[Surveyed]) -> dict[str, _Stream]:
     return dict(sorted(zip(sides, streams, strict=False), key=lambda item: item[0] != "hot"))
 
 
-def _first_is_hot(streams: Sequence[_Stream]) -> bool:
+def _first_is_hot(streams: Sequence[_Thermometers]) -> bool:
     first, other = streams[0], streams[-1]
     if first.side or other.side:
         return first.side == "hot" if first.side else other.side == "cold"
@@ -177,18 +179,18 @@ def _grid(found: Sequence[Surveyed]) -> list[Surveyed]:
     return [other for other in found if pattern(other) == pattern(found[0])]
 
 
-def _air_side(streams: dict[str, _Stream]) -> str | None:
+def _air_side(streams: dict[str, _Thermometers]) -> str | None:
     return next((side for side in reversed(streams) if streams[side].name == "air"), None)
 
 
-def _side_of(found: Surveyed, streams: dict[str, _Stream]) -> str | None:
+def _side_of(found: Surveyed, streams: dict[str, _Thermometers]) -> str | None:
     """Say which stream a flow or a pressure drop belongs to."""
     meaning = found.meaning
     if meaning.side:
         return meaning.side
     in_air = (found.column.unit or "").casefold().endswith("cfm") or meaning.place == "fan"
     name = meaning.stream or ("air" if in_air else None)
-    tests: list[Callable[[_Stream], bool]] = [lambda stream: stream.name == name]
+    tests: list[Callable[[_Thermometers], bool]] = [lambda stream: stream.name == name]
     if meaning.quantity == "flow" and name != "air":
         tests.append(lambda stream: stream.name != "air")
     for test in tests:
@@ -230,7 +232,7 @@ def _barometer_unit(found: Surveyed) -> str | None:
     return next((unit for unit, (low, high) in ranges if low < found.typical < high), None)
 
 
-def _fluids(streams: dict[str, _Stream]) -> dict[str, str]:
+def _fluids(streams: dict[str, _Thermometers]) -> dict[str, str]:
     hot, cold = (streams[side].name if side in streams else None for side in ("hot", "cold"))
     return {
         "hot": hot if hot in ("air", "steam", "oil", "glycol") else "water",

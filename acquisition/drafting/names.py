@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from ...config.units import Kind, find_conversion
 from ..tables.columns import Column
-from ..units import Kind, find_conversion
 
 
 def _meanings(**words: str) -> dict[str, str]:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ...config.units import Kind, find_conversion
 from ...thermal.arrays import FloatArray
 from ..tables.columns import Column
 from ..tables.number_spelling import is_fault_word, parse_number
 from ..tables.reader import Table, open_table
 from ..tables.settings import AmbiguityError, TableSettings
 from ..tables.time_columns import DATE_NAME, TIME_NAME
-from ..units import Kind, find_conversion
 from .names import Meaning, meaning_of
 
 _FEWEST_ROWS_OF_A_LOG = 30

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import Duration, Name, Section, SettingError
+from ...config.settings import Duration, Name, Section, SettingError
 from .line import BadReplyError, Line
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...config.units import Kind
 from ...thermal.arrays import FloatArray
 from ..rig import Rig
-from ..units import Kind
 from .bus import columns_of
 from .driver import Fault, Reading
 from .drivers import Lines

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from ...config.settings import SettingError
 from ...errors import suggest
-from ..settings import SettingError
 from .driver import Driver
 from .drivers import BUILT_IN
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...config.settings import Names, Section, SettingError
+from ...config.units import Kind
 from ...thermal.arrays import FloatArray
-from ..settings import Names, Section, SettingError
-from ..units import Kind
 from .conditioning import Calibration, Manometer, MercuryBarometer, Thermocouple
 from .flow_meters import FLOW_KINDS, Meter, MeterPlace
 

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ...config.settings import Density, Name, Section, SettingError, Temperature, quantity
+from ...config.units import Kind, conversion
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import Water
 from ...thermal.meters import GRAVITY, manometer_pressure, mercury_density
 from ...thermal.thermocouples import ThermocoupleType
-from ..settings import Density, Name, Section, SettingError, Temperature, quantity
-from ..units import Kind, conversion
 
 # NAMUR NE 43: a transmitter signals a failure, and a broken loop reads, outside these currents.
 _LIVE_LOOP_MA = (3.6, 21.0)

@@ -7,12 +7,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ...config.settings import Area, Length, Section, SettingError, Share
+from ...config.units import Kind, parse_measure
 from ...errors import InputError
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import Fluid
 from ...thermal.meters import Orifice, nozzle_flow, signed_power
-from ..settings import Area, Length, Section, SettingError, Share
-from ..units import Kind, parse_measure
 
 FLOW_KINDS = (Kind.MASS_FLOW, Kind.VOLUME_FLOW)
 _SIGNAL_KINDS = (

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ...config.settings import SettingError
+from ...config.streams import StreamSettings
+from ...config.units import Kind, conversion
 from ...errors import InputError
-from ..settings import SettingError
-from ..streams import StreamSettings
-from ..units import Kind, conversion
 from .channels import FLOWS, HUMIDITIES, LABELS, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
 

@@ -8,10 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ...errors import InputError, suggest
-from ...thermal import Arrangement, parse_arrangement
-from ..instruments.settings import InstrumentSettings
-from ..settings import (
+from ...config.settings import (
     Area,
     Name,
     Names,
@@ -25,9 +22,12 @@ from ..settings import (
     load_settings,
     parse_settings,
 )
-from ..streams import StreamSettings
+from ...config.streams import StreamSettings
+from ...config.units import Kind, split_quantity
+from ...errors import InputError, suggest
+from ...thermal import Arrangement, parse_arrangement
+from ..instruments.settings import InstrumentSettings
 from ..tables.settings import TableSettings
-from ..units import Kind, split_quantity
 from .channels import KINDS, LABELS, Channel, Terms
 from .rules import check_channels, stream_of, unmeasured
 from .signals import Accuracy, Signal, check_parts, column_kinds, make_signal
@@ -172,6 +172,10 @@ class Rig(SettingsFile):
     def from_balance(self) -> str | None:
         """The flow or outlet that is not measured, and so comes from the heat balance."""
         return next(iter(unmeasured(self)), None)
+
+    def stream(self, side: Literal["hot", "cold"]) -> RigStream:
+        """Return the section `[hot]` or `[cold]`."""
+        return self.hot if side == "hot" else self.cold
 
     def sensors(self, channel: str) -> list[str]:
         """Return the columns of a readings frame that make up a channel."""

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...config.settings import SettingError
+from ...config.streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidity
+from ...config.units import Conversion, Kind, conversion, parse_measure, split_quantity
 from ...errors import InputError
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import Water
 from ...thermal.meters import GRAVITY, barometer_at_zero
 from ...thermal.steam import Steam
 from ...thermal.thermocouples import thermocouple_temperature
-from ..settings import SettingError
-from ..streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidity
-from ..units import Conversion, Kind, conversion, parse_measure, split_quantity
 from .channels import FLOWS, KINDS, LINE_PRESSURES, Channel
 from .conditioning import AIR_DENSITY
 from .flow_meters import OrificeMeter, PowerMeter, TableMeter

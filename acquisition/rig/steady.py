@@ -7,9 +7,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from ...config.settings import (
+    Duration,
+    Name,
+    Positive,
+    Section,
+    SettingError,
+    Share,
+    TemperatureDifference,
+)
+from ...config.units import Kind, parse_quantity
 from ...errors import InputError
-from ..settings import Duration, Name, Positive, Section, SettingError, Share, TemperatureDifference
-from ..units import Kind, parse_quantity
 
 
 def _moment(value: object) -> float | datetime:

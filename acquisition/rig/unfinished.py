@@ -4,8 +4,8 @@ from typing import ClassVar
 
 from pydantic import Field, PrivateAttr
 
+from ...config.settings import parse_settings
 from ...errors import InputError
-from ..settings import parse_settings
 from .channels import Channel
 from .sections import Exchanger, Rig, RigStream, parse_rig
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...config.units import Kind, parse_measure
 from ...thermal import Stream, psychrometrics, rate_streams
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Air, Fluid
@@ -13,7 +14,6 @@ from ..rig import Rig
 from ..rig.channels import FLOWS, HUMIDITIES, KINDS
 from ..rig.flow_meters import PowerMeter
 from ..rig.rules import meter_place
-from ..units import Kind, parse_measure
 from .inverse import ROOM_C, fixed_columns, highest_reading, sensor_curve, solve
 
 HOT_EXPONENT = 0.15

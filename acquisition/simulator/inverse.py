@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...config.units import Kind, conversion
 from ...thermal.arrays import FloatArray, floats
 from ..rig import Rig
-from ..units import Kind, conversion
 
 ROOM_C = 23.0
 

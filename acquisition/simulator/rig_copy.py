@@ -5,8 +5,8 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
+from ...config.files import write_atomically
 from ...errors import InputError
-from ..files import write_atomically
 from ..rig import Rig, parse_rig
 
 _BANNER = "# Written by hxlab simulate. Its ports are there only while that runs.\n"

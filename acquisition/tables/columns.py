@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from ...config.units import Kind
 from ...errors import InputError, suggest
-from ..units import Kind
 
 _UNIT_WORDS = {unit.casefold() for kind in Kind for unit in kind.usual} - {"in"} | {
     *("c", "f", "oc", "of", "degk", "celsius", "fahrenheit", "kelvin", "-", "rpm", "volts", "μv"),

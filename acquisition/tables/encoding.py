@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...config.files import unreadable
 from ...errors import InputError
-from ..files import unreadable
 from . import limits
 from .settings import how_to_set
 

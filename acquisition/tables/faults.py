@@ -25,7 +25,7 @@ _Positions = npt.NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Readings:
+class NumberBlock:
     """A block of numbers, with one row of `values` for each column, and what goes with them."""
 
     lines: Lines
@@ -35,19 +35,19 @@ class Readings:
 
 
 def without_faults(
-    blocks: Iterable[Readings],
+    blocks: Iterable[NumberBlock],
     columns: Sequence[Column],
     fault_values: Sequence[float],
     log: ProblemLog,
     *,
     is_time_series: bool,
-) -> Iterator[Readings]:
+) -> Iterator[NumberBlock]:
     """Yield the blocks with NaN for each fault value, and in time for the readings around one.
 
     An open thermocouple floats: between overloads it gives numbers, some of them plausible. So
     a block is held back until enough rows have followed it to know whether it is affected.
     """
-    waiting: deque[tuple[int, Readings]] = deque()
+    waiting: deque[tuple[int, NumberBlock]] = deque()
     overloads: dict[int, _Positions] = {}
     count = 0
     for block in blocks:
@@ -63,7 +63,7 @@ def without_faults(
 
 
 def _clear_faults(
-    block: Readings, columns: Sequence[Column], fault_values: Sequence[float], log: ProblemLog
+    block: NumberBlock, columns: Sequence[Column], fault_values: Sequence[float], log: ProblemLog
 ) -> dict[int, _Positions]:
     """Blank the fault values, and return the rows of each column's overloads."""
     overloads = {}
@@ -94,11 +94,11 @@ def _log_faults(lines: Lines, values: FloatArray, column: Column, log: ProblemLo
 
 def _distrust(
     start: int,
-    block: Readings,
+    block: NumberBlock,
     overloads: dict[int, _Positions],
     columns: Sequence[Column],
     log: ProblemLog,
-) -> Readings:
+) -> NumberBlock:
     """Blank the readings near overloads, and forget those that no later block is near."""
     rows = start + np.arange(len(block.lines)) if overloads else np.arange(0)
     for at, positions in list(overloads.items()):

@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...thermal.arrays import FloatArray
 from .. import journal
 from .columns import Column
-from .faults import COMMON_FAULT_VALUES, Readings, without_faults
+from .faults import COMMON_FAULT_VALUES, NumberBlock, without_faults
 from .first_table import first_table
 from .labview import SampleClock
 from .layout import Block, Layout, Request
@@ -29,7 +29,7 @@ _STATISTICS = (
 
 
 @dataclass(frozen=True)
-class Selection:
+class ColumnChoice:
     """The columns of one pass, by their names in the frames.
 
     The time is a count in `counted`, or dates and clock times read by `clock`, or both. The
@@ -68,7 +68,7 @@ class FrameMaker:
     def __init__(
         self,
         layout: Layout,
-        selection: Selection,
+        selection: ColumnChoice,
         reader: NumberReader,
         fault_values: Sequence[float],
         first_cells: Sequence[str],
@@ -117,7 +117,7 @@ class FrameMaker:
         self._log.add_each(block.lines[rows], "bad_row", describe)
         return block.only(~found.to_numpy(zero_copy_only=False))
 
-    def _read(self, block: Block) -> Readings:
+    def _read(self, block: Block) -> NumberBlock:
         selection = self._selection
         counted = [selection.counted] if selection.counted else []
         block = self._without_empty_rows(block, counted)
@@ -139,7 +139,7 @@ class FrameMaker:
             others |= {"time_s": seconds} | ({} if stamps is None else {"time": stamps})
         if self._layout.format == "journal":
             others["mark"] = pd.array(self._marks(block), "str")
-        return Readings(block.lines, values, filled, others)
+        return NumberBlock(block.lines, values, filled, others)
 
     def _without_empty_rows(self, block: Block, counted: list[Column]) -> Block:
         selection = self._selection

@@ -98,7 +98,7 @@ class Block:
         )
 
 
-class Source(Protocol):
+class RowSource(Protocol):
     """A container of rows: a text file, or a sheet of a workbook."""
 
     kind: str

@@ -8,14 +8,14 @@ from stat import S_ISDIR, S_ISREG
 
 import pandas as pd
 
+from ...config.files import unreadable
 from ...errors import InputError
-from ..files import unreadable
 from . import limits, workbook
 from .columns import Column, find_column, with_aliases
 from .delimited import DelimitedText
-from .frames import FrameMaker, Selection
+from .frames import ColumnChoice, FrameMaker
 from .header import find_layout
-from .layout import Layout, Source
+from .layout import Layout, RowSource
 from .loggers import logger_layout
 from .numbers import NumberReader
 from .problems import Problem, ProblemLog
@@ -70,7 +70,7 @@ def _read_start(path: Path) -> bytes:
 class Table:
     """An open data file. Get one from `open_table`."""
 
-    def __init__(self, source: Source, layout: Layout, settings: TableSettings) -> None:
+    def __init__(self, source: RowSource, layout: Layout, settings: TableSettings) -> None:
         self._source, self._layout, self._settings = source, layout, settings
         self._rows = [r for r in source.head if r.line >= layout.first_line and r.filled]
         self._log = ProblemLog()
@@ -143,13 +143,13 @@ class Table:
             cause = f"Line {faults[0].line}: {faults[0].message}" if faults else "Is it complete?"
             raise InputError(f"{self.name} has no rows of readings. {cause}")
 
-    def _select(self, numbers: Names, texts: Names, time: str | None) -> Selection:
+    def _select(self, numbers: Names, texts: Names, time: str | None) -> ColumnChoice:
         def found(names: Names) -> dict[str, Column]:
             pairs = names.items() if isinstance(names, Mapping) else zip(names, names, strict=True)
             return {key: self.find(name) for key, name in pairs}
 
         first = next((c for c in self.columns if any(self.first_cells(c))), self.columns[0])
-        selection = Selection(found(numbers), found(texts), first)
+        selection = ColumnChoice(found(numbers), found(texts), first)
         if time is None:
             return selection
         column, stamps = self.find(time), self._layout.stamp_column

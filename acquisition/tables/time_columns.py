@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from .columns import Column
-from .layout import Block, Layout, Request, Row, Source
+from .layout import Block, Layout, Request, Row, RowSource
 from .number_spelling import parse_number
 from .numbers import trimmed
 from .problems import ProblemLog
@@ -27,7 +27,7 @@ class TimeColumns:
     """What the header, the settings and the first `rows` of a file say of its times."""
 
     def __init__(
-        self, source: Source, layout: Layout, settings: TableSettings, rows: Sequence[Row]
+        self, source: RowSource, layout: Layout, settings: TableSettings, rows: Sequence[Row]
     ) -> None:
         self._source, self._layout, self._settings, self._rows = source, layout, settings, rows
         self._stated_order: DateOrder | None = settings.date_order or layout.date_order

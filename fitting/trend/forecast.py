@@ -120,7 +120,7 @@ def fouling_trend(
 
 
 def _moment(when: str | date, *, end_of_day: bool = False) -> np.datetime64:
-    from ...pipeline.store.selection import parse_moment
+    from ...pipeline.archive.selection import parse_moment
 
     return np.datetime64(parse_moment(when, time.max if end_of_day else time.min), "us")
 

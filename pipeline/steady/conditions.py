@@ -60,7 +60,7 @@ class Interlude:
     end_s: float
 
 
-class Conditions:
+class ConditionTracker:
     """Follows the windows of a log, and keeps one for each condition and each label."""
 
     def __init__(self, rule: Rule) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import FLOWS, KINDS, STREAM_TEMPERATURES
 from ...acquisition.rig.steady import SteadySettings
-from ...acquisition.units import Kind
+from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE
 from ...thermal.steam import saturation_temperature

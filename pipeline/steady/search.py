@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
-from ..result import PROBLEM_COLUMNS
-from .conditions import Conditions, Run
+from ..reduction_frames import PROBLEM_COLUMNS
+from .conditions import ConditionTracker, Run
 from .notes import describe
 from .rows import UNLABELLED, RowReader, Rows
 from .rule import Rule, rule_of
@@ -55,7 +55,7 @@ def find_steady(blocks: Iterable[pd.DataFrame], rig: Rig) -> SteadySearch:
     The rig's time ranges, or else a `point` column, say what the conditions are if they are there.
     """
     rule = rule_of(rig)
-    reader, trace, conditions = RowReader(rule), Trace(rule), Conditions(rule)
+    reader, trace, conditions = RowReader(rule), Trace(rule), ConditionTracker(rule)
     clean = trace.watch(despike(reader.read(blocks), rule))
     for windows, shares in slide(_in_ranges(clean) if rig.steady.ranges else clean, rule):
         conditions.follow(windows, shares)
@@ -84,7 +84,7 @@ def _in_ranges(blocks: Iterable[CleanRows]) -> Iterator[CleanRows]:
     return filter(len, (rows[rows.label != UNLABELLED] for rows in blocks))
 
 
-def _split_off_rest(conditions: Conditions, rule: Rule) -> tuple[list[Run], list[Run]]:
+def _split_off_rest(conditions: ConditionTracker, rule: Rule) -> tuple[list[Run], list[Run]]:
     """Return the conditions with both flows running, and those with only a meter's offset."""
     runs = [run for run in conditions.found if not conditions.is_idle(run)]
     if not runs:
@@ -97,12 +97,12 @@ def _split_off_rest(conditions: Conditions, rule: Rule) -> tuple[list[Run], list
     return [runs[at] for at in working], [runs[at] for at in resting]
 
 
-def _labelled(conditions: Conditions, labels: list[str]) -> dict[str, Windows]:
+def _labelled(conditions: ConditionTracker, labels: list[str]) -> dict[str, Windows]:
     best = conditions.best_of_label
     return {name: best[code].windows for code, name in enumerate(labels) if code in best}
 
 
-def _numbered(conditions: Conditions, working: list[Run]) -> dict[str, Windows]:
+def _numbered(conditions: ConditionTracker, working: list[Run]) -> dict[str, Windows]:
     runs = working or [r for r in conditions.best_of_label.values() if not conditions.is_idle(r)]
     return {str(number): run.windows for number, run in enumerate(runs, 1)}
 
@@ -146,7 +146,7 @@ def _during(start_s: float, end_s: float) -> str:
 
 
 def _search_problems(
-    conditions: Conditions, resting: list[Run], any_point: bool, rule: Rule
+    conditions: ConditionTracker, resting: list[Run], any_point: bool, rule: Rule
 ) -> Iterator[_Problem]:
     if conditions.best_of_label and not any_point:
         advice = "Check the flow channels and their signs."
@@ -166,7 +166,7 @@ def _search_problems(
 
 
 def _label_problems(
-    conditions: Conditions, working: list[Run], labels: list[str]
+    conditions: ConditionTracker, working: list[Run], labels: list[str]
 ) -> Iterator[_Problem]:
     best = conditions.best_of_label
     for run in working:

@@ -8,8 +8,8 @@ import pandas as pd
 from ...acquisition.readings import open_readings
 from ...acquisition.rig import Rig
 from ...errors import InputError, suggest
-from ..result import UNCERTAIN
-from ..run import analyse
+from ..readings_to_points import analyse
+from ..reduction_frames import UNCERTAIN
 from .sampling import compare_intervals, sample_point
 
 

@@ -12,11 +12,11 @@ import pandas as pd
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
-from ...acquisition.units import Kind
+from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..reduction import reduce_arrays
-from ..result import UNCERTAIN
+from ..reduction_frames import UNCERTAIN
 from ..standard import Partners, standard_values
 from ..streams import Values, meter_reynolds, settings_of
 
@@ -25,7 +25,7 @@ COVERAGE = 0.9544997361036416
 
 
 @dataclass(frozen=True)
-class Source:
+class ErrorSource:
     """One cause of error, which acts on one input of the reduction.
 
     Its standard uncertainty has a `normal` and a `rectangular` part; `stated` is False if the rig
@@ -42,29 +42,31 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Model:
+class MeasurementModel:
     """The reduction of some points as a function of its inputs, and the errors of those."""
 
     rig: Rig
     inputs: Values
     partners: Partners
-    sources: list[Source]
+    sources: list[ErrorSource]
 
     def evaluate(self, inputs: Values) -> dict[str, FloatArray]:
         values = reduce_arrays(inputs, self.rig)
         return values | standard_values(inputs, values, self.rig, self.partners)
 
 
-def measurement_model(means: pd.DataFrame, values: Values, rig: Rig, partners: Partners) -> Model:
+def measurement_model(
+    means: pd.DataFrame, values: Values, rig: Rig, partners: Partners
+) -> MeasurementModel:
     """Gather the inputs and sources of error of points whose reduced `values` are known."""
     inputs = {name: floats(means[name]) for name in rig.measured}
     ones, sources = np.ones(len(means)), []
     for name in rig.measured:
         parts = rig.signal(name).standard_uncertainties(inputs[name])
-        sources.append(Source(name, name, "sensor", *(parts or ()), stated=parts is not None))
+        sources.append(ErrorSource(name, name, "sensor", *(parts or ()), stated=parts is not None))
         if (scatter := np.nan_to_num(floats(means.filter([f"{name}_sem"])).ravel())).any():
             dof = np.nan_to_num(floats(means[f"{name}_dof"]), nan=np.inf)
-            sources.append(Source(f"{name} scatter", name, "scatter", scatter, dof=dof))
+            sources.append(ErrorSource(f"{name} scatter", name, "scatter", scatter, dof=dof))
     for side in SIDES:
         if (flow := rig.channels.get(f"{side}_flow")) and (meter := flow.meter):
             u, name = meter.u, f"{side}_flow meter"
@@ -72,18 +74,18 @@ def measurement_model(means: pd.DataFrame, values: Values, rig: Rig, partners: P
                 u = meter.plate.coefficient_u(meter_reynolds(inputs, values, rig, side))
             inputs[name] = ones
             sources.append(
-                Source(name, name, "sensor", 0.0 if u is None else u, stated=u is not None)
+                ErrorSource(name, name, "sensor", 0.0 if u is None else u, stated=u is not None)
             )
         if cp_u := settings_of(rig, side).cp_u:
             inputs[f"{side}_cp"] = ones
-            sources.append(Source(f"{side}_cp", f"{side}_cp", "sensor", cp_u))
+            sources.append(ErrorSource(f"{side}_cp", f"{side}_cp", "sensor", cp_u))
     if (area := rig.exchanger.area) and (accuracy := rig.exchanger.area_accuracy):
         inputs["area"] = area * ones
-        sources.append(Source("area", "area", "sensor", accuracy.at(area)))
-    return Model(rig, inputs, partners, sources)
+        sources.append(ErrorSource("area", "area", "sensor", accuracy.at(area)))
+    return MeasurementModel(rig, inputs, partners, sources)
 
 
-def propagate(model: Model, values: Values) -> FloatArray:
+def propagate(model: MeasurementModel, values: Values) -> FloatArray:
     """Return the signed effect of one standard uncertainty, by value, point and source.
 
     The values are those of `UNCERTAIN`. An effect is NaN where the source is not stated and the
@@ -107,7 +109,7 @@ def _stacked(values: Values) -> FloatArray:
     return np.stack([values[name] for name in UNCERTAIN])
 
 
-def _sensitivities(model: Model, name: str, nominal: FloatArray) -> FloatArray:
+def _sensitivities(model: MeasurementModel, name: str, nominal: FloatArray) -> FloatArray:
     """Differentiate every value by one input, by central differences."""
     at = model.inputs[name]
     temperature = name in model.rig.measured and model.rig.signal(name).kind is Kind.TEMPERATURE
@@ -119,7 +121,7 @@ def _sensitivities(model: Model, name: str, nominal: FloatArray) -> FloatArray:
     return change / (2 * step)
 
 
-def expanded(model: Model, effects: FloatArray) -> dict[str, FloatArray]:
+def expanded(model: MeasurementModel, effects: FloatArray) -> dict[str, FloatArray]:
     """Return each `<name>_u95`, with Student's t at the Welch–Satterthwaite degrees of freedom."""
     from scipy.special import stdtrit
 
@@ -135,7 +137,7 @@ def expanded(model: Model, effects: FloatArray) -> dict[str, FloatArray]:
     return {f"{name}_u95": u for name, u in zip(UNCERTAIN, factor * np.sqrt(variance), strict=True)}
 
 
-def unstated_sources(model: Model, effects: FloatArray, values: Values) -> list[str]:
+def unstated_sources(model: MeasurementModel, effects: FloatArray, values: Values) -> list[str]:
     """Name the sources with no stated uncertainty on which some value rests."""
     known = np.isfinite(_stacked(values))
     return [
@@ -146,7 +148,7 @@ def unstated_sources(model: Model, effects: FloatArray, values: Values) -> list[
 
 
 def budget_frame(
-    model: Model, effects: FloatArray, points: pd.Series, usable: BoolArray
+    model: MeasurementModel, effects: FloatArray, points: pd.Series, usable: BoolArray
 ) -> pd.DataFrame:
     """Return one row for each usable point and source."""
     rows, sources = np.flatnonzero(usable), model.sources

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...thermal.arrays import FloatArray
-from .propagation import COVERAGE, Model, Source
+from .propagation import COVERAGE, ErrorSource, MeasurementModel
 
 # How far, in linear half-widths, an end of the sampled interval may lie outside the linear one
 # and inside it. One rectangular source alone pulls the ends in by 0.17, which does no harm.
@@ -14,7 +14,7 @@ _TOLERATED_LOSS = 0.005
 
 
 def sample_point(
-    model: Model, row: int, draws: int, rng: np.random.Generator
+    model: MeasurementModel, row: int, draws: int, rng: np.random.Generator
 ) -> dict[str, FloatArray]:
     """Reduce one point `draws` times, with every source of error drawn afresh."""
     # The run that the standard outlet is interpolated with is drawn too, with the same sensors.
@@ -24,13 +24,17 @@ def sample_point(
     for source in model.sources:
         inputs[source.input] += _errors(source, rows, model.partners.shape, draws, rng)
     partners = np.arange(rows.size * draws).reshape(rows.size, draws)[::-1].ravel()
-    sampled = Model(model.rig, inputs, partners, model.sources)
+    sampled = MeasurementModel(model.rig, inputs, partners, model.sources)
     values = sampled.evaluate({name: drawn.ravel() for name, drawn in inputs.items()})
     return {name: value.reshape(rows.size, draws)[own] for name, value in values.items()}
 
 
 def _errors(
-    source: Source, rows: np.ndarray, shape: tuple[int, ...], draws: int, rng: np.random.Generator
+    source: ErrorSource,
+    rows: np.ndarray,
+    shape: tuple[int, ...],
+    draws: int,
+    rng: np.random.Generator,
 ) -> FloatArray:
     normal, rectangular, dof = (
         np.broadcast_to(part, shape)[rows, None]

@@ -10,8 +10,8 @@ from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray
 from ..streams import Values, measured_humidity, settings_of
+from .channel_labels import called, celsius, reading
 from .suite import Check
-from .wording import called, celsius, reading
 
 _HYGROMETER_SLACK = 2.0  # K of dew point
 

@@ -14,9 +14,9 @@ from ...thermal.fluids import ATMOSPHERE, Water
 from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
 from ..streams import Values, meter_reynolds, settings_of
+from .channel_labels import called, celsius, reading
 from .moisture_checks import moisture_checks
 from .suite import Check
-from .wording import called, celsius, reading
 
 # The two "mean-" relations are approximations, and sound tests pass counterflow by a little.
 _APPROXIMATION_SLACK = 1.01

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES, PRESSURE_DROPS, STREAM_TEMPERATURES
-from ...acquisition.units import Kind
+from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..measurements import Measurements
+from .channel_labels import called, reading, sensor_called
 from .suite import Check
-from .wording import called, reading, sensor_called
 
 _OUTLIER_DEVIATIONS = 3.5
 _MAD_TO_SD = 1.4826

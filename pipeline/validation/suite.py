@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...thermal.arrays import BoolArray, FloatArray
-from ..result import CHECK_COLUMNS
-from . import sideline
+from ..reduction_frames import CHECK_COLUMNS
+from . import suite_process
 
 if TYPE_CHECKING:
     from great_expectations.expectations.expectation import Expectation
@@ -95,7 +95,7 @@ def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     # The wording stays here: a closure cannot cross to another process.
     bare = [replace(check, explain=str) for check in checks]
     with _ONE_SUITE_AT_A_TIME:
-        return sideline.call(_validate, bare)
+        return suite_process.call(_validate, bare)
 
 
 def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:

@@ -48,7 +48,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     columns: Sequence[ShownColumn]
     kind: str = field(default="table", init=False)
 
@@ -112,16 +112,16 @@ def _image(figure: Figure) -> Image:
     return Image("png", bitmap.getvalue())
 
 
-Block = Text | Bullets | Facts | Table | Formula | Plot
+Block = Text | Bullets | Facts | TableBlock | Formula | Plot
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     blocks: Sequence[Block]
 
 
-def sections(by_title: Mapping[str, Iterable[Block]]) -> list[Section]:
+def sections(by_title: Mapping[str, Iterable[Block]]) -> list[Chapter]:
     """Return the sections that have anything in them."""
-    filled = (Section(title, list(blocks)) for title, blocks in by_title.items())
+    filled = (Chapter(title, list(blocks)) for title, blocks in by_title.items())
     return [section for section in filled if section.blocks]

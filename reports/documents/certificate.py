@@ -7,13 +7,13 @@ from datetime import datetime
 from pathlib import Path
 
 from ... import __version__
-from ...acquisition.files import write_atomically
+from ...config.files import write_atomically
 from ...errors import InputError
-from ...pipeline.store.certificates import CertificateContent, issue_certificate, load_certificate
-from ...pipeline.store.connection import Database
-from ...pipeline.store.loading import Source
-from ...pipeline.store.selection import EVERYTHING, Selection
-from ...pipeline.store.sql import utc_now
+from ...pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
+from ...pipeline.archive.connection import Database
+from ...pipeline.archive.loading import RunSource
+from ...pipeline.archive.selection import EVERYTHING, Selection
+from ...pipeline.archive.sql import utc_now
 from ...sizing.certification.assessment import Assessment, assess
 from ...sizing.certification.bundle import PDF, Member, fingerprint, write_bundle
 from ...sizing.certification.claim import Claim, load_claim
@@ -173,7 +173,7 @@ def _write(
     paths: tuple[Path, Path],
     manifest: Manifest,
     claim_text: str,
-    sources: Sequence[Source],
+    sources: Sequence[RunSource],
     pdf: bytes,
 ) -> None:
     """Write the PDF and the bundle as drafts, which take their names when `files` closes."""

@@ -12,7 +12,7 @@ from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure
 from ..points import MEASURED_TITLES
 from ..units import UnitSystem, decimals_for, display_unit, format_number
-from .blocks import Block, Bullets, Facts, Plot, Section, Table, Text, sections
+from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sections
 from .description import (
     counted,
     dates_of_test,
@@ -62,8 +62,8 @@ class CertificateText:
     particulars: Facts
     rated_duty: str
     nameplate: Facts
-    front: list[Section]
-    sections: list[Section]
+    front: list[Chapter]
+    sections: list[Chapter]
 
 
 def decision_table(assessment: Assessment) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -173,7 +173,7 @@ def _nameplate(assessment: Assessment, regime: RegimeVerdict, units: UnitSystem)
 
 
 def _decision(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
-    yield Table.of(*decision_table(assessment), units)
+    yield TableBlock.of(*decision_table(assessment), units)
     terms = assessment.claim.terms
     yield Text(
         f"The limit is {100 * terms.share:g} % of the claim, and the {_state(assessment)} duty "
@@ -186,7 +186,7 @@ def _decision(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
 def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     regimes, _ = decision_table(assessment)
     titles = {name: title for name, title in _CONDITIONS.items() if regimes.loc[:, name].count()}
-    yield Table.of(regimes, titles, units)
+    yield TableBlock.of(regimes, titles, units)
     note = f"The outlets are predicted for the {_state(assessment)} item."
     if any(regime.pressure_drops for regime in assessment.regimes):
         note += " Pressure drops are those of the item as tested, and are not certified."
@@ -280,12 +280,12 @@ def _budget(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     names = list(columns)
     for group in (names[at : at + 4] for at in range(0, len(names), 4)):
         table = pd.DataFrame({f"regime {name}": columns[name] for name in group})
-        yield Table.of_text(table.reset_index(names="source"), table.columns)
+        yield TableBlock.of_text(table.reset_index(names="source"), table.columns)
 
 
 def _evidence(manifest: Manifest) -> Iterator[Block]:
     runs = [(str(n), run.run, str(run.revision)) for n, run in enumerate(manifest.runs, 1)]
-    yield Table.of_text(pd.DataFrame(runs, columns=["run", "name", "revision"]))
+    yield TableBlock.of_text(pd.DataFrame(runs, columns=["run", "name", "revision"]))
     yield Text(
         f"Computed with hxlab {manifest.hxlab_version}. The evidence bundle holds the readings, "
         "the rig files and the claim. From it, hxlab verify derives this result again and prints "

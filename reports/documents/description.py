@@ -8,14 +8,14 @@ import pandas as pd
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import Channel
-from ...acquisition.streams import StreamSettings
+from ...config.streams import StreamSettings
 from ...fitting import Fit
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrays import floats
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
 from ..points import measured_columns, result_columns
 from ..units import UnitSystem, decimals_for, display_unit, format_number
-from .blocks import Block, Facts, Formula, Table, Text
+from .blocks import Block, Facts, Formula, TableBlock, Text
 
 _EXPIRED = "EXPIRED"
 _MOST_ROWS = 1000
@@ -110,7 +110,7 @@ def law_blocks(law: Fit, units: UnitSystem) -> Iterator[Block]:
     yield law_formula(law, units)
     yield Facts([fact for fact in fit_facts(law, units) if fact[0] not in ("Law", "Units")])
     parameters = parameter_table(law).rename(columns={"parameter": "parameter, in SI"})
-    yield Table.of_text(parameters, _PARAMETER_NUMBERS)
+    yield TableBlock.of_text(parameters, _PARAMETER_NUMBERS)
 
 
 def _instruments(campaign: Campaign) -> pd.DataFrame:
@@ -169,7 +169,7 @@ def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
     if always:
         # A certificate must show that a serial number or a date is lacking, not drop its column.
         table = table.fillna(dict.fromkeys(["serial", "calibrated", "due"], "not stated"))
-    shown = Table.of_text(table)
+    shown = TableBlock.of_text(table)
     if always or len(shown.columns) > 2 or set(table["uncertainty"].dropna()) != {"not stated"}:
         yield shown
         legend = "u is a standard uncertainty; ± is a limit, taken as rectangular."
@@ -211,11 +211,11 @@ def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> It
             results["closes"] = "closes"
     repeats = {"readings": "readings"} if points.loc[:, "readings"].max() > 1 else {}
     yield Text("Measured", "heading")
-    yield Table.of(points, keys | measured_columns(points) | repeats, units)
+    yield TableBlock.of(points, keys | measured_columns(points) | repeats, units)
     if channel := campaign.rig.from_balance:
         yield Text(f"The {spoken(channel)} column comes from the heat balance.", "note")
     yield Text("Results", "heading")
-    yield Table.of(points, keys | {"status": "status"} | results, units)
+    yield TableBlock.of(points, keys | {"status": "status"} | results, units)
     if "±" in results.values():
         closes = " A balance closes if it lies within its own ±." if "closes" in results else ""
         yield Text(f"± is the expanded uncertainty, at about 95 %.{closes}", "note")
@@ -229,7 +229,7 @@ def _remarks(points: pd.DataFrame, keys: dict[str, str]) -> Iterator[Block]:
     causes = [f"Reason given: {why}" if isinstance(why, str) else notes for why, notes in reasons]
     yield Text("Flags", "heading")
     titles = keys | {"status": "status", "cause": "cause"}
-    yield Table.of(flagged.assign(cause=causes), titles, "si")
+    yield TableBlock.of(flagged.assign(cause=causes), titles, "si")
     yield Text(
         "A warning leaves a point in every result. Rejected and excluded points enter none.", "note"
     )

@@ -10,18 +10,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from ... import __version__
-from ...acquisition.files import write_atomically
 from ...acquisition.rig import Rig, load_rig
+from ...config.files import write_atomically
 from ...errors import InputError
-from ...pipeline.store.connection import Database
-from ...pipeline.store.selection import EVERYTHING, Selection
+from ...pipeline.archive.connection import Database
+from ...pipeline.archive.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrangements import SIDES
 from ..plots.figures import COLD, new_figure
 from ..points import TITLES
 from ..units import UnitSystem, display_unit
-from .blocks import Block, Bullets, Facts, Image, Plot, Table, Text, sections
+from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
 from .description import (
     counted,
     dates_of_test,
@@ -254,4 +254,4 @@ def _sources(subject: Subject) -> Iterator[Block]:
         "rig file": [Path(rig.name).name for rig in campaign.rigs.values()],
         "SHA-256 begins": runs["source_sha256"].str[:16],
     }
-    yield Table.of_text(pd.DataFrame(table))
+    yield TableBlock.of_text(pd.DataFrame(table))

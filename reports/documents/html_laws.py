@@ -8,15 +8,15 @@ import numpy as np
 
 from ...errors import HxlabError
 from ...fitting import Fit, fit
-from ...fitting.films import film_coefficients
 from ...fitting.ranking import rank_models
 from ...fitting.sample import has_values, measured_target
+from ...fitting.wilson_films import film_coefficients
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure, residual_figure
 from ..terminal.fit import FILM_TITLES, ranking_table
 from ..units import UnitSystem
-from .blocks import Block, Bullets, Plot, Table, Text
+from .blocks import Block, Bullets, Plot, TableBlock, Text
 from .description import law_blocks, law_formula
 
 
@@ -106,7 +106,7 @@ def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
         "left out of its fit."
     )
     ranking = rank_models(campaign.used, target=power.target, rig=campaign.rig, beside=power)
-    yield Table.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
+    yield TableBlock.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
     # The ranking has already said why a model cannot be fitted.
     with suppress(HxlabError):
         yield from list(_wilson(_fit(campaign, power.target, "wilson"), power, units))
@@ -127,7 +127,7 @@ def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
     if notes := [note for note in wilson.notes if note not in power.notes]:
         yield Bullets(notes)
     if not (films := film_coefficients(wilson)).empty:
-        yield Table.of(films, FILM_TITLES, units)
+        yield TableBlock.of(films, FILM_TITLES, units)
     figures = (law_figure(wilson, against=side, units=units) for side in wilson.curve.sides)
     yield Plot.of(*figures, caption="Wilson's model against the flows.")
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...acquisition.rig import Rig
-from ...pipeline.result import Reduction
+from ...pipeline.reduction_frames import Reduction
 from ...pipeline.uncertainty.budget import budget_shares, main_value
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrays import floats
@@ -16,7 +16,7 @@ from ..plots.figures import COLD, GREY, HOT, literal, new_figure
 from ..plots.trace import trace_figure
 from ..points import TITLES
 from ..units import UnitSystem, display_unit
-from .blocks import Block, Bullets, Plot, Table, Text
+from .blocks import Block, Bullets, Plot, TableBlock, Text
 from .description import counted, spoken
 from .html_subject import Subject
 
@@ -59,7 +59,7 @@ def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block
     table = table.assign(source=table["source"].map(spoken), **{name: table["u"].abs()})
     titles = {"source": "source", name: "standard uncertainty", "share_pct": "share of variance"}
     titles |= {"least_pct": "least at any point", "most_pct": "most at any point"}
-    yield Table.of(table, titles, units)
+    yield TableBlock.of(table, titles, units)
     yield Text(
         "More points shrink the scatter, but not a sensor's error, which they share.", "note"
     )
@@ -141,7 +141,7 @@ def _steadiness(reduction: Reduction, rig: Rig, units: UnitSystem) -> Iterator[B
     titles = {"point": "point", "start_s": "from", "end_s": "to", "steady": "steady"}
     titles |= {"spikes": "spikes"} | ({"note": "note"} if windows["note"].str.len().any() else {})
     seconds = windows.round({"start_s": 0, "end_s": 0}).astype({"start_s": int, "end_s": int})
-    yield Table.of(seconds.head(_MOST_WINDOWS), titles, units)
+    yield TableBlock.of(seconds.head(_MOST_WINDOWS), titles, units)
     if len(windows) > _MOST_WINDOWS:
         yield Text(f"The first {_MOST_WINDOWS} of {len(windows)} windows are listed.", "note")
 
@@ -155,7 +155,7 @@ def _zero_check(reduction: Reduction, units: UnitSystem) -> Iterator[Block]:
         f"mean. These offsets {action} the readings."
     )
     named = offsets.assign(sensor=offsets["sensor"].map(spoken))
-    yield Table.of(named, {"sensor": "thermometer", "offset_k": "offset"}, units)
+    yield TableBlock.of(named, {"sensor": "thermometer", "offset_k": "offset"}, units)
 
 
 def checks_section(subject: Subject) -> Iterator[Block]:
@@ -171,7 +171,7 @@ def checks_section(subject: Subject) -> Iterator[Block]:
     yield Text(f"Every point was checked for {counted(len(faults), 'kind')} of fault. {found}")
     if not failed.empty:
         titles = {"flag": "check", "severity": "consequence", "failed": "times"}
-        yield Table.of(failed, titles, "si")
+        yield TableBlock.of(failed, titles, "si")
     yield Text(f"The checks: {', '.join(faults)}.", "note")
     several = len(subject.campaign.rigs) > 1
     found_in_files = subject.campaign.problems[["run", "line", "code", "message"]]

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...acquisition.rig import Rig, parse_rig
 from ...errors import NoResultError
-from ...pipeline.result import Reduction
-from ...pipeline.store.connection import Database
-from ...pipeline.store.loading import load_budget, load_points, load_reduction
-from ...pipeline.store.querying import query
-from ...pipeline.store.selection import Selection, resolve_exchanger
+from ...pipeline.archive.connection import Database
+from ...pipeline.archive.loading import load_budget, load_points, load_reduction
+from ...pipeline.archive.querying import query
+from ...pipeline.archive.selection import Selection, resolve_exchanger
+from ...pipeline.reduction_frames import Reduction
 from ...sizing.certification.campaign import Campaign
 from ...sizing.certification.evidence import load_problems
 
@@ -34,9 +34,9 @@ class Subject:
 
 def subject_of_file(path: Path, rig: Rig) -> Subject:
     """Reduce a file, and store nothing."""
-    from ...pipeline.archiving.snapshot import take_snapshot  # brings Great Expectations
+    from ...pipeline.archive.reduced_file import reduce_with_copy  # brings Great Expectations
 
-    snapshot = take_snapshot(path, rig)
+    snapshot = reduce_with_copy(path, rig)
     reduction = snapshot.reduction
     run = str(reduction.points["run"].iloc[0])
     heading = {"run": run, "operator": rig.test.operator, "source_sha256": snapshot.content.sha256}

@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...acquisition.files import write_atomically
+from ...config.files import write_atomically
 from ...errors import InputError
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers do so in print.

@@ -8,16 +8,16 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from ...pipeline.result import PROBLEM_COLUMNS
-from ...pipeline.store.dependents import Dependents
+from ...pipeline.archive.dependents import Dependents
+from ...pipeline.reduction_frames import PROBLEM_COLUMNS
 from ..points import report_findings
 from ..tables import inform, print_frame, warn
 from ..units import UnitSystem
 
 if TYPE_CHECKING:
-    from ...pipeline.archiving.ingestion import Ingested
-    from ...pipeline.archiving.reprocessing import Reprocessing
-    from ...pipeline.store.admission import Receipt
+    from ...pipeline.archive.file_intake import Receipt
+    from ...pipeline.archive.ingestion import Ingested
+    from ...pipeline.archive.reprocessing import Reprocessing
 
 Item = TypeVar("Item")
 

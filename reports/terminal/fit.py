@@ -5,9 +5,9 @@ from dataclasses import asdict
 import pandas as pd
 
 from ...fitting.comparison import Comparison
-from ...fitting.films import film_coefficients
 from ...fitting.law import Fit
 from ...fitting.planning import Plan
+from ...fitting.wilson_films import film_coefficients
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
 from ..tables import OutputFormat, print_facts, print_frame, print_json
 from ..units import UnitSystem, decimals_for, display_unit, format_number

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from ...acquisition.files import write_atomically
+from ...config.files import write_atomically
 from ...errors import InputError
-from ...pipeline.archiving.provenance import Provenance
-from ...pipeline.store.loading import Source
+from ...pipeline.archive.loading import RunSource
+from ...pipeline.archive.provenance import Provenance
 from ..tables import OutputFormat, inform, print_facts, print_frame, print_json
 from ..units import UnitSystem, display_unit
 
@@ -36,7 +36,7 @@ def print_provenance(provenance: Provenance, output: OutputFormat, units: UnitSy
             inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)}; --format csv has all.")
 
 
-def _facts(point: dict[Any, Any], source: Source, units: UnitSystem) -> list[tuple[str, str]]:
+def _facts(point: dict[Any, Any], source: RunSource, units: UnitSystem) -> list[tuple[str, str]]:
     revision = source.revision
     results = {"Q": "q_w", "UA": "ua_w_k", "k": "k_w_m2k"}
     values = (
@@ -57,7 +57,7 @@ def _facts(point: dict[Any, Any], source: Source, units: UnitSystem) -> list[tup
     return [(label, text) for label, text in facts.items() if text]
 
 
-def restore_files(source: Source, folder: Path) -> list[Path]:
+def restore_files(source: RunSource, folder: Path) -> list[Path]:
     """Write a run's source file and rig file into a folder, over no file that is there."""
     data = folder / Path(source.revision.file).name
     rig = folder / Path(source.revision.rig_file).name

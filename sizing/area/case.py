@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...acquisition.settings import SettingError, load_settings
-from ...acquisition.streams import StreamSettings
+from ...config.settings import SettingError, load_settings
+from ...config.streams import StreamSettings
 from ...errors import InputError
 from ...thermal.arrangements import Arrangement, Side
 from ...thermal.arrangements.multipass import Shells

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...acquisition.settings import Name, Section, SettingError, Temperature
+from ...config.settings import Name, Section, SettingError, Temperature
 from ...errors import InputError, suggest
 from ...thermal.arrangements import Side
 from ...thermal.arrays import FloatArray

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from ...acquisition.settings import NonNegative, Section, Share, Temperature, quantity
-from ...acquisition.units import Kind, conversion
+from ...config.settings import NonNegative, Section, Share, Temperature, quantity
+from ...config.units import Kind, conversion
 from ...errors import InputError
 from ...thermal.arrays import FloatArray, floats
 

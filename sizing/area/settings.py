@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...acquisition.settings import (
+from ...config.settings import (
     Area,
     Coefficient,
     Conductivity,
@@ -18,11 +18,11 @@ from ...acquisition.settings import (
     Share,
     quantity,
 )
-from ...acquisition.streams import StreamSettings
-from ...acquisition.units import Kind
+from ...config.streams import StreamSettings
+from ...config.units import Kind
 from ...errors import InputError
 from ...thermal.arrangements import Arrangement, parse_arrangement
-from ...thermal.shell_and_tube import Bundle
+from ...thermal.shell_and_tube import TubeBundle
 from ..case_keys import ExchangerKeys, plausible
 from ..regimes import RegimeFile
 from .season import SEASON, SeasonSettings
@@ -154,8 +154,8 @@ class GeometrySettings(Section):
                 raise SettingError(f"{cause} Check the values and their units.", key)
         return self
 
-    def bundle(self, shells: int) -> Bundle:
-        return Bundle(shells=shells, **self.model_dump(exclude={"shells", "tube_length"}))
+    def bundle(self, shells: int) -> TubeBundle:
+        return TubeBundle(shells=shells, **self.model_dump(exclude={"shells", "tube_length"}))
 
 
 class SizingFile(RegimeFile):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...acquisition.units import Kind
+from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.steam import Steam
 from ..case_keys import require_plausible

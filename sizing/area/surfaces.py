@@ -11,7 +11,7 @@ from ...thermal.arrangements import Side
 from ...thermal.arrangements.base import ordered
 from ...thermal.arrays import BoolArray, FloatArray
 from ...thermal.films import KERN_RANGE, LAMINAR_BELOW, TURBULENT_FROM
-from ...thermal.shell_and_tube import Bulk, Bundle
+from ...thermal.shell_and_tube import Bulk, TubeBundle
 from ..operation import Operation
 
 if TYPE_CHECKING:
@@ -115,7 +115,7 @@ class TubularSurface(Surface):
 
     source: ClassVar[str] = "geometry"
 
-    bundle: Bundle
+    bundle: TubeBundle
     tube_side: Side
 
     def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:

@@ -26,7 +26,7 @@ from .decision import Outcome, decide, highest_limit, is_accepted, worst
 
 
 @dataclass(frozen=True)
-class Conditions:
+class ClaimedRegime:
     """A regime as it is claimed, in W, °C and kg/s. The flow of condensing steam is NaN."""
 
     name: str
@@ -43,7 +43,7 @@ class Conditions:
 class RegimeVerdict:
     """One regime, decided on its fouled duty. `claimable` is the most that would be accepted."""
 
-    claimed: Conditions
+    claimed: ClaimedRegime
     clean: Duty
     fouled: Duty
     limit: float
@@ -139,11 +139,11 @@ def assess(claim: Claim, campaign: Campaign) -> Assessment:
     return Assessment(claim, campaign, law, verdicts, notes)
 
 
-def _conditions(claim: Claim, rig: Rig) -> tuple[list[Conditions], FloatArray]:
+def _conditions(claim: Claim, rig: Rig) -> tuple[list[ClaimedRegime], FloatArray]:
     """Return the regimes, and the most duty that any area could give in each."""
     asked = claim.operation(rig)
     regimes = [
-        Conditions(
+        ClaimedRegime(
             regime.name,
             float(asked.duty[at]),
             {"hot": float(asked.hot_in[at]), "cold": float(asked.cold_in[at])},
@@ -154,7 +154,7 @@ def _conditions(claim: Claim, rig: Rig) -> tuple[list[Conditions], FloatArray]:
     return regimes, asked.limit(rig.exchanger.flow_arrangement)
 
 
-def _untested(claim: Claim, campaign: Campaign, law: Fit, regime: Conditions) -> Iterator[str]:
+def _untested(claim: Claim, campaign: Campaign, law: Fit, regime: ClaimedRegime) -> Iterator[str]:
     outside = f'Regime "{regime.name}" is outside the tested region'
     if not law.covers(*regime.flows.values()):
         asked = " with ".join(f"{regime.flows[side]:.4g} kg/s {side}" for side in law.flow_sides)
@@ -172,7 +172,7 @@ def _untested(claim: Claim, campaign: Campaign, law: Fit, regime: Conditions) ->
             )
 
 
-def _inlet_gaps(campaign: Campaign, regime: Conditions) -> Iterator[tuple[Side, float, str]]:
+def _inlet_gaps(campaign: Campaign, regime: ClaimedRegime) -> Iterator[tuple[Side, float, str]]:
     """Yield each inlet that lies outside those tested, with how far, and the tested range."""
     for side, inlet in regime.inlets.items():
         tested = floats(campaign.used[f"{side}_in_c"])
@@ -180,7 +180,7 @@ def _inlet_gaps(campaign: Campaign, regime: Conditions) -> Iterator[tuple[Side, 
             yield side, float(gap), f"{tested.min():.1f} to {tested.max():.1f} °C"
 
 
-def _judge(claim: Claim, rig: Rig, law: Fit, regime: Conditions) -> RegimeVerdict:
+def _judge(claim: Claim, rig: Rig, law: Fit, regime: ClaimedRegime) -> RegimeVerdict:
     terms, flows = claim.terms, regime.flows.values()
     k = law.estimate(*flows)
     k = replace(k, value=k.value * _held_flow_factor(law, regime.flows))
@@ -219,7 +219,7 @@ def _held_flow_factor(law: Fit, flows: Mapping[Side, float]) -> float:
     return math.prod(min(1.0, flows[s] / law.sample.flow(s).mean()) for s in _held_sides(law))
 
 
-def _notes(regimes: list[Conditions], campaign: Campaign, law: Fit) -> Iterator[str]:
+def _notes(regimes: list[ClaimedRegime], campaign: Campaign, law: Fit) -> Iterator[str]:
     if not (copies := campaign.copies).empty:
         yield (
             "The same readings are in an earlier run, and so count twice, which understates the "

@@ -15,7 +15,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO, Self
 
-from ...acquisition.files import unreadable
+from ...config.files import unreadable
 from ...errors import InputError
 
 MANIFEST, CLAIM, PDF, SUMS = "manifest.json", "claim.toml", "certificate.pdf", "SHA256SUMS"
@@ -74,7 +74,7 @@ def write_bundle(path: Path, members: Mapping[str, Member], issued_at: datetime)
                 file.writelines(member.blocks())
 
 
-class Bundle:
+class EvidenceBundle:
     """A bundle open for reading. `sums` gathers the hash of each file that has been read."""
 
     def __init__(
@@ -117,14 +117,14 @@ class Bundle:
 
 
 @contextmanager
-def open_bundle(path: str | Path) -> Iterator[Bundle]:
+def open_bundle(path: str | Path) -> Iterator[EvidenceBundle]:
     """Open a bundle, or the folder into which one was unpacked."""
     path = Path(path)
     if (path / MANIFEST).is_file():
         files = (file for pattern in ("*", "runs/*/*") for file in path.glob(pattern))
         plain = (file for file in files if file.is_file() and not file.is_symlink())
         sizes = {file.relative_to(path).as_posix(): file.stat().st_size for file in plain}
-        yield Bundle(str(path), sizes, lambda member: (path / member).open("rb"))
+        yield EvidenceBundle(str(path), sizes, lambda member: (path / member).open("rb"))
         return
     try:
         archive = zipfile.ZipFile(path)
@@ -138,7 +138,7 @@ def open_bundle(path: str | Path) -> Iterator[Bundle]:
     with archive:
         entries = _entries(archive, path)
         sizes = {name: entry.file_size for name, entry in entries.items()}
-        yield Bundle(str(path), sizes, lambda member: archive.open(entries[member]))
+        yield EvidenceBundle(str(path), sizes, lambda member: archive.open(entries[member]))
 
 
 def _entries(archive: zipfile.ZipFile, path: Path) -> dict[str, zipfile.ZipInfo]:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...acquisition.rig import Rig
-from ...acquisition.settings import (
+from ...config.settings import (
     Name,
     Resistance,
     Section,

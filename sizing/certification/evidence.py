@@ -10,19 +10,19 @@ import pandas as pd
 
 from ...acquisition.rig import Rig, parse_rig
 from ...errors import HxlabError, InputError
-from ...pipeline.result import Reduction
-from ...pipeline.run import reduce_file
-from ...pipeline.store.connection import Database, reading
-from ...pipeline.store.loading import (
-    Source,
+from ...pipeline.archive.connection import Database, reading
+from ...pipeline.archive.loading import (
+    RunSource,
     load_budget,
     load_points,
     load_source,
     load_sources,
     selected_runs,
 )
-from ...pipeline.store.querying import query
-from ...pipeline.store.selection import EVERYTHING, Selection, find_run, resolve_exchanger
+from ...pipeline.archive.querying import query
+from ...pipeline.archive.selection import EVERYTHING, Selection, find_run, resolve_exchanger
+from ...pipeline.readings_to_points import reduce_file
+from ...pipeline.reduction_frames import Reduction
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name
 from .campaign import Campaign
 from .manifest import MOST_RUNS, Manifest, RunRecord
@@ -39,7 +39,7 @@ class Evidence:
     exchanger: str
     campaign: Campaign
     runs: list[RunRecord]
-    sources: list[Source]
+    sources: list[RunSource]
     other_runs: list[str]
 
     def derived_again(self) -> Campaign:
@@ -90,7 +90,7 @@ def load_problems(db: Database, exchanger: str, runs: Sequence[str]) -> pd.DataF
     )
 
 
-def _record(source: Source, points: pd.DataFrame) -> RunRecord:
+def _record(source: RunSource, points: pd.DataFrame) -> RunRecord:
     revision, excluded = source.revision, points.dropna(subset=["exclusion_reason"])
     return RunRecord(
         run=revision.run,
@@ -102,14 +102,16 @@ def _record(source: Source, points: pd.DataFrame) -> RunRecord:
     )
 
 
-def sources_of(db: Database, exchanger: str, runs: Sequence[RunRecord]) -> list[Source]:
+def sources_of(db: Database, exchanger: str, runs: Sequence[RunRecord]) -> list[RunSource]:
     """Return the files of the very revisions that a certificate names, superseded or not."""
     with reading(db) as connection:
         found = [find_run(connection, db, exchanger, run.run, run.revision) for run in runs]
         return [load_source(connection, revision) for revision in found]
 
 
-def members_of(manifest: Manifest, claim_text: str, sources: Sequence[Source]) -> dict[str, Member]:
+def members_of(
+    manifest: Manifest, claim_text: str, sources: Sequence[RunSource]
+) -> dict[str, Member]:
     """Return every file of a bundle but the PDF, which prints their fingerprint."""
     members = {MANIFEST: Member.of(manifest.to_bytes()), CLAIM: Member.of(claim_text.encode())}
     for position, (run, source) in enumerate(zip(manifest.runs, sources, strict=True)):

@@ -21,7 +21,7 @@ from .bundle import (
     MOST_READINGS_BYTES,
     PDF,
     SUMS,
-    Bundle,
+    EvidenceBundle,
     fingerprint,
     open_bundle,
     readings_name,
@@ -95,7 +95,7 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
     )
 
 
-def _hash_all(bundle: Bundle, manifest: Manifest) -> dict[str, str]:
+def _hash_all(bundle: EvidenceBundle, manifest: Manifest) -> dict[str, str]:
     bundle.read(CLAIM)
     for position, run in enumerate(manifest.runs):
         bundle.read(rig_name(position))
@@ -110,7 +110,9 @@ def _compare_files(listed: Mapping[str, str], sums: Mapping[str, str]) -> Iterat
             yield Difference(name, "SHA-256", listed.get(name), sums.get(name))
 
 
-def _compare_figures(bundle: Bundle, manifest: Manifest, tolerance: float) -> Iterator[Difference]:
+def _compare_figures(
+    bundle: EvidenceBundle, manifest: Manifest, tolerance: float
+) -> Iterator[Difference]:
     try:
         rigs = [parse_rig(bundle.text(n), n) for n in map(rig_name, range(len(manifest.runs)))]
         reductions = []

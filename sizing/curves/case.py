@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...acquisition.settings import (
+from ...config.settings import (
     Conductance,
     Name,
     NonNegative,
@@ -21,7 +21,7 @@ from ...acquisition.settings import (
     load_settings,
     quantity,
 )
-from ...acquisition.units import Kind
+from ...config.units import Kind
 from ...errors import InputError
 from ...thermal.arrays import FloatArray
 from .climate import AirState, Outdoors

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from ...acquisition.settings import (
+from ...config.settings import (
     Pressure,
     Section,
     SettingError,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...acquisition.files import read_text
-from ...acquisition.settings import parse_settings
+from ...config.files import read_text
+from ...config.settings import parse_settings
 from ...errors import InputError, NoResultError
 from .three_streams import ThreeStreamCase, ThreeStreamResult
 from .two_streams import TwoStreamCase, TwoStreamResult

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
-from ...acquisition.settings import SettingError, Temperature
-from ...acquisition.streams import StreamSettings
-from ...acquisition.units import Kind, parse_quantity
+from ...config.settings import SettingError, Temperature
+from ...config.streams import StreamSettings
+from ...config.units import Kind, parse_quantity
 from ...errors import InputError
 from ...thermal import Air, Steam, Stream
 from ...thermal.arrays import floats

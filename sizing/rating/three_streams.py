@@ -8,15 +8,15 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import PlainValidator, model_validator
 
-from ...acquisition.settings import Section, SettingError, SettingsFile, Temperature
-from ...acquisition.units import Kind, parse_quantity
+from ...config.settings import Section, SettingError, SettingsFile, Temperature
+from ...config.units import Kind, parse_quantity
 from ...errors import InputError
 from ...thermal.three_stream import (
     Conductances,
     Identified,
-    Layout,
     ThreeStreamExchanger,
     ThreeStreamRating,
+    TubeLayout,
     identify,
     parse_layout,
     rate_three_streams,
@@ -90,9 +90,9 @@ class MeasuredStream(CaseStream):
 
 
 class ThreeStreamSettings(Section):
-    """The `[exchanger]` section. Streams 1, 2 and 3 are numbered as in `Layout`."""
+    """The `[exchanger]` section. Streams 1, 2 and 3 are numbered as in `TubeLayout`."""
 
-    arrangement: Annotated[Layout, PlainValidator(lambda name: parse_layout(str(name)))]
+    arrangement: Annotated[TubeLayout, PlainValidator(lambda name: parse_layout(str(name)))]
     outer_mixed: bool = True
     ua_12: _Conductance = 0.0
     ua_13: _Conductance = 0.0

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ...acquisition.settings import (
+from ...config.settings import (
     Conductance,
     Names,
     SettingError,

@@ -7,7 +7,7 @@ from scipy.constants import g
 from hxlab.acquisition.readings import convert_frame, frame_readings
 from hxlab.acquisition.rig import load_rig, parse_rig
 from hxlab.errors import InputError
-from hxlab.pipeline.run import reduce_points
+from hxlab.pipeline.readings_to_points import reduce_points
 
 
 @pytest.fixture

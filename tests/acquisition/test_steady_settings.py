@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from hxlab.acquisition.rig.steady import SteadySettings
-from hxlab.acquisition.settings import SettingsFile, parse_settings
+from hxlab.config.settings import SettingsFile, parse_settings
 from hxlab.errors import InputError
 
 

@@ -9,7 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 from hxlab.data import example_folder
-from hxlab.pipeline.archiving.ingestion import ingest
+from hxlab.pipeline.archive.ingestion import ingest
 from hxlab.reports.documents.certificate import certify
 from hxlab.sizing.certification import verification
 

@@ -105,7 +105,7 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))"""
 
 
 def test_a_locked_database_leaves_the_journal_and_the_command(hxlab, served, monkeypatch):
-    monkeypatch.setattr("hxlab.pipeline.store.connection._LOCK_WAIT_S", 0.0)
+    monkeypatch.setattr("hxlab.pipeline.archive.connection._LOCK_WAIT_S", 0.0)
     holder = "import duckdb; held = duckdb.connect('my lab.duckdb'); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", holder], **pipes) as viewer:

@@ -4,7 +4,7 @@ import pytest
 
 from hxlab.acquisition.rig import load_rig
 from hxlab.data import example_folder
-from hxlab.pipeline.archiving.ingestion import ingest
+from hxlab.pipeline.archive.ingestion import ingest
 
 EXAMPLE = example_folder("fouling")
 FROM_FILE = ("trend", EXAMPLE / "tests.csv", "--rig", EXAMPLE / "rig.toml")

@@ -11,7 +11,7 @@ from scipy.optimize import curve_fit
 
 from hxlab.errors import InputError, NoResultError
 from hxlab.fitting import fit, rank_models, solver
-from hxlab.fitting.films import film_coefficients
+from hxlab.fitting.wilson_films import film_coefficients
 
 FIVE = (0.3, 0.5, 1, 2, 3)
 

@@ -6,7 +6,7 @@ import pytest
 
 from hxlab.acquisition.rig import load_rig, parse_rig
 from hxlab.fitting import fit
-from hxlab.pipeline.run import reduce_file
+from hxlab.pipeline.readings_to_points import reduce_file
 
 DRY_COOLER = """
 [exchanger]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from hxlab.acquisition.rig import load_rig, parse_rig
-from hxlab.pipeline.run import reduce_file, reduce_readings
+from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "coil"
 PUBLISHED = pd.read_csv(FIXTURES / "published.csv")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hxlab.acquisition.readings import convert_frame
 from hxlab.acquisition.rig import parse_rig
-from hxlab.pipeline.run import reduce_points, reduce_readings
+from hxlab.pipeline.readings_to_points import reduce_points, reduce_readings
 
 LOG_MEAN = 10 / math.log(50 / 40)
 WATER, AIR = 'fluid = "water"', 'fluid = "air"'

@@ -7,9 +7,14 @@ from scipy.signal import lfilter
 
 from hxlab.acquisition.readings import convert_frame
 from hxlab.pipeline.averaging import average_readings, effective_count
-from hxlab.pipeline.run import reduce_file, reduce_readings
+from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
 from hxlab.pipeline.uncertainty.budget import budget_shares, monte_carlo
-from hxlab.pipeline.uncertainty.propagation import Model, expanded, measurement_model, propagate
+from hxlab.pipeline.uncertainty.propagation import (
+    MeasurementModel,
+    expanded,
+    measurement_model,
+    propagate,
+)
 
 THERMOMETERS = ("hot_in", "hot_out", "cold_in", "cold_out")
 
@@ -30,7 +35,7 @@ def intervals(frame, rig):
     """The first point's values and intervals, without the time that validation takes."""
     means, alone = average_readings(convert_frame(frame, rig), rig), np.arange(1)
     inputs = {name: means[name].to_numpy() for name in rig.measured}
-    values = Model(rig, inputs, alone, []).evaluate(inputs)
+    values = MeasurementModel(rig, inputs, alone, []).evaluate(inputs)
     model = measurement_model(means, values, rig, alone)
     return pd.DataFrame(values | expanded(model, propagate(model, values))).iloc[0]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hxlab.errors import InputError
-from hxlab.pipeline.result import DERIVED
-from hxlab.pipeline.run import reduce_file, reduce_readings
+from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
+from hxlab.pipeline.reduction_frames import DERIVED
 from hxlab.pipeline.validation.suite import Check, Verdicts
 
 FAULTS = [

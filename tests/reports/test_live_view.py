@@ -15,7 +15,7 @@ from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.rig.unfinished import parse_rig_so_far
 from hxlab.pipeline.live import Monitor
 from hxlab.pipeline.live_feeds import JournalFeed, ReplayFeed
-from hxlab.pipeline.run import reduce_file
+from hxlab.pipeline.readings_to_points import reduce_file
 from hxlab.reports.live import status
 from hxlab.reports.live.keys import Keys
 from hxlab.reports.live.screen import Screen, sparkline

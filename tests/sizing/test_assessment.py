@@ -10,7 +10,7 @@ import pytest
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.errors import InputError, NoResultError
-from hxlab.pipeline.run import analyse
+from hxlab.pipeline.readings_to_points import analyse
 from hxlab.sizing.certification.assessment import assess
 from hxlab.sizing.certification.campaign import Campaign
 from hxlab.sizing.certification.claim import parse_claim

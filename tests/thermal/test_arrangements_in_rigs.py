@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from hxlab.acquisition.rig import parse_rig
-from hxlab.pipeline.run import reduce_points, reduce_readings
+from hxlab.pipeline.readings_to_points import reduce_points, reduce_readings
 from hxlab.thermal import ConstantFluid, Stream, rate_streams
 from hxlab.thermal.arrangements import common_arrangements
 

@@ -7,11 +7,11 @@ import pytest
 from fluids import Colebrook
 
 from hxlab.thermal import ConstantFluid, Glycol
-from hxlab.thermal.shell_and_tube import Bulk, Bundle
+from hxlab.thermal.shell_and_tube import Bulk, TubeBundle
 
 CP, DENSITY, VISCOSITY, CONDUCTIVITY = 4180.0, 995.0, 8e-4, 0.61
 FLUID = ConstantFluid(CP, DENSITY, VISCOSITY, CONDUCTIVITY)
-BUNDLE = Bundle(
+BUNDLE = TubeBundle(
     tubes=124,
     passes=2,
     outer_diameter=0.019,
@@ -72,7 +72,7 @@ def test_a_cold_wall_thins_the_film_of_a_hot_liquid_and_a_hot_wall_helps_a_cold_
 def test_shells_in_series_add_area_and_pressure_drop():
     three = replace(BUNDLE, shells=3)
     assert three.area_per_length == pytest.approx(3 * 124 * math.pi * 0.019)
-    for side in (Bundle.in_tubes, Bundle.in_shell):
+    for side in (TubeBundle.in_tubes, TubeBundle.in_shell):
         one, all_three = (side(each, bulk(20.0), LENGTH) for each in (BUNDLE, three))
         assert all_three.pressure_drop == pytest.approx(3 * one.pressure_drop)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 
 from ...errors import InputError
-from .layouts import Layout
+from .layouts import TubeLayout
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class ThreeStreamExchanger:
     A mixed outer stream has one temperature at each x. The tube streams are never mixed.
     """
 
-    layout: Layout
+    layout: TubeLayout
     conductances: Conductances
     outer_mixed: bool = True
     ambient: float = 20.0

@@ -7,7 +7,7 @@ from ...errors import InputError, suggest
 
 
 @dataclass(frozen=True)
-class Layout:
+class TubeLayout:
     """One case; `code` is the paper's name for it.
 
     With `nested` tubes, stream 3 is inside stream 2 and never meets the outer stream. Otherwise
@@ -46,17 +46,17 @@ class Layout:
 
 
 LAYOUTS = (
-    Layout("field", "I.1.n", nested=True, other="return", leading=3),
-    Layout("field-reversed", "I.1.o", nested=True, other="return"),
-    Layout("nested-parallel", "I.2.w", nested=True, other="parallel"),
-    Layout("nested-counter", "I.2.p", nested=True, other="counter"),
-    Layout("loop", "II.1", nested=False, other="return"),
-    Layout("separate-parallel", "II.2.w", nested=False, other="parallel"),
-    Layout("separate-counter", "II.2.p", nested=False, other="counter"),
+    TubeLayout("field", "I.1.n", nested=True, other="return", leading=3),
+    TubeLayout("field-reversed", "I.1.o", nested=True, other="return"),
+    TubeLayout("nested-parallel", "I.2.w", nested=True, other="parallel"),
+    TubeLayout("nested-counter", "I.2.p", nested=True, other="counter"),
+    TubeLayout("loop", "II.1", nested=False, other="return"),
+    TubeLayout("separate-parallel", "II.2.w", nested=False, other="parallel"),
+    TubeLayout("separate-counter", "II.2.p", nested=False, other="counter"),
 )
 
 
-def parse_layout(name: str) -> Layout:
+def parse_layout(name: str) -> TubeLayout:
     """Return the layout with this name, or with this code of the paper's."""
     for layout in LAYOUTS:
         if name.strip().lower() in (layout.name, layout.code.lower()):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...settings import Duration
+from ....config.settings import Duration
 from ..driver import Count, Driver, Fault, Reading
 from ..line import BadReplyError, Line
 

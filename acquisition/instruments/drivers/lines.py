@@ -1,6 +1,6 @@
 """Anything that prints a line of numbers, such as an Arduino with MAX31855 chips."""
 
-from ...settings import Duration
+from ....config.settings import Duration
 from ..driver import Reading
 from ..line import BadReplyError, Line, NoAnswerError
 from .text import Command, PatternDriver

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...settings import Duration, SettingError
+from ....config.settings import Duration, SettingError
 from ..driver import Driver, Fault, Reading
 from ..line import WRONG_BAUD_RATE, BadReplyError, Line
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...settings import Duration, SettingError
+from ....config.settings import Duration, SettingError
 from ..driver import Count, Driver, Fault, Reading
 from ..line import BadReplyError, Line
 from .text import Command

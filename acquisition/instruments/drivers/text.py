@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
+from ....config.settings import SettingError
 from ....errors import InputError
-from ...settings import SettingError
 from ..driver import Driver, Fault, Reading
 
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr
 
-from ...units import Kind, find_conversion
+from ....config.units import Kind, find_conversion
 from ..driver import Reading
 from ..line import BadReplyError, Line
 from .text import PatternDriver

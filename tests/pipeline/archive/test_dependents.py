@@ -1,7 +1,7 @@
 import pytest
 
 from hxlab.errors import InputError
-from hxlab.pipeline.store import (
+from hxlab.pipeline.archive import (
     add_cleaning,
     exclude,
     load_certificate,

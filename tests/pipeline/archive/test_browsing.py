@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from hxlab import __version__
-from hxlab.pipeline.store import add_cleaning, exclude, query
-from hxlab.pipeline.store.glossary import VIEWS, meaning
-from hxlab.pipeline.store.listing import load_view
+from hxlab.pipeline.archive import add_cleaning, exclude, query
+from hxlab.pipeline.archive.glossary import VIEWS, meaning
+from hxlab.pipeline.archive.listing import load_view
 
 DOCS = Path(__file__).parents[3] / "docs"
 FORMULA = '=HYPERLINK("x")'

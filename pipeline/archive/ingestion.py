@@ -12,10 +12,10 @@ import pandas as pd
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig
 from ...errors import HxlabError, InputError, NoResultError
-from ..result import Reduction
-from ..store.admission import Intake, Receipt
-from ..store.connection import Database, DatabaseError
-from ..store.selection import printable
+from ..reduction_frames import Reduction
+from .connection import Database, DatabaseError
+from .file_intake import Intake, Receipt
+from .selection import printable
 from .workers import Pending, size_of, snapshots
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

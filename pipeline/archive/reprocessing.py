@@ -12,14 +12,14 @@ import pandas as pd
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig, parse_rig
 from ...errors import HxlabError, InputError
-from ..result import POINT_COLUMNS, Reduction
-from ..run import reduce_file
-from ..store.connection import Database, DatabaseError, reading, writing
-from ..store.dependents import NO_DEPENDENTS, Dependents
-from ..store.loading import Source, load_source, selected_runs
-from ..store.saving import Details, Draft, rig_hash, save_revision
-from ..store.selection import EVERYTHING, Revision, Selection, find_exchanger, find_run
-from ..store.succession import Succession, succession
+from ..readings_to_points import reduce_file
+from ..reduction_frames import POINT_COLUMNS, Reduction
+from .connection import Database, DatabaseError, reading, writing
+from .dependents import NO_DEPENDENTS, Dependents
+from .loading import RunSource, load_source, selected_runs
+from .point_matching import Succession, succession
+from .saving import Details, RevisionDraft, rig_hash, save_revision
+from .selection import EVERYTHING, Revision, Selection, find_exchanger, find_run
 
 _SIDE_BY_SIDE = ("status", "q_w", "ua_w_k", "k_w_m2k", "k_std_w_m2k")
 _COMPARED = [name for name in POINT_COLUMNS if name not in ("exchanger", "run", "point")]
@@ -116,7 +116,7 @@ class _Job:
         except HxlabError as error:
             return _Redone("failed", str(error))
 
-    def _derive(self, source: Source) -> Draft:
+    def _derive(self, source: RunSource) -> RevisionDraft:
         old = source.revision
         rig = self.rig or parse_rig(source.rig_text, old.rig_file)
         details = Details.of(old)
@@ -125,7 +125,7 @@ class _Job:
         if rig.file.sheet != old.sheet:
             was = "with no sheet named" if old.sheet is None else f'from sheet "{old.sheet}"'
             raise rig.fault(f"the run was read {was}. Use a rig file that does the same.", "file")
-        return Draft(
+        return RevisionDraft(
             run=old.run,
             previous=old,
             cause="reprocessed",
@@ -136,7 +136,7 @@ class _Job:
             reduction=_reduce_undated(source, rig),
         )
 
-    def _save(self, draft: Draft) -> _Redone:
+    def _save(self, draft: RevisionDraft) -> _Redone:
         with writing(self.db) as connection:
             old = find_run(connection, self.db, draft.rig.exchanger.id, draft.run)
             if old != draft.previous:
@@ -149,7 +149,7 @@ class _Job:
         return _Redone("superseded", "", saved.remarks, _changes(change), saved.dependents)
 
 
-def _reduce_undated(source: Source, rig: Rig) -> Reduction:
+def _reduce_undated(source: RunSource, rig: Rig) -> Reduction:
     """Reduce without the rig file's date, which belongs to one test and not to every run."""
     undated = rig.model_copy(update={"test": rig.test.model_copy(update={"date": None})})
     with source.content.as_file(source.revision.file) as path:

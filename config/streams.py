@@ -102,6 +102,10 @@ class StreamSettings(Section):
     def condenses(self) -> bool:
         return self.fluid.name == "steam"
 
+    @property
+    def changes_phase(self) -> bool:
+        return self.condenses
+
     def make_fluid(self) -> Fluid | Steam:
         """Return the fluid. A gauge pressure is taken over the standard atmosphere."""
         fluid = self.fluid

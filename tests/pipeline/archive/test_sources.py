@@ -6,8 +6,8 @@ import pytest
 import zstandard
 
 from hxlab.errors import InputError
-from hxlab.pipeline.store import load_sources, sources
-from hxlab.pipeline.store.connection import writing
+from hxlab.pipeline.archive import load_sources, sources
+from hxlab.pipeline.archive.connection import writing
 
 
 def test_bytes_come_back_across_chunks_and_batches(lab, monkeypatch):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ... import __version__
 from ...acquisition.rig import Rig
-from ..result import Reduction
+from ..reduction_frames import Reduction
 from .dependents import NO_DEPENDENTS, Dependents, resting_on
 from .exclusions import carry_exclusions
 from .loading import PLAIN_TABLES
@@ -48,7 +48,7 @@ class Details:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Draft:
+class RevisionDraft:
     """A revision that is yet to be stored."""
 
     run: str
@@ -76,7 +76,7 @@ def rig_hash(rig: Rig) -> str:
     return hashlib.sha256(rig.text.encode()).hexdigest()
 
 
-def save_revision(connection: Connection, draft: Draft) -> Saved:
+def save_revision(connection: Connection, draft: RevisionDraft) -> Saved:
     """Store a revision inside the caller's transaction."""
     dependents = resting_on(connection, draft.previous) if draft.previous else NO_DEPENDENTS
     save_content(connection, draft.content)
@@ -93,7 +93,7 @@ def save_revision(connection: Connection, draft: Draft) -> Saved:
     return Saved(revision, dependents, remarks)
 
 
-def _save_heading(connection: Connection, draft: Draft) -> Revision:
+def _save_heading(connection: Connection, draft: RevisionDraft) -> Revision:
     number, exchanger = (
         next_number(connection, "private.revisions", "revision_id"),
         draft.rig.exchanger,

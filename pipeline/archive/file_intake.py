@@ -7,11 +7,11 @@ from shlex import quote
 from typing import Literal
 
 from ...acquisition.rig import Rig
-from ..result import Reduction
+from ..reduction_frames import Reduction
 from .connection import Database, exists, reading, writing
 from .dependents import NO_DEPENDENTS, Dependents
 from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_points
-from .saving import Cause, Details, Draft, rig_hash, save_revision
+from .saving import Cause, Details, RevisionDraft, rig_hash, save_revision
 from .selection import Revision, current_revisions, place_of, printable
 from .sources import Content
 from .sql import Connection, column, records, scalar
@@ -83,7 +83,7 @@ class Intake:
             if kin and cause is None:
                 return _unchanged(connection, path, kin)
             previous = kin.revision if kin else None
-            draft = Draft(
+            draft = RevisionDraft(
                 run=previous.run if previous else free_name(connection, arrival),
                 previous=previous,
                 cause=cause or "new",
@@ -121,7 +121,7 @@ class Intake:
         return details.updated(Details(None, self.operator, list(dict.fromkeys(self.tags))))
 
 
-def _doubts(connection: Connection, arrival: Arrival, draft: Draft) -> list[str]:
+def _doubts(connection: Connection, arrival: Arrival, draft: RevisionDraft) -> list[str]:
     """Say whatever the user may not have meant."""
     doubts = [
         f"{count} of its {len(arrival.points)} points have the same readings as points of run "
@@ -163,7 +163,7 @@ def _how_to_drop(arrival: Arrival, run: str) -> str:
     )
 
 
-def _stored_message(draft: Draft) -> str:
+def _stored_message(draft: RevisionDraft) -> str:
     count = len(draft.reduction.points)
     points, owner = f"{count} point{'s' * (count != 1)}", f'"{draft.rig.exchanger.id}"'
     if draft.previous is not None:

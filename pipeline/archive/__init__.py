@@ -10,15 +10,15 @@ from .cleanings import add_cleaning, load_cleanings, remove_cleaning
 from .connection import DatabaseLockedError
 from .exclusions import exclude, undo_exclusion
 from .fits import StoredFit, load_fit, save_fit
-from .loading import Source, load_budget, load_points, load_reduction, load_sources, load_tests
+from .loading import RunSource, load_budget, load_points, load_reduction, load_sources, load_tests
 from .querying import query
 from .selection import Selection, resolve_exchanger
 
 __all__ = [
     "CertificateContent",
     "DatabaseLockedError",
+    "RunSource",
     "Selection",
-    "Source",
     "StoredCertificate",
     "StoredFit",
     "add_cleaning",

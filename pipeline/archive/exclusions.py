@@ -7,9 +7,9 @@ from functools import cache
 from ...errors import InputError
 from .connection import Database, writing
 from .dependents import Dependents, resting_on
+from .point_matching import Succession, succession
 from .selection import Revision, check_point, find_run, revisions
 from .sql import Connection, column, insert, next_number, scalar, utc_now
-from .succession import Succession, succession
 
 _ACTIVE = "exchanger = ? AND run = ? AND undone_at IS NULL"
 

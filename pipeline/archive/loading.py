@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..result import POINT_COLUMNS, Reduction
+from ..reduction_frames import POINT_COLUMNS, Reduction
 from .connection import Database, reading
 from .selection import (
     EVERYTHING,
@@ -31,7 +31,7 @@ PLAIN_TABLES = [
 
 
 @dataclass(frozen=True)
-class Source:
+class RunSource:
     """All that a run is derived from."""
 
     revision: Revision
@@ -122,7 +122,7 @@ def rig_text(connection: Connection, revision: Revision) -> str:
 
 def load_sources(
     db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
-) -> list[Source]:
+) -> list[RunSource]:
     """Return the source file and rig text of each selected run of an exchanger."""
     with reading(db) as connection:
         exchanger = find_exchanger(connection, db, exchanger)
@@ -132,10 +132,10 @@ def load_sources(
         ]
 
 
-def load_source(connection: Connection, revision: Revision) -> Source:
+def load_source(connection: Connection, revision: Revision) -> RunSource:
     """Return what one revision was derived from."""
     content = load_content(connection, revision.source_sha256)
-    return Source(revision, content, rig_text(connection, revision))
+    return RunSource(revision, content, rig_text(connection, revision))
 
 
 def selected_runs(

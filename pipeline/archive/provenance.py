@@ -6,10 +6,10 @@ import pandas as pd
 
 from ...acquisition.rig import parse_rig
 from ...acquisition.tables.reader import open_table
-from ..store.connection import Database, reading
-from ..store.loading import Source, load_source, revision_readings
-from ..store.selection import check_point, find_run
-from ..store.sql import frame
+from .connection import Database, reading
+from .loading import RunSource, load_source, revision_readings
+from .selection import check_point, find_run
+from .sql import frame
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Provenance:
     """Its rows of the stored file, each cell as text. The index is the file's line."""
     readings: pd.DataFrame
     """The same rows as hxlab read them, in SI."""
-    source: Source
+    source: RunSource
     """The whole file, the rig file's text, and the revision with its version of hxlab."""
 
 
@@ -49,7 +49,7 @@ def trace(
     return Provenance(row, _raw_rows(source, readings["line"].tolist()), readings, source)
 
 
-def _raw_rows(source: Source, lines: list[int]) -> pd.DataFrame:
+def _raw_rows(source: RunSource, lines: list[int]) -> pd.DataFrame:
     settings = parse_rig(source.rig_text, source.revision.rig_file).file
     found = []
     with source.content.as_file(source.revision.file) as path:

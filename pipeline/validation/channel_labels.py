@@ -1,7 +1,7 @@
 """How channels and their values are named in the notes of a point."""
 
 from ...acquisition.rig import Rig
-from ...acquisition.units import Kind
+from ...config.units import Kind
 
 
 def called(rig: Rig, channel: str) -> str:

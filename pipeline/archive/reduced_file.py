@@ -7,17 +7,17 @@ from stat import S_ISREG
 from threading import Event
 
 from ... import __version__
-from ...acquisition.files import unreadable
 from ...acquisition.rig import Rig
+from ...config.files import unreadable
 from ...errors import HxlabError, InputError
-from ..result import Reduction
-from ..run import reduce_file
-from ..store.selection import printable
-from ..store.sources import Content, pack
+from ..readings_to_points import reduce_file
+from ..reduction_frames import Reduction
+from .selection import printable
+from .sources import Content, pack
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class ReducedFile:
     """A file's bytes and their reduction."""
 
     content: Content
@@ -25,7 +25,7 @@ class Snapshot:
     hxlab_version: str
 
 
-def take_snapshot(path: Path, rig: Rig) -> Snapshot:
+def reduce_with_copy(path: Path, rig: Rig) -> ReducedFile:
     """Do all that one file needs short of the database. This is what workers run.
 
     The file is compressed while it is reduced. If it changed meanwhile, as a journal does that is
@@ -42,7 +42,7 @@ def take_snapshot(path: Path, rig: Rig) -> Snapshot:
     if reduction is None or _stamp(path) != before:
         with content.as_file(str(path)) as copy:
             reduction = reduce_file(copy, rig, run=printable(path))
-    return Snapshot(content, reduction, __version__)
+    return ReducedFile(content, reduction, __version__)
 
 
 def _reduce_if_still(path: Path, rig: Rig, before: tuple[int, ...]) -> Reduction | None:

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from hxlab.pipeline.archiving.reprocessing import reprocess
-from hxlab.pipeline.store import Selection, exclude, load_budget, load_points, query
+from hxlab.pipeline.archive import Selection, exclude, load_budget, load_points, query
+from hxlab.pipeline.archive.reprocessing import reprocess
 
 
 def test_an_exclusion_hides_a_point_from_fits_until_it_is_undone(lab, hxlab):

@@ -14,10 +14,10 @@ from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
 from .measurements import Measurements, measure
 from .reduction import reduce_arrays
-from .result import DERIVED, MEASURED, POINT_COLUMNS, STANDARD, Reduction
+from .reduction_frames import DERIVED, MEASURED, POINT_COLUMNS, STANDARD, Reduction
 from .standard import find_partners, outlet_rules, standard_values
 from .uncertainty.propagation import (
-    Model,
+    MeasurementModel,
     budget_frame,
     expanded,
     measurement_model,
@@ -56,7 +56,7 @@ class Analysis:
 
     measured: Measurements
     verdicts: Verdicts
-    model: Model
+    model: MeasurementModel
     values: dict[str, FloatArray]
     effects: FloatArray
 

@@ -16,9 +16,9 @@ from pathlib import Path
 
 from ...acquisition.rig import Rig
 from ...errors import InputError
-from .snapshot import Snapshot, take_snapshot
+from .reduced_file import ReducedFile, reduce_with_copy
 
-Pending = Callable[[], Snapshot]
+Pending = Callable[[], ReducedFile]
 """Waits for a file's snapshot, and returns it or raises its error."""
 
 # A process needs seconds to load Great Expectations, so it must have this much to do.
@@ -43,12 +43,12 @@ def snapshots(
             started = (
                 _submit(executor, rig, path)
                 if size_of(path) <= _MOST_BYTES_TO_HAND_OVER
-                else partial(take_snapshot, path, rig)
+                else partial(reduce_with_copy, path, rig)
                 for path in paths
             )
             yield from _ahead(started, 2 * processes)
     else:
-        yield from (partial(take_snapshot, path, rig) for path in paths)
+        yield from (partial(reduce_with_copy, path, rig) for path in paths)
 
 
 def size_of(path: Path) -> int:
@@ -66,9 +66,9 @@ def _processes_worth_starting(paths: Sequence[Path]) -> int:
 
 def _submit(executor: Executor, rig: Rig, path: Path) -> Pending:
     try:
-        return executor.submit(take_snapshot, path, rig).result
+        return executor.submit(reduce_with_copy, path, rig).result
     except BrokenExecutor:
-        return partial(take_snapshot, path, rig)
+        return partial(reduce_with_copy, path, rig)
 
 
 def _ahead(started: Iterator[Pending], depth: int) -> Iterator[Pending]:

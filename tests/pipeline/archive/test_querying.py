@@ -1,6 +1,6 @@
 import pytest
 
-from hxlab.pipeline.store import query
+from hxlab.pipeline.archive import query
 
 
 @pytest.mark.parametrize(

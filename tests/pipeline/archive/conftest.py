@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from hxlab.pipeline.archiving.ingestion import ingest
-from hxlab.pipeline.store import CertificateContent, issue_certificate, load_points, save_fit
+from hxlab.pipeline.archive import CertificateContent, issue_certificate, load_points, save_fit
+from hxlab.pipeline.archive.ingestion import ingest
 
 # Constant heat capacities and equal end differences give k by hand: see `k_of`.
 RIG = """

@@ -4,11 +4,7 @@ import pytest
 from hxlab.acquisition.journal import preamble
 from hxlab.acquisition.rig import load_rig
 from hxlab.errors import InputError
-from hxlab.pipeline.archiving import snapshot
-from hxlab.pipeline.archiving.ingestion import ingest
-from hxlab.pipeline.archiving.reprocessing import reprocess
-from hxlab.pipeline.run import reduce_file
-from hxlab.pipeline.store import (
+from hxlab.pipeline.archive import (
     exclude,
     load_budget,
     load_points,
@@ -16,8 +12,12 @@ from hxlab.pipeline.store import (
     load_sources,
     load_tests,
     query,
+    reduced_file,
     saving,
 )
+from hxlab.pipeline.archive.ingestion import ingest
+from hxlab.pipeline.archive.reprocessing import reprocess
+from hxlab.pipeline.readings_to_points import reduce_file
 
 
 def test_a_run_comes_back_as_it_was_reduced(empty, coil, hxlab):
@@ -115,16 +115,16 @@ def test_a_journal_that_grew_past_a_torn_line_replaces_its_points(empty):
 
 
 def test_a_file_that_grows_while_it_is_read_is_stored_as_it_was_reduced(empty, monkeypatch):
-    path, pack = empty.table("a.csv", [0.1, 0.2]), snapshot.pack
+    path, pack = empty.table("a.csv", [0.1, 0.2]), reduced_file.pack
     copied = pack(path)
 
     def grow_then_reduce(file, rig, run):
         empty.table("a.csv", [0.1, 0.2, 0.3])
         return reduce_file(file, rig)
 
-    monkeypatch.setattr(snapshot, "pack", lambda *_: copied)
-    monkeypatch.setattr(snapshot, "reduce_file", grow_then_reduce)
-    taken = snapshot.take_snapshot(path, load_rig(empty.rig))
+    monkeypatch.setattr(reduced_file, "pack", lambda *_: copied)
+    monkeypatch.setattr(reduced_file, "reduce_file", grow_then_reduce)
+    taken = reduced_file.reduce_with_copy(path, load_rig(empty.rig))
     assert taken.reduction.points["hot_flow_kg_s"].tolist() == [0.1, 0.2]
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import constants
 
-from hxlab.acquisition.units import Kind, conversion, find_conversion, parse_quantity
+from hxlab.config.units import Kind, conversion, find_conversion, parse_quantity
 from hxlab.errors import InputError
 
 BTU_H = constants.Btu_IT / 3600

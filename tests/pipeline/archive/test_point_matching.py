@@ -1,6 +1,6 @@
 import pandas as pd
 
-from hxlab.pipeline.store.succession import Succession
+from hxlab.pipeline.archive.point_matching import Succession
 
 
 def points(**rows):

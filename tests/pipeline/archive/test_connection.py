@@ -5,9 +5,9 @@ import duckdb
 import pytest
 
 from hxlab.errors import InputError
-from hxlab.pipeline.result import BUDGET_COLUMNS, POINT_COLUMNS
-from hxlab.pipeline.store import DatabaseLockedError, connection, load_points, query, schema
-from hxlab.pipeline.store.glossary import VIEWS
+from hxlab.pipeline.archive import DatabaseLockedError, connection, load_points, query, schema
+from hxlab.pipeline.archive.glossary import VIEWS
+from hxlab.pipeline.reduction_frames import BUDGET_COLUMNS, POINT_COLUMNS
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,0 @@
-"""Work that joins the reduction to the store: ingesting, reprocessing and tracing."""
