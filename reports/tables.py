@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..notes import Note
 from .records import is_missing, to_csv, to_json
 from .units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 
@@ -171,6 +172,12 @@ def print_json(result: Any) -> None:
 def inform(message: str) -> None:
     """Tell the user something on stderr, which keeps stdout for results."""
     Console(stderr=True, soft_wrap=True).print(plain_text(message))
+
+
+def tell(notes: Iterable[Note]) -> None:
+    """Give the user a result's notes, each as a warning or as plain information."""
+    for note in notes:
+        (warn if note.level == "warning" else inform)(note)
 
 
 def warn(message: str) -> None:

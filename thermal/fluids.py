@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -24,6 +24,8 @@ class Fluid(ABC):
     Past `t_range` the properties go on smoothly, so that a solver may overshoot. They mean
     nothing there: test a result with `holds`, or `require` it.
     """
+
+    changes_phase: ClassVar[bool] = False
 
     @property
     def is_gas(self) -> bool:

@@ -22,6 +22,9 @@ from .refusals import (
 )
 from .steam import Steam
 
+Medium = Fluid | Steam
+"""Whatever flows on one side of the wall."""
+
 SETTLED = 1e-11
 """Outlets that move by less than this, in K, agree with the mean cp they were found from."""
 MOST_PASSES = 60
@@ -43,6 +46,19 @@ class Stream:
         if isinstance(self.fluid, Steam):
             return np.full(np.shape(outlet), np.inf)
         return floats(self.flow) * self.fluid.mean_cp(self.inlet, outlet)
+
+    def outlet_after(self, gain: ArrayLike) -> FloatArray:
+        """Return the outlet, °C, once the stream has taken up `gain`, W; a loss is negative."""
+        if isinstance(self.fluid, Steam):
+            return floats(self.inlet) + np.zeros_like(gain)
+        enthalpy = self.fluid.enthalpy(self.inlet) + floats(gain) / floats(self.flow)
+        return floats(self.fluid.temperature(enthalpy))
+
+    def flow_at(self, duty: ArrayLike) -> FloatArray:
+        """Return the flow, kg/s, at a duty in W. A change of phase takes what the duty needs."""
+        if isinstance(self.fluid, Steam):
+            return floats(duty) / self.fluid.latent_heat(self.inlet)
+        return floats(self.flow)
 
     @property
     def t_range(self) -> tuple[float, float]:

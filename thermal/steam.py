@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +55,8 @@ class Steam:
 
     `pressure` is absolute, in Pa, where it is known; `dryness` is the vapour's share at the inlet.
     """
+
+    changes_phase: ClassVar[bool] = True
 
     pressure: float | None = None
     dryness: float = 1.0
