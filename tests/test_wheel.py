@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("acquisition", "cli", "data", "fitting", "pipeline", "reports", "sizing", "thermal")
+FOLDERS = [package.parent.name for package in ROOT.glob("*/__init__.py")]
 
 
 def test_the_wheel_holds_every_source_and_data_file_and_nothing_else(tmp_path):
