@@ -1,9 +1,9 @@
 """Properties of the fluids on either side of the wall, on arrays, in SI and °C."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .arrays import BoolArray, FloatArray, floats, kelvin
+from .medium import Medium
 from .psychrometrics import MOLAR_MASS_RATIO
 from .steam import saturation_pressure, saturation_temperature, seuif97
 
@@ -18,23 +19,12 @@ ATMOSPHERE = 101_325.0
 _GAS_CONSTANT_OF_AIR = 287.05
 
 
-class Fluid(ABC):
+class Fluid(Medium):
     """A single-phase fluid.
 
     Past `t_range` the properties go on smoothly, so that a solver may overshoot. They mean
     nothing there: test a result with `holds`, or `require` it.
     """
-
-    changes_phase: ClassVar[bool] = False
-
-    @property
-    def is_gas(self) -> bool:
-        return False
-
-    @property
-    @abstractmethod
-    def t_range(self) -> tuple[float, float]:
-        """The temperatures, °C, between which the fluid keeps its phase and its data hold."""
 
     @abstractmethod
     def enthalpy(self, t: ArrayLike) -> FloatArray:
@@ -66,6 +56,9 @@ class Fluid(ABC):
         close = np.abs(t1 - t2) < 1e-6
         secant = (self.enthalpy(t1) - self.enthalpy(t2)) / np.where(close, 1.0, t1 - t2)
         return np.where(close, self.cp(t1), secant) if close.any() else secant
+
+    def outlet_after(self, flow: ArrayLike, inlet: ArrayLike, gain: ArrayLike) -> FloatArray:
+        return floats(self.temperature(self.enthalpy(inlet) + floats(gain) / floats(flow)))
 
     def holds(self, t: ArrayLike) -> BoolArray:
         """Tell which temperatures are inside `t_range`."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import HxlabError, InputError
 from .arrangements import Arrangement, Counterflow, parse_arrangement
 from .arrays import FloatArray, floats
-from .fluids import Fluid
+from .medium import Medium
 from .refusals import (
     ThermalWarning,
     UnreachableError,
@@ -20,10 +20,6 @@ from .refusals import (
     describe_excess,
     refuse_gaps,
 )
-from .steam import Steam
-
-Medium = Fluid | Steam
-"""Whatever flows on one side of the wall."""
 
 SETTLED = 1e-11
 """Outlets that move by less than this, in K, agree with the mean cp they were found from."""
@@ -37,33 +33,26 @@ class Stream:
     Steam stays at `inlet`, its condensing temperature, and its `flow` is not used.
     """
 
-    fluid: Fluid | Steam
+    fluid: Medium
     flow: ArrayLike
     inlet: ArrayLike
 
     def capacity_rate(self, outlet: ArrayLike) -> FloatArray:
-        """Return W, in W/K, between the inlet and `outlet`; infinite for condensing steam."""
-        if isinstance(self.fluid, Steam):
-            return np.full(np.shape(outlet), np.inf)
-        return floats(self.flow) * self.fluid.mean_cp(self.inlet, outlet)
+        """Return W, in W/K, between the inlet and `outlet`; infinite for a change of phase."""
+        return self.fluid.capacity_rate(self.flow, self.inlet, outlet)
 
     def outlet_after(self, gain: ArrayLike) -> FloatArray:
         """Return the outlet, °C, once the stream has taken up `gain`, W; a loss is negative."""
-        if isinstance(self.fluid, Steam):
-            return floats(self.inlet) + np.zeros_like(gain)
-        enthalpy = self.fluid.enthalpy(self.inlet) + floats(gain) / floats(self.flow)
-        return floats(self.fluid.temperature(enthalpy))
+        return self.fluid.outlet_after(self.flow, self.inlet, gain)
 
     def flow_at(self, duty: ArrayLike) -> FloatArray:
         """Return the flow, kg/s, at a duty in W. A change of phase takes what the duty needs."""
-        if isinstance(self.fluid, Steam):
-            return floats(duty) / self.fluid.latent_heat(self.inlet)
-        return floats(self.flow)
+        return self.fluid.flow_at(self.flow, self.inlet, duty)
 
     @property
     def t_range(self) -> tuple[float, float]:
         """The temperatures, °C, between which the fluid keeps its phase and its data hold."""
-        return (0.0, 373.9) if isinstance(self.fluid, Steam) else self.fluid.t_range
+        return self.fluid.t_range
 
     def out_of_range(self, name: str, inlet: float, outlet: float) -> HxlabError | None:
         """Return the error for a stream that enters, or would leave, outside `t_range`."""

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .arrays import FloatArray, floats
+from .medium import PhaseChange
 
 # A compiled module with no type information, which an import statement would show as empty.
 seuif97 = import_module("seuif97")
@@ -50,13 +50,11 @@ def _saturated_enthalpy(t: ArrayLike, dryness: float) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class Steam:
+class Steam(PhaseChange):
     """Steam that condenses at one temperature, so its heat capacity rate is infinite.
 
     `pressure` is absolute, in Pa, where it is known; `dryness` is the vapour's share at the inlet.
     """
-
-    changes_phase: ClassVar[bool] = True
 
     pressure: float | None = None
     dryness: float = 1.0
@@ -68,9 +66,13 @@ class Steam:
             )
 
     @property
-    def is_gas(self) -> bool:
-        """False: what leaves, and what a volume meter sees, is the condensate."""
-        return False
+    def fixed_temperature(self) -> float | None:
+        """Saturation at `pressure`, °C, or None where no pressure is stated."""
+        return None if self.pressure is None else float(saturation_temperature(self.pressure))
+
+    @property
+    def t_range(self) -> tuple[float, float]:
+        return 0.0, 373.9
 
     def latent_heat(self, t: ArrayLike) -> FloatArray:
         """Return the heat, J/kg, that the steam gives up in condensing at `t` °C."""
