@@ -14,7 +14,8 @@ from ..pipeline.archive.connection import Database
 from ..pipeline.archive.glossary import meaning, unit_of
 from ..pipeline.archive.listing import copy_to_parquet, load_view, view_columns
 from ..pipeline.archive.selection import EVERYTHING, Selection
-from .records import is_missing, plain, to_csv
+from ..plain_values import is_missing, plain
+from .records import to_csv
 
 _SUFFIXES = (".parquet", ".csv", ".xlsx")
 _SHEET_ROWS = 2**20

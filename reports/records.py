@@ -1,46 +1,16 @@
 """JSON and CSV for programs: full precision, null for what is missing, and text kept as text."""
 
 import json
-import math
 import re
-from collections.abc import Mapping
-from datetime import date, time, timedelta
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..plain_values import plain
+
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
-
-
-def is_missing(value: Any) -> bool:
-    """Tell whether a scalar is any of the spellings of "no value"."""
-    return value is None or (pd.api.types.is_scalar(value) and bool(pd.isna(value)))
-
-
-def plain(value: Any) -> Any:
-    """Return `value` in the types that JSON has; a frame becomes a list of objects."""
-    if isinstance(value, pd.DataFrame):
-        return plain(value.to_dict("records"))
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if is_missing(value):
-        return None
-    if isinstance(value, float | Decimal):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, timedelta):
-        return value.total_seconds()
-    if isinstance(value, bytes | bytearray):
-        return value.hex()
-    return value if isinstance(value, str | int) else str(value)
 
 
 def to_json(value: Any) -> str:

@@ -15,7 +15,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ..notes import Note
-from .records import is_missing, to_csv, to_json
+from ..plain_values import is_missing
+from .records import to_csv, to_json
 from .units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 
 OutputFormat = Literal["table", "json", "csv"]
