@@ -10,11 +10,12 @@ import pandas as pd
 from ..acquisition.readings import Readings, frame_readings, open_readings
 from ..acquisition.rig import Rig
 from ..acquisition.rig.rules import assumptions
+from ..config.quantities import QUANTITIES, names_in
 from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
 from .measurements import Measurements, measure
 from .reduction import reduce_arrays
-from .reduction_frames import DERIVED, MEASURED, POINT_COLUMNS, STANDARD, Reduction
+from .reduction_frames import POINT_COLUMNS, Reduction
 from .standard import find_partners, outlet_rules, standard_values
 from .uncertainty.propagation import (
     MeasurementModel,
@@ -46,7 +47,7 @@ def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
     partners = find_partners(values, rig, (values["ua_w_k"] > 0) & (flows > 0))
     values |= standard_values(inputs, values, rig, partners)
-    columns = {name: values[name] for name in (*MEASURED, *DERIVED, *STANDARD)}
+    columns = {name: values[name] for name in QUANTITIES}
     return means.filter(["point"]).assign(**columns)
 
 
@@ -122,9 +123,10 @@ def analyse(source: Readings) -> Analysis:
 
 
 def _results(values: dict[str, FloatArray], rig: Rig) -> Iterator[str]:
-    yield from (*DERIVED, *STANDARD)
+    yield from names_in("derived", "standard")
     yield from (name for name in values if name.endswith("_u95"))
-    yield from (name for name in MEASURED if rig.from_balance and name.startswith(rig.from_balance))
+    if rig.from_balance:
+        yield from (name for name in names_in("measured") if name.startswith(rig.from_balance))
 
 
 def _test_times(measured: Measurements) -> pd.Series:

@@ -4,17 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-MEASURED = (
-    *("hot_in_c", "hot_out_c", "cold_in_c", "cold_out_c", "hot_flow_kg_s", "cold_flow_kg_s"),
-    *("hot_dp_pa", "cold_dp_pa", "barometer_pa", "humidity_kg_kg"),
-)
-DERIVED = (
-    *("q_hot_w", "q_cold_w", "q_w", "balance_pct", "dt_mean_k"),
-    *("ua_w_k", "k_w_m2k", "effectiveness", "ntu"),
-)
-STANDARD = ("eta", "cold_out_std_c", "cold_flow_std_kg_s", "q_std_w", "k_std_w_m2k")
-UNCERTAIN = (*MEASURED[:8], *DERIVED, *STANDARD)
-"""The values that have a `<name>_u95` in `points`, and a column in `budget`."""
+from ..config.quantities import QUANTITIES, UNCERTAIN
 
 POINT_COLUMNS = (
     "exchanger",
@@ -24,9 +14,7 @@ POINT_COLUMNS = (
     "status",  # ok, warning or rejected
     "flags",  # a list of stable codes
     "notes",  # their causes in words; empty if there are none
-    *MEASURED,
-    *DERIVED,
-    *STANDARD,
+    *QUANTITIES,
     *(f"{name}_u95" for name in UNCERTAIN),
     "missing_u",  # a list of the sources that state no uncertainty
     "from_balance",  # the channel that the heat balance stood in for, or null
@@ -44,38 +32,46 @@ PROBLEM_COLUMNS = ("line", "code", "message")
 
 @dataclass(frozen=True)
 class Reduction:
-    """One file reduced with one rig file. A frame that does not apply is empty."""
+    """One file reduced with one rig file, as `reduce_file` returns it.
 
-    points: pd.DataFrame
-    """One row for each point, with `POINT_COLUMNS`. A rejected point has no derived values."""
+    Values are in SI, with temperatures in °C. A frame that does not apply is empty.
 
-    readings: pd.DataFrame
-    """The rows behind the points: `line`, `point`, each sensor in SI, and `time_s` and `time`
-    where the file has them."""
+    Args:
+        points: one row for each point, with the columns of docs/schema.md from `exchanger` to
+            `end_s`. A rejected point has no derived values.
+        readings: the rows behind the points: `line`, `point`, each sensor, and `time_s` and
+            `time` where the file has them.
+        averages: `point`, `channel`, `unit`, and the `count`, `mean` and `sd` of its readings.
+        checks: one row for each expectation of the validation suite: `flag`, `severity`,
+            `expectation`, `column`, and how many values were `checked` and `failed`.
+        budget: one row for each usable point and source of uncertainty: `run`, `point`,
+            `source`, `kind`, `dof`, and each value that has a `_u95`. There it holds the signed
+            change, in the value's unit, that one standard uncertainty of the source causes, or
+            NaN if the value rests on a source that states none. `kind` is "sensor" for an error
+            that all points share, and "scatter" for one that is new at each point.
+        windows: the steady windows of a time series: `point`, `start_s`, `end_s`, whether it is
+            `steady`, how many `spikes` were left out, and a `note`.
+        trace: a time series thinned for plotting: `time_s`, `channel`, `value` and `spike`.
+        offsets: the zero check: each `sensor`, its `offset_k` from the others in K, and whether
+            it was `corrected`.
+        problems: what the user should know about the file: `line`, which may be null, a stable
+            `code` and a `message`.
 
-    averages: pd.DataFrame
-    """`point`, `channel`, `unit`, `count`, `mean` and `sd` of the readings, in SI."""
-
-    checks: pd.DataFrame
-    """One row for each expectation of the validation suite, with `CHECK_COLUMNS`."""
-
-    budget: pd.DataFrame
-    """One row for each usable point and source of uncertainty, with `BUDGET_COLUMNS`.
-
-    A value is the signed change that one standard uncertainty of the source causes, and NaN if
-    it rests on a source that states none. `kind` is "sensor" for an error that all points share,
-    and "scatter" for one that is new at each point.
+    >>> from hxlab.acquisition import load_rig
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import reduce_file
+    >>> coil = example_folder("coil")
+    >>> reduction = reduce_file(coil / "points.csv", load_rig(coil / "rig.toml"))
+    >>> len(reduction.points), reduction.windows.empty
+    (9, True)
     """
 
+    points: pd.DataFrame
+    readings: pd.DataFrame
+    averages: pd.DataFrame
+    checks: pd.DataFrame
+    budget: pd.DataFrame
     windows: pd.DataFrame
-    """The steady windows of a time series: `point`, `start_s`, `end_s`, `steady`, `spikes`
-    and `note`."""
-
     trace: pd.DataFrame
-    """A time series thinned for plotting: `time_s`, `channel`, `value` and `spike`."""
-
     offsets: pd.DataFrame
-    """The zero check: `sensor`, `offset_k` from the others, and whether it was `corrected`."""
-
     problems: pd.DataFrame
-    """What the user should know about the file, with `PROBLEM_COLUMNS`; `line` may be null."""

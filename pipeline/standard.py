@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..acquisition.rig import Rig
+from ..config.quantities import names_in
 from ..thermal.arrays import BoolArray, FloatArray, kelvin
 from ..thermal.steam import Steam
 from .reduction import driving_temperatures
-from .reduction_frames import STANDARD
 from .streams import Values
 
 Partners = NDArray[np.intp]
@@ -74,7 +74,7 @@ def standard_values(
     """
     standard = rig.standard
     if standard is None:
-        return dict.fromkeys(STANDARD, np.full(partners.size, np.nan))
+        return dict.fromkeys(names_in("standard"), np.full(partners.size, np.nan))
     with np.errstate(all="ignore"):
         ratio = _rise_ratio(values, standard.hot_mean, partners)
         outlet = standard.cold_in + ratio * (standard.hot_mean - standard.cold_in)

@@ -1,5 +1,7 @@
 """What each view and column means. A name means the same in every view, so it is told once."""
 
+from ...config.quantities import QUANTITIES
+
 VIEWS = {
     "exchangers": "One row for each exchanger, as its latest rig file describes it.",
     "runs": "One row for each run: a source file of one exchanger, in its current revision.",
@@ -20,34 +22,7 @@ VIEWS = {
     "cleanings": "When each exchanger was cleaned.",
 }
 
-_QUANTITIES = {
-    "hot_in_c": "Hot inlet temperature, °C.",
-    "hot_out_c": "Hot outlet temperature, °C.",
-    "cold_in_c": "Cold inlet temperature, °C.",
-    "cold_out_c": "Cold outlet temperature, °C.",
-    "hot_flow_kg_s": "Hot mass flow, kg/s.",
-    "cold_flow_kg_s": "Cold mass flow, kg/s.",
-    "hot_dp_pa": "Pressure drop of the hot stream, Pa.",
-    "cold_dp_pa": "Pressure drop of the cold stream, Pa.",
-    "barometer_pa": "Barometric pressure, Pa.",
-    "humidity_kg_kg": "Humidity, kg of water per kg of dry air.",
-    "q_hot_w": "Heat given by the hot stream, W.",
-    "q_cold_w": "Heat taken by the cold stream, W.",
-    "q_w": "Duty, W: the mean of the two sides where both are measured.",
-    "balance_pct": "Hot less cold duty, % of the duty; null where there is nothing to check.",
-    "dt_mean_k": "Mean temperature difference, K.",
-    "ua_w_k": "Conductance UA, W/K.",
-    "k_w_m2k": "Overall heat transfer coefficient, W/(m²·K).",
-    "effectiveness": "Effectiveness, on the smaller capacity rate.",
-    "ntu": "Number of transfer units, on the smaller capacity rate.",
-    "eta": "η: the duty at standard conditions over the duty measured.",
-    "cold_out_std_c": "Cold outlet temperature at standard conditions, °C.",
-    "cold_flow_std_kg_s": "Cold mass flow at standard conditions, kg/s.",
-    "q_std_w": "Duty at standard conditions, W.",
-    "k_std_w_m2k": "Overall coefficient at standard conditions, W/(m²·K).",
-}
-
-_COLUMNS = _QUANTITIES | {
+_COLUMNS = {name: quantity.meaning for name, quantity in QUANTITIES.items()} | {
     "exchanger": "The exchanger's id in the rig file.",
     "description": "What the exchanger is.",
     "manufacturer": "Who made the exchanger.",
@@ -136,27 +111,12 @@ _COLUMNS = _QUANTITIES | {
     "recorded_at": "When the cleaning was recorded, UTC.",
 }
 
-
-# Longer endings come first, since "_w_k" also ends in "_k".
-_UNITS = {
-    "_w_m2k": "W/(m²·K)",
-    "_kg_kg": "kg/kg",
-    "_kg_s": "kg/s",
-    "_w_k": "W/K",
-    "_bytes": "bytes",
-    "_pct": "%",
-    "_m2": "m²",
-    "_pa": "Pa",
-    "_c": "°C",
-    "_k": "K",
-    "_w": "W",
-    "_s": "s",
-}
+_OTHER_UNITS = {"area_m2": "m²", "size_bytes": "bytes", "time_s": "s", "start_s": "s", "end_s": "s"}
 
 
 def meaning(view: str, column: str) -> str:
     """Return the comment of a view's column."""
-    if view == "budgets" and column in _QUANTITIES:
+    if view == "budgets" and column in QUANTITIES:
         return f"The signed change in {column} from one standard uncertainty of the source."
     if view == "exclusions" and column == "point":
         return "The excluded point, or null for a whole run."
@@ -166,6 +126,6 @@ def meaning(view: str, column: str) -> str:
 
 
 def unit_of(column: str) -> str:
-    """Return the unit that a column's name ends in, spelt out; empty if it has none."""
+    """Return a column's unit, spelt out; empty if it has none."""
     base = column.removesuffix("_u95")
-    return next((unit for ending, unit in _UNITS.items() if base.endswith(ending)), "")
+    return QUANTITIES[base].unit if base in QUANTITIES else _OTHER_UNITS.get(base, "")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -22,6 +23,7 @@ from .sql import Connection, identifier, insert, next_number, registered, table_
 Cause = Literal["new", "rig", "details", "grown", "edited", "reprocessed"]
 
 _ROW_COLUMNS = ("line", "point", "time_s", "time")
+_HEADING_COLUMNS = ("exchanger", "run")
 _LIST_COLUMNS = ("flags", "missing_u")
 
 
@@ -139,7 +141,7 @@ def _save_points(connection: Connection, revision: Revision, points: pd.DataFram
 
 def _save_readings(connection: Connection, revision: Revision, readings: pd.DataFrame) -> None:
     readout = f"[{', '.join(map(identifier, revision.sensors))}]::DOUBLE[]"
-    _save_frame(connection, revision, "readings", readings, {"readout": readout})
+    _save_frame(connection, revision, "readings", readings, {"readout": readout}, revision.sensors)
 
 
 def _save_frame(
@@ -148,11 +150,18 @@ def _save_frame(
     table: str,
     rows: pd.DataFrame,
     expressions: dict[str, str] | None = None,
+    kept_elsewhere: Sequence[str] = _HEADING_COLUMNS,
 ) -> None:
+    """Insert `rows`, each of whose columns must be in the table or be `kept_elsewhere`."""
     if rows.empty:
         return
-    wanted = table_columns(connection, f"private.{table}")
-    columns = {name: identifier(name) for name in wanted if name in rows} | (expressions or {})
+    columns = {name: identifier(name) for name in rows if name not in kept_elsewhere}
+    if unknown := sorted(columns.keys() - table_columns(connection, f"private.{table}")):
+        raise RuntimeError(
+            f"The table private.{table} has no column for {', '.join(unknown)}. "
+            "Add a migration to pipeline/archive/migrations/."
+        )
+    columns |= expressions or {}
     selected = ", ".join(f"{value} AS {identifier(name)}" for name, value in columns.items())
     with registered(connection, "incoming", rows):
         connection.execute(

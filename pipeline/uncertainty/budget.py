@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...acquisition.readings import open_readings
 from ...acquisition.rig import Rig
+from ...config.quantities import UNCERTAIN
 from ...errors import InputError, suggest
 from ..readings_to_points import analyse
-from ..reduction_frames import UNCERTAIN
 from .sampling import compare_intervals, sample_point
 
 

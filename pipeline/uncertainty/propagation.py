@@ -12,11 +12,11 @@ import pandas as pd
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
+from ...config.quantities import UNCERTAIN
 from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..reduction import reduce_arrays
-from ..reduction_frames import UNCERTAIN
 from ..standard import Partners, standard_values
 from ..streams import Values, meter_reynolds, settings_of
 

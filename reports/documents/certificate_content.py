@@ -10,7 +10,7 @@ from ...sizing.certification.assessment import Assessment, RegimeVerdict
 from ...sizing.certification.manifest import Manifest
 from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure
-from ..points import MEASURED_TITLES
+from ..points import measured_columns
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sections
 from .description import (
@@ -43,7 +43,6 @@ _RULES = {
         "risk that the true duty is below the limit is up to 50 %."
     ),
 }
-_CONDITIONS = {"regime": "regime", **MEASURED_TITLES}
 
 
 @dataclass(frozen=True)
@@ -185,8 +184,7 @@ def _decision(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
 
 def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     regimes, _ = decision_table(assessment)
-    titles = {name: title for name, title in _CONDITIONS.items() if regimes.loc[:, name].count()}
-    yield TableBlock.of(regimes, titles, units)
+    yield TableBlock.of(regimes, {"regime": "regime", **measured_columns(regimes)}, units)
     note = f"The outlets are predicted for the {_state(assessment)} item."
     if any(regime.pressure_drops for regime in assessment.regimes):
         note += " Pressure drops are those of the item as tested, and are not certified."

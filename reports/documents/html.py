@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig
 from ...config.files import write_atomically
+from ...config.quantities import TITLES
 from ...errors import InputError
 from ...pipeline.archive.connection import Database
 from ...pipeline.archive.selection import EVERYTHING, Selection
@@ -19,7 +20,6 @@ from ...pipeline.uncertainty.budget import main_value
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrangements import SIDES
 from ..plots.figures import COLD, new_figure
-from ..points import TITLES
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
 from .description import (

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...acquisition.rig import Rig
+from ...config.quantities import TITLES
 from ...pipeline.reduction_frames import Reduction
 from ...pipeline.uncertainty.budget import budget_shares, main_value
 from ...sizing.certification.campaign import Campaign
 from ...thermal.arrays import floats
 from ..plots.figures import COLD, GREY, HOT, literal, new_figure
 from ..plots.trace import trace_figure
-from ..points import TITLES
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Plot, TableBlock, Text
 from .description import counted, spoken

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..points import TITLES
+from ...config.quantities import TITLES
 from ..tables import OutputFormat, print_facts, print_frame, print_json, warn
 from ..units import UnitSystem, decimals_for, display_unit
 

@@ -4,23 +4,21 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from ...config.quantities import titles
 from ...fitting.comparison import Comparison
 from ...fitting.law import Fit
 from ...fitting.planning import Plan
 from ...fitting.wilson_films import film_coefficients
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
+from ..points import present
 from ..tables import OutputFormat, print_facts, print_frame, print_json
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 
-_FLOWS = {"hot_flow_kg_s": "hot flow", "cold_flow_kg_s": "cold flow"}
+_FLOWS = titles("hot_flow_kg_s", "cold_flow_kg_s")
 _PREDICTED = {
-    "k_w_m2k": "k",
-    "ua_w_k": "UA",
+    **titles("k_w_m2k", "ua_w_k"),
     "q_w": "duty",
-    "hot_out_c": "hot out",
-    "cold_out_c": "cold out",
-    "hot_dp_pa": "hot Δp",
-    "cold_dp_pa": "cold Δp",
+    **titles("hot_out_c", "cold_out_c", "hot_dp_pa", "cold_dp_pa"),
 }
 FILM_TITLES = {
     "side": "side",
@@ -69,19 +67,15 @@ def ranking_table(ranking: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"model": ranking["model"], **shown, "note": notes})
 
 
-def _present(frame: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
-    return {n: t for n, t in titles.items() if n in frame and bool(frame[n].notna().any())}
-
-
 def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> None:
     """Print one prediction in full, or several as a catalogue table."""
     row = predicted.iloc[0].to_dict()
-    conditions = {"hot_in_c": "hot in", "cold_in_c": "cold in"}
+    conditions = titles("hot_in_c", "cold_in_c")
     if len(predicted) == 1:
         conditions = _FLOWS | conditions
     at = [
         f"{title} {display_unit(name, units).text(row[name])}"
-        for name, title in _present(predicted, conditions).items()
+        for name, title in present(predicted, conditions).items()
     ]
     facts = [
         ("Law", f"{equation(law, units)}\n{equation_units(law, units)}"),
@@ -90,7 +84,7 @@ def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> No
     facts += [("At", "\n".join(map(", ".join, filter(None, [at[:-2], at[-2:]]))))] if at else []
     facts += [("Intervals", f"95 %, from {law.interval_covers}")]
     print_facts(facts, title=f"{law.exchanger}: {law.model} law of measured {law.symbol}")
-    values = _present(predicted, _PREDICTED)
+    values = present(predicted, _PREDICTED)
     if len(predicted) == 1:
         print_frame(pd.DataFrame([_spelled_out(row, *each, units) for each in values.items()]))
     else:
@@ -124,7 +118,7 @@ def _print_catalogue(predicted: pd.DataFrame, values: dict[str, str], units: Uni
     chief = "q_w" if "q_w" in values else next(iter(values))
     low, high = _interval_names(chief)
     shown = predicted.assign(width_pct=50 * (predicted[high] - predicted[low]) / predicted[chief])
-    columns = _present(predicted, _FLOWS)
+    columns = present(predicted, _FLOWS)
     for name, title in values.items():
         columns |= {name: title, "width_pct": "±"} if name == chief else {name: title}
     if not predicted["in_tested_region"].to_numpy().all():
@@ -147,7 +141,7 @@ def print_comparison(comparison: Comparison, units: UnitSystem) -> None:
     print_facts(facts, title=f"Laws of {reference.symbol}")
     columns = {
         "law": "law",
-        **_present(comparison.differences, _FLOWS),
+        **present(comparison.differences, _FLOWS),
         "difference_pct": "gain",
         "difference_low_pct": "low",
         "difference_high_pct": "high",
@@ -177,5 +171,5 @@ def print_plan(planned: Plan, model: str, units: UnitSystem) -> None:
     if law is not None:
         facts.append(("Worst so far", f"± {planned.worst_so_far_pct:.1f} % over these ranges"))
     print_facts(facts, title=f"Tests for a {model} law")
-    columns = {"test": "test", **_present(tests, _FLOWS), "worst_interval_pct": "worst interval ±"}
+    columns = {"test": "test", **present(tests, _FLOWS), "worst_interval_pct": "worst interval ±"}
     print_frame(tests, columns=columns, units=units)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...config.quantities import titles
 from ...thermal.arrangements import Counterflow
 from ...thermal.arrays import floats
 from ...thermal.operating_point import OperatingPoint, Terminals
@@ -17,18 +18,16 @@ _COMPARED = {
     "arrangement": "arrangement",
     "dt_mean_k": "mean difference",
     "correction": "correction F",
-    "ntu": "NTU",
+    **titles("ntu"),
     "effectiveness_limit": "effectiveness limit",
     "remark": "",
 }
 _SECTION = {
     "section": "section",
     "flow": "flow",
-    "hot_in_c": "hot in",
-    "hot_out_c": "hot out",
+    **titles("hot_in_c", "hot_out_c"),
     "hot_drop_k": "drop",
-    "cold_in_c": "cold in",
-    "cold_out_c": "cold out",
+    **titles("cold_in_c", "cold_out_c"),
     "cold_rise_k": "rise",
 }
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ...config.files import write_atomically
+from ...config.quantities import titles
 from ...errors import InputError
 from ...pipeline.archive.loading import RunSource
 from ...pipeline.archive.provenance import Provenance
@@ -38,9 +39,9 @@ def print_provenance(provenance: Provenance, output: OutputFormat, units: UnitSy
 
 def _facts(point: dict[Any, Any], source: RunSource, units: UnitSystem) -> list[tuple[str, str]]:
     revision = source.revision
-    results = {"Q": "q_w", "UA": "ua_w_k", "k": "k_w_m2k"}
+    results = titles("q_w", "ua_w_k", "k_w_m2k")
     values = (
-        f"{title} {display_unit(name, units).text(point[name])}" for title, name in results.items()
+        f"{title} {display_unit(name, units).text(point[name])}" for name, title in results.items()
     )
     state = "superseded" if point["superseded"] else "current"
     facts = {

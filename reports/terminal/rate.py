@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ...config.quantities import titles
 from ...sizing.rating.three_streams import ThreeStreamResult
 from ...sizing.rating.two_streams import TwoStreamResult
 from ..tables import OutputFormat, print_facts, print_frame, warn
@@ -13,14 +14,11 @@ from .mtd import print_sections
 _TWO_STREAMS = {
     "arrangement": "arrangement",
     "q_w": "duty",
-    "hot_out_c": "hot out",
-    "cold_out_c": "cold out",
+    **titles("hot_out_c", "cold_out_c"),
     "turn_c": "turn",
     "dt_mean_k": "mean difference",
     "effectiveness": "effect.",
-    "ntu": "NTU",
-    "hot_flow_kg_s": "hot flow",
-    "cold_flow_kg_s": "cold flow",
+    **titles("ntu", "hot_flow_kg_s", "cold_flow_kg_s"),
 }
 _THREE_STREAMS = {
     "stream": "stream",

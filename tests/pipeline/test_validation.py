@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from hxlab.config.quantities import names_in
 from hxlab.errors import InputError
 from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
-from hxlab.pipeline.reduction_frames import DERIVED
 from hxlab.pipeline.validation.suite import Check, Verdicts
 
 FAULTS = [
@@ -30,7 +30,7 @@ def test_each_fault_rejects_its_own_point_with_one_flag_and_its_cause(water_rig,
     for (_, flag, words), point in zip(FAULTS, points.itertuples(), strict=False):
         assert (point.status, point.flags) == ("rejected", [flag])
         assert words in point.notes
-    assert points[list(DERIVED)][:-1].isna().all(axis=None)
+    assert points[list(names_in("derived"))][:-1].isna().all(axis=None)
     assert points.status.iloc[-1] == "ok"
 
 
