@@ -9,10 +9,6 @@ from pathlib import Path
 from ..errors import InputError, suggest
 
 _MOST_TEXT_BYTES = 16 * 2**20
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
@@ -24,6 +20,13 @@ def unreadable(path: Path, error: OSError) -> InputError:
     neighbours = [other.name for other in path.parent.glob(f"*{path.suffix}")]
     advice = suggest(path.name, sorted(neighbours), most=5) if neighbours else "Check the path."
     return InputError(f"{path}: there is no such file. {advice}")
+
+
+def wide_encoding_marked(start: bytes) -> str | None:
+    """Return UTF-16 or UTF-32, if a file starts with the byte-order mark of either."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    return "utf-16" if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else None
 
 
 def read_text(path: str | Path) -> str:
@@ -40,7 +43,7 @@ def read_text(path: str | Path) -> str:
 
 
 def _decode(raw: bytes, path: Path) -> str:
-    encoding = next((name for marks, name in _BYTE_ORDER_MARKS if raw.startswith(marks)), None)
+    encoding = wide_encoding_marked(raw)
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:

@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial, reduce
 from operator import getitem
 from pathlib import Path
@@ -32,15 +33,30 @@ class SettingError(InputError):
         self.key = key
 
 
+@contextmanager
+def blame(*key: str | int) -> Iterator[None]:
+    """Lay any bad input of the block on the setting at `key`, or on one inside it."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(str(error), *key, *getattr(error, "key", ())) from None
+
+
 class Section(BaseModel):
     """One table of a settings file: immutable, and strict about unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    shorthand: ClassVar[tuple[str, Any]] = ("", ())
+    """The key whose value may stand for the whole table, and the types that are taken so."""
+
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, table: Any) -> Any:
-        if isinstance(table, Mapping) and cls.model_config.get("extra") == "forbid":
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            key, types = cls.shorthand
+            return {key: table} if isinstance(table, types) else table
+        if cls.model_config.get("extra") == "forbid":
             keys = [field.alias or name for name, field in cls.model_fields.items()]
             for key in table:
                 if key not in keys:

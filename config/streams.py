@@ -100,11 +100,17 @@ class StreamSettings(Section):
 
     @property
     def condenses(self) -> bool:
+        """Whether this is steam. For what holds of any such medium, ask `changes_phase`."""
         return self.fluid.name == "steam"
 
     @property
     def changes_phase(self) -> bool:
+        """Whether the stream stays at one temperature, so that the duty sets its flow."""
         return self.condenses
+
+    def metered_fluid(self) -> Fluid:
+        """Return what a flow meter or a manometer's leg holds: of steam, the condensate."""
+        return fluid if isinstance(fluid := self.make_fluid(), Fluid) else Water()
 
     def make_fluid(self) -> Fluid | Steam:
         """Return the fluid. A gauge pressure is taken over the standard atmosphere."""

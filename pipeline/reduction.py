@@ -6,7 +6,6 @@ from ..acquisition.rig import Rig
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air
-from ..thermal.steam import Steam
 from .streams import StreamState, Values, measured_humidity, stream_state
 
 _GAINS = {"hot": -1.0, "cold": 1.0}
@@ -29,19 +28,10 @@ def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
         return values | _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
 
 
-def _heat_per_kg(stream: StreamState, side: Side) -> FloatArray:
-    outlet = stream.outlet
-    assert outlet is not None
-    if isinstance(stream.fluid, Steam):
-        assert stream.condensing is not None
-        return stream.fluid.heat_released(stream.condensing, stream.inlet, outlet)
-    return _GAINS[side] * (stream.fluid.enthalpy(outlet) - stream.fluid.enthalpy(stream.inlet))
-
-
 def _close_balance(streams: dict[Side, StreamState], inputs: Values) -> dict[str, FloatArray]:
     cp_factors = {side: inputs.get(f"{side}_cp", 1.0) for side in SIDES}
     duties = {
-        side: stream.flow * _heat_per_kg(stream, side) * cp_factors[side]
+        side: stream.flow * _GAINS[side] * stream.gain_per_kg * cp_factors[side]
         for side, stream in streams.items()
         if stream.flow is not None and stream.outlet is not None
     }
@@ -49,12 +39,12 @@ def _close_balance(streams: dict[Side, StreamState], inputs: Values) -> dict[str
     imbalance = duties["hot"] - duties["cold"] if len(duties) == 2 else np.nan
     values = {"q_w": duty, "balance_pct": 100 * imbalance / duty}
     for side, stream in streams.items():
-        flow, outlet = _flow_and_outlet(stream, side, duty / cp_factors[side])
-        cp = (
-            np.inf
-            if isinstance(stream.fluid, Steam)
-            else stream.fluid.mean_cp(stream.inlet, outlet)
-        )
+        # Whichever of the two was not measured is such that the stream carries the duty.
+        gain = _GAINS[side] * duty / cp_factors[side]
+        flow = gain / stream.gain_per_kg if stream.flow is None else stream.flow
+        if (outlet := stream.outlet) is None:
+            outlet = stream.fluid.outlet_after(flow, stream.inlet, gain)
+        cp = stream.fluid.mean_cp(stream.inlet, outlet)
         values |= {
             f"q_{side}_w": duties.get(side, duty),
             f"{side}_flow_kg_s": flow,
@@ -62,21 +52,9 @@ def _close_balance(streams: dict[Side, StreamState], inputs: Values) -> dict[str
             f"{side}_out_c": outlet,
             f"{side}_capacity_w_k": flow * cp * cp_factors[side],
         }
-        if stream.condensing is not None:
-            values["condensing_c"] = stream.condensing
+        if stream.saturation is not None:
+            values[f"{side}_saturation_c"] = stream.saturation
     return values
-
-
-def _flow_and_outlet(
-    stream: StreamState, side: Side, duty: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Return both, filling in whichever was not measured so that the stream carries `duty`."""
-    flow = duty / _heat_per_kg(stream, side) if stream.flow is None else stream.flow
-    if stream.outlet is not None:
-        return flow, stream.outlet
-    assert not isinstance(stream.fluid, Steam)
-    enthalpy = stream.fluid.enthalpy(stream.inlet) + _GAINS[side] * duty / flow
-    return flow, stream.fluid.temperature(enthalpy)
 
 
 def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str, FloatArray]:
@@ -96,10 +74,14 @@ def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str,
 def driving_temperatures(values: Values) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Return hot in, hot out, cold in and cold out as the wall sees them.
 
-    Steam drives the transfer at its condensing temperature, whatever its superheat or subcooling.
+    A change of phase drives the transfer at saturation, whatever the superheat or subcooling.
     """
-    hot_in, hot_out = (values.get("condensing_c", values[end]) for end in ("hot_in_c", "hot_out_c"))
-    return hot_in, hot_out, values["cold_in_c"], values["cold_out_c"]
+    hot_in, hot_out, cold_in, cold_out = (
+        values.get(f"{side}_saturation_c", values[f"{side}_{end}_c"])
+        for side in SIDES
+        for end in ("in", "out")
+    )
+    return hot_in, hot_out, cold_in, cold_out
 
 
 def _transfer(values: Values, area: FloatArray | float, rig: Rig) -> dict[str, FloatArray]:

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from ..acquisition.rig import Rig
 from ..config.quantities import names_in
+from ..thermal.arrangements import SIDES
 from ..thermal.arrays import BoolArray, FloatArray, kelvin
-from ..thermal.steam import Steam
 from .reduction import driving_temperatures
 from .streams import Values
 
@@ -37,8 +37,8 @@ def find_partners(values: Values, rig: Rig, usable: BoolArray) -> Partners:
         return partners
     from scipy.spatial import KDTree
 
-    # Steam's flow follows the duty and is no setting, so it need not agree.
-    held = ["cold_flow_kg_s"] if rig.hot.condenses else ["hot_flow_kg_s", "cold_flow_kg_s"]
+    # The flow of a stream that changes phase follows the duty, so it need not agree.
+    held = [f"{side}_flow_kg_s" for side in SIDES if not rig.stream(side).changes_phase]
     flows = np.column_stack([np.log(values[name][rows]) / _SAME_FLOW for name in held])
     # Searches for neighbouring flows take the same way through the tree, and run thrice as fast.
     order = np.lexsort(np.floor(flows).T)
@@ -87,7 +87,8 @@ def standard_values(
         rise = values["cold_out_c"] - values["cold_in_c"]
         eta = density_ratio * (outlet - standard.cold_in) / rise
         duty = eta * values["q_w"]
-        half_drop = duty / (2 * values["hot_flow_kg_s"] * _hot_cp(rig, standard.hot_mean))
+        hot_cp = rig.hot.make_fluid().mean_cp(standard.hot_mean, standard.hot_mean)
+        half_drop = duty / (2 * values["hot_flow_kg_s"] * hot_cp)
         dt_mean = rig.exchanger.correction * rig.exchanger.flow_arrangement.mean_difference(
             standard.hot_mean + half_drop, standard.hot_mean - half_drop, standard.cold_in, outlet
         )
@@ -108,8 +109,3 @@ def _rise_ratio(values: Values, at: float, partners: Partners) -> FloatArray:
     ratio = (values["cold_out_c"] - values["cold_in_c"]) / (t - values["cold_in_c"])
     slope = (ratio[partners] - ratio) / (t[partners] - t)
     return np.where(partners == np.arange(partners.size), ratio, ratio + slope * (at - t))
-
-
-def _hot_cp(rig: Rig, t: float) -> float:
-    fluid = rig.hot.make_fluid()
-    return np.inf if isinstance(fluid, Steam) else float(fluid.cp(t))

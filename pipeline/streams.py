@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..acquisition.rig import Rig, RigStream
+from ..acquisition.rig import Rig
 from ..acquisition.rig.flow_meters import OrificeMeter
-from ..acquisition.rig.rules import meter_place
-from ..config.units import Kind
 from ..thermal import psychrometrics
 from ..thermal.arrangements import Side
 from ..thermal.arrays import FloatArray, floats
-from ..thermal.fluids import ATMOSPHERE, Air, Fluid, Water
-from ..thermal.steam import Steam, saturation_temperature
+from ..thermal.fluids import ATMOSPHERE, Air
+from ..thermal.medium import Medium, PhaseChange
 
 Values = Mapping[str, FloatArray]
 """Arrays by name, with one element for each point."""
@@ -23,61 +21,51 @@ Values = Mapping[str, FloatArray]
 class StreamState:
     """A stream at every point. `outlet` or `flow` is None where the balance must give it."""
 
-    fluid: Fluid | Steam
+    fluid: Medium
     pressure: FloatArray | None
     """Absolute; None for a liquid whose line pressure is not known."""
     inlet: FloatArray
     outlet: FloatArray | None
     flow: FloatArray | None
-    condensing: FloatArray | None = None
+    saturation: FloatArray | None
+    """Where the stream changes phase, °C, if it does."""
 
-
-def settings_of(rig: Rig, side: Side) -> RigStream:
-    return rig.hot if side == "hot" else rig.cold
+    @property
+    def gain_per_kg(self) -> FloatArray:
+        """The heat, J/kg, taken up between the inlet and a measured outlet."""
+        assert self.outlet is not None
+        return self.fluid.gain_per_kg(self.inlet, self.outlet, self.saturation)
 
 
 def stream_state(inputs: Values, rig: Rig, side: Side, humidity: FloatArray | None) -> StreamState:
     """Return one stream's state. `humidity` is the measured one, if there is a channel for it."""
-    settings = settings_of(rig, side)
-    pressure = _pressure(inputs, rig, side)
-    fluid = settings.make_fluid()
-    inlet, outlet = inputs.get(f"{side}_in"), inputs.get(f"{side}_out")
-    condensing = None
-    if isinstance(fluid, Steam):
-        condensing = inputs["hot_in"] if pressure is None else saturation_temperature(pressure)
-        inlet, outlet = (condensing if t is None else t for t in (inlet, outlet))
+    settings, pressure = rig.stream(side), _pressure(inputs, rig, side)
+    fluid, metered = settings.make_fluid(), settings.metered_fluid()
+    saturation = None
+    if isinstance(fluid, PhaseChange):
+        saturation = inputs[f"{side}_in"] if pressure is None else fluid.saturation(pressure)
     elif isinstance(fluid, Air) and pressure is not None:
         if humidity is None or settings.humidity is not None:
             humidity = floats(fluid.humidity)
-        fluid = Air(pressure, humidity)
+        fluid = metered = Air(pressure, humidity)
+    inlet, outlet = inputs.get(f"{side}_in", saturation), inputs.get(f"{side}_out", saturation)
     assert inlet is not None
-    flow = None
-    if f"{side}_flow" in inputs:
-        t = inputs.get(meter_place(rig, side), inlet if condensing is None else condensing)
-        metered = Water() if isinstance(fluid, Steam) else fluid
-        flow = _mass_flow(inputs, rig, side, metered, t, pressure)
-    return StreamState(fluid, pressure, inlet, outlet, flow, condensing)
+    flow = inputs.get(name := f"{side}_flow")
+    if flow is not None:
+        t = inputs.get(rig.meter_place(side), inlet if saturation is None else saturation)
+        flow = rig.signal(name).mass_flow(flow, metered, t, pressure)
+        flow = flow * inputs.get(f"{name} meter", 1.0)
+    return StreamState(fluid, pressure, inlet, outlet, flow, saturation)
 
 
 def _pressure(inputs: Values, rig: Rig, side: Side) -> FloatArray | None:
-    settings, channel = settings_of(rig, side), f"{side}_pressure"
+    settings, channel = rig.stream(side), f"{side}_pressure"
     barometer = inputs.get("barometer", np.full_like(inputs["cold_in"], ATMOSPHERE))
     if channel in inputs:
         return inputs[channel] + (barometer if rig.signal(channel).to_si.gauge else 0)
     if settings.pressure:
         return np.broadcast_to(settings.pressure.absolute(barometer), barometer.shape)
     return barometer if settings.is_gas else None
-
-
-def _mass_flow(
-    inputs: Values, rig: Rig, side: Side, fluid: Fluid, t: FloatArray, pressure: FloatArray | None
-) -> FloatArray:
-    name = f"{side}_flow"
-    if meter := rig.channels[name].meter:
-        flow = meter.mass_flow(inputs[name], fluid, t, pressure if fluid.is_gas else None)
-        return flow * inputs.get(f"{name} meter", 1.0)
-    by_volume = rig.signal(name).kind is Kind.VOLUME_FLOW
-    return inputs[name] * fluid.density(t) if by_volume else inputs[name]
 
 
 def measured_humidity(inputs: Values, rig: Rig) -> FloatArray | None:
@@ -97,8 +85,7 @@ def measured_humidity(inputs: Values, rig: Rig) -> FloatArray | None:
 
 def meter_reynolds(inputs: Values, values: Values, rig: Rig, side: Side) -> FloatArray:
     """Return the pipe Reynolds number at a stream's orifice, from the reduced `values`."""
-    meter, fluid = rig.channels[f"{side}_flow"].meter, settings_of(rig, side).make_fluid()
+    meter, fluid = rig.channels[f"{side}_flow"].meter, rig.stream(side).metered_fluid()
     assert isinstance(meter, OrificeMeter)
-    assert isinstance(fluid, Fluid)
-    viscosity = fluid.viscosity(inputs[meter_place(rig, side)])
+    viscosity = fluid.viscosity(inputs[rig.meter_place(side)])
     return meter.plate.reynolds(values[f"{side}_flow_kg_s"], viscosity)

@@ -1,16 +1,17 @@
 """What rating, sizing and claim files have in common, so that a key means the same in each."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, PlainValidator, field_validator
 
-from ..config.settings import Area, Coefficient, Resistance, Section, SettingError
+from ..config.exchanger import ExchangerKeys
+from ..config.settings import Area, Coefficient, Resistance, SettingError
 from ..config.units import Kind, parse_measure
 from ..errors import InputError
-from ..thermal.arrangements import Side
 from ..thermal.fluids import Fluid
-from ..thermal.steam import Steam, saturation_temperature
+from ..thermal.medium import Medium
+from ..thermal.steam import Steam
 
 # Decades beyond a chip's cooler and a power station's condenser, and far short of overflow.
 _PLAUSIBLE = {
@@ -64,34 +65,34 @@ def _stated_flow(text: object) -> StatedFlow:
 Flow = Annotated[StatedFlow, PlainValidator(_stated_flow)]
 
 
-class ExchangerKeys(Section):
+class CaseExchanger(ExchangerKeys):
     """The keys of `[exchanger]` that a rating case and a sizing case share."""
 
-    correction: Annotated[float, Field(strict=True, gt=0, le=1)] = 1.0
-    tube_side: Side = "hot"
-    conductance_ratio: Annotated[float, Field(strict=True)] | None = None
-    outer_mixed: bool = True
     area: Annotated[Area, plausible(Kind.AREA)] | None = None
     k_clean: CleanCoefficient | None = None
     fouling: Resistance = 0.0
 
+    @field_validator("correction", "conductance_ratio", mode="before")
+    @classmethod
+    def _plain_number(cls, value: Any) -> Any:
+        if isinstance(value, str | bool):
+            raise InputError(f"it should be a valid number, and {value!r} was given.")
+        return value
 
-def condensing_temperature(steam: Steam, stated: float | None, key: str) -> float:
-    """Return where steam condenses, °C: as `stated` under `key`, or else at its pressure.
 
-    A stated temperature may lie below saturation, as it does behind a control valve.
+def inlet_temperature(medium: Medium, stated: float | None, key: str) -> float:
+    """Return a stream's inlet, °C: as `stated` under `key`, or else the medium's fixed one.
+
+    Steam's stated temperature may lie below saturation, as it does behind a control valve.
     """
-    if steam.pressure is None:
-        if stated is None:
-            raise SettingError(
-                f"give steam either its pressure or, as {key}, its condensing temperature."
-            )
-        return stated
-    saturation = float(saturation_temperature(steam.pressure))
-    if stated is not None and stated > saturation + _SATURATION_SLACK_K:
+    fixed, steam = medium.fixed_temperature, isinstance(medium, Steam)
+    if (inlet := fixed if stated is None else stated) is None:
+        either = f"give steam either its pressure or, as {key}, its condensing temperature."
+        raise SettingError(either if steam else f'"{key}" is missing. Add it.')
+    if steam and fixed is not None and inlet > fixed + _SATURATION_SLACK_K:
         raise SettingError(
-            f"steam at this pressure condenses at {saturation:.1f} °C, and superheat adds next "
+            f"steam at this pressure condenses at {fixed:.1f} °C, and superheat adds next "
             f"to nothing. Leave {key} out, or correct the pressure.",
             key,
         )
-    return saturation if stated is None else stated
+    return inlet

@@ -6,13 +6,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..thermal.arrangements import Arrangement
-from ..thermal.arrays import FloatArray, floats
-from ..thermal.fluids import Fluid
-from ..thermal.rating import Stream
-from ..thermal.steam import Steam
+from ..thermal.arrangements import Arrangement, Side
+from ..thermal.arrangements.base import ordered
+from ..thermal.arrays import FloatArray
+from ..thermal.rating import Medium, Stream
 
 _ARRAYS = ("duty", "hot_in", "cold_in", "hot_flow", "cold_flow", "k_clean")
 # The limit depends on its own outlets only through the mean cp, so it settles this quickly.
@@ -21,13 +19,13 @@ _LIMIT_PASSES = 5
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Operation:
-    """Operating points, in W, °C and kg/s. The hot flow of condensing steam is NaN.
+    """Operating points, in W, °C and kg/s. The flow of a medium that changes phase is NaN.
 
     `k_clean`, W/(m²·K), is NaN but where a point states its own.
     """
 
-    hot_fluid: Fluid | Steam
-    cold_fluid: Fluid
+    hot_fluid: Medium
+    cold_fluid: Medium
     duty: FloatArray
     hot_in: FloatArray
     cold_in: FloatArray
@@ -54,15 +52,19 @@ class Operation:
         names = ("duty", "hot_flow", "cold_flow")
         return replace(self, **{name: factor * getattr(self, name) for name in names})
 
+    def stream(self, side: Side) -> Stream:
+        """Return one side's medium with its flows and inlets."""
+        if side == "hot":
+            return Stream(self.hot_fluid, self.hot_flow, self.hot_in)
+        return Stream(self.cold_fluid, self.cold_flow, self.cold_in)
+
     @cached_property
     def hot_out(self) -> FloatArray:
-        if isinstance(self.hot_fluid, Steam):
-            return self.hot_in + np.zeros_like(self.duty)
-        return _after(self.hot_fluid, self.hot_in, -self.duty / self.hot_flow)
+        return self.stream("hot").outlet_after(-self.duty)
 
     @cached_property
     def cold_out(self) -> FloatArray:
-        return _after(self.cold_fluid, self.cold_in, self.duty / self.cold_flow)
+        return self.stream("cold").outlet_after(self.duty)
 
     @property
     def span(self) -> FloatArray:
@@ -83,24 +85,15 @@ class Operation:
     def limit(self, arrangement: Arrangement) -> FloatArray:
         """Return the most duty, W, that any area of this arrangement gives."""
         duty = self.ceiling
+        # An effectiveness says nothing of a stream that keeps its temperature.
+        side = "hot" if self.cold_fluid.changes_phase else "cold"
+        if self.stream(side).fluid.changes_phase:
+            return duty
         for _ in range(_LIMIT_PASSES):
-            hot, cold = self.with_duty(duty).capacity_rates
-            duty = arrangement.limit(cold / hot, "cold") * cold * self.span
+            own, other = ordered(side, *self.with_duty(duty).capacity_rates)
+            duty = arrangement.limit(own / other, side) * own * self.span
         return duty
 
-    def _capacity_rates(
-        self, hot_out: FloatArray, cold_out: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        return (
-            Stream(self.hot_fluid, self.hot_flow, self.hot_in).capacity_rate(hot_out),
-            Stream(self.cold_fluid, self.cold_flow, self.cold_in).capacity_rate(cold_out),
-        )
-
-
-def heat_per_kg(fluid: Fluid, inlet: ArrayLike, outlet: ArrayLike) -> FloatArray:
-    """Return the heat, J/kg, that a fluid gives or takes between two temperatures."""
-    return np.abs(fluid.enthalpy(outlet) - fluid.enthalpy(inlet))
-
-
-def _after(fluid: Fluid, inlet: FloatArray, gain: FloatArray) -> FloatArray:
-    return floats(fluid.temperature(fluid.enthalpy(inlet) + gain))
+    def _capacity_rates(self, hot: FloatArray, cold: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return each stream's W as far as these outlets, °C."""
+        return self.stream("hot").capacity_rate(hot), self.stream("cold").capacity_rate(cold)

@@ -7,16 +7,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ..config.settings import Name, Power, Section, SettingError, SettingsFile, Temperature
+from ..config.settings import Name, Power, Section, SettingError, SettingsFile, Temperature, blame
 from ..config.units import Kind
-from ..errors import InputError
-from ..thermal.arrangements import Side
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import floats
 from ..thermal.fluids import Fluid
-from ..thermal.rating import Stream
-from ..thermal.steam import Steam
-from .case_keys import CleanCoefficient, Flow, condensing_temperature, plausible
-from .operation import Operation, heat_per_kg
+from ..thermal.rating import Medium, Stream
+from .case_keys import CleanCoefficient, Flow, inlet_temperature, plausible
+from .operation import Operation
 
 # Rounded temperatures and a handbook's cp explain a mismatch of this size, and no more.
 _MOST_MISMATCH = 0.02
@@ -75,37 +73,36 @@ class _Stated:
     heat: float | None
 
 
-def settle_regimes(regimes: Sequence[RegimeSettings], hot: Fluid | Steam, cold: Fluid) -> Operation:
+def settle_regimes(regimes: Sequence[RegimeSettings], hot: Medium, cold: Medium) -> Operation:
     """Return the regimes' operating points. A `SettingError` leads to the field at fault."""
     points: list[Operation] = []
     inherited: dict[Side, float] = {}
     for position, regime in enumerate(regimes):
-        try:
+        with blame("regime", position):
             points.append(_settle(regime, hot, cold, inherited))
-        except SettingError as error:
-            raise SettingError(str(error), "regime", position, *error.key) from None
         inherited = {"hot": float(points[0].hot_flow), "cold": float(points[0].cold_flow)}
     return Operation.joined(points)
 
 
 def _settle(
-    regime: RegimeSettings, hot: Fluid | Steam, cold: Fluid, inherited: Mapping[Side, float]
+    regime: RegimeSettings, hot: Medium, cold: Medium, inherited: Mapping[Side, float]
 ) -> Operation:
-    hot_in = _condensing(regime, hot) if isinstance(hot, Steam) else regime.hot_in
-    if hot_in is None:
-        raise SettingError('"hot_in" is missing. Add it.')
+    hot_in = inlet_temperature(hot, regime.hot_in, "hot_in")
     if hot_in <= regime.cold_in:
         raise SettingError(
             f"hot_in ({hot_in:g} °C) is not above cold_in ({regime.cold_in:g} °C). "
             "Are the two swapped?",
             "hot_in",
         )
-    _require_range(hot, hot_in, "hot_in")
-    _require_range(cold, regime.cold_in, "cold_in")
     streams: dict[Side, _Stated] = {}
-    if not isinstance(hot, Steam):
-        streams["hot"] = _stated(regime, "hot", hot)
-    streams["cold"] = _stated(regime, "cold", cold)
+    for side, medium, inlet in zip(SIDES, (hot, cold), (hot_in, regime.cold_in), strict=True):
+        if error := Stream(medium, math.nan, inlet).out_of_range(side, inlet, inlet):
+            raise SettingError(str(error), f"{side}_in")
+        if isinstance(medium, Fluid):
+            streams[side] = _stated(regime, side, medium)
+        elif set_by_duty := {f"{side}_flow", f"{side}_out"} & regime.model_fields_set:
+            message = f"{medium.action} at {side}_in, and the duty sets its flow. Remove it."
+            raise SettingError(message, min(set_by_duty))
     duty = _duty(regime.duty, streams, inherited)
     flows = {side: _flow(side, stated, duty, inherited) for side, stated in streams.items()}
     return Operation(
@@ -115,28 +112,15 @@ def _settle(
         hot_in=floats(hot_in),
         cold_in=floats(regime.cold_in),
         hot_flow=floats(flows.get("hot", math.nan)),
-        cold_flow=floats(flows["cold"]),
+        cold_flow=floats(flows.get("cold", math.nan)),
         k_clean=floats(regime.k_clean or math.nan),
     )
 
 
-def _condensing(regime: RegimeSettings, steam: Steam) -> float:
-    for key in sorted({"hot_flow", "hot_out"} & regime.model_fields_set):
-        raise SettingError("steam condenses at hot_in, and the duty sets its flow. Remove it.", key)
-    return condensing_temperature(steam, regime.hot_in, "hot_in")
-
-
-def _require_range(fluid: Fluid | Steam, t: float, key: str) -> None:
-    if error := Stream(fluid, math.nan, t).out_of_range(key.removesuffix("_in"), t, t):
-        raise SettingError(str(error), key)
-
-
 def _stated(regime: RegimeSettings, side: Side, fluid: Fluid) -> _Stated:
     inlet, outlet, flow = (getattr(regime, f"{side}_{key}") for key in ("in", "out", "flow"))
-    try:
+    with blame(f"{side}_flow"):
         mass = None if flow is None else flow.mass(fluid, inlet)
-    except InputError as error:
-        raise SettingError(str(error), f"{side}_flow") from None
     if outlet is None:
         return _Stated(mass, None)
     if outlet >= inlet if side == "hot" else outlet <= inlet:
@@ -146,7 +130,7 @@ def _stated(regime: RegimeSettings, side: Side, fluid: Fluid) -> _Stated:
             f"{verb} no heat. Are the two swapped?",
             f"{side}_out",
         )
-    return _Stated(mass, float(heat_per_kg(fluid, inlet, outlet)))
+    return _Stated(mass, abs(float(fluid.gain_per_kg(inlet, outlet))))
 
 
 def _duty(

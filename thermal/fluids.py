@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .arrays import BoolArray, FloatArray, floats, kelvin
+from .arrays import FloatArray, floats, kelvin
 from .medium import Medium
 from .psychrometrics import MOLAR_MASS_RATIO
 from .steam import saturation_pressure, saturation_temperature, seuif97
@@ -60,21 +60,10 @@ class Fluid(Medium):
     def outlet_after(self, flow: ArrayLike, inlet: ArrayLike, gain: ArrayLike) -> FloatArray:
         return floats(self.temperature(self.enthalpy(inlet) + floats(gain) / floats(flow)))
 
-    def holds(self, t: ArrayLike) -> BoolArray:
-        """Tell which temperatures are inside `t_range`."""
-        low, high = self.t_range
-        return (floats(t) >= low) & (floats(t) <= high)
-
-    def require(self, t: ArrayLike, what: str) -> None:
-        """Raise if `what`, a temperature such as "hot_in", is outside `t_range`."""
-        outside = floats(t)[~self.holds(t)]
-        if outside.size:
-            low, high = self.t_range
-            raise InputError(
-                f"{what} is {outside.flat[0]:.1f} °C, but this fluid keeps its phase and known "
-                f"properties only from {low:.1f} to {high:.1f} °C. Check the temperature, "
-                "the fluid and its pressure."
-            )
+    def gain_per_kg(
+        self, inlet: ArrayLike, outlet: ArrayLike, saturation: ArrayLike | None = None
+    ) -> FloatArray:
+        return self.enthalpy(outlet) - self.enthalpy(inlet)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import FloatArray, floats
+from ..errors import InputError
+from .arrays import BoolArray, FloatArray, floats
 
 
 class Medium(ABC):
@@ -16,6 +17,8 @@ class Medium(ABC):
     """
 
     changes_phase: ClassVar[bool] = False
+    action: ClassVar[str] = "the stream changes phase"
+    """What messages say that the medium does, where it `changes_phase`."""
 
     @property
     def is_gas(self) -> bool:
@@ -36,6 +39,15 @@ class Medium(ABC):
     def mean_cp(self, t1: ArrayLike, t2: ArrayLike) -> FloatArray:
         """Return Δh/Δt, J/(kg·K), between two temperatures."""
 
+    @abstractmethod
+    def gain_per_kg(
+        self, inlet: ArrayLike, outlet: ArrayLike, saturation: ArrayLike | None = None
+    ) -> FloatArray:
+        """Return the heat, J/kg, taken up on the way to `outlet`; a loss is negative.
+
+        A change of phase on that way is at `saturation`, or else at `inlet`.
+        """
+
     def capacity_rate(self, flow: ArrayLike, inlet: ArrayLike, outlet: ArrayLike) -> FloatArray:
         """Return W, in W/K, between `inlet` and `outlet`."""
         return floats(flow) * self.mean_cp(inlet, outlet)
@@ -48,6 +60,24 @@ class Medium(ABC):
         """Return the flow at a duty: the one given, unless the duty sets it."""
         return floats(flow)
 
+    def holds(self, t: ArrayLike) -> BoolArray:
+        """Tell which temperatures are inside `t_range`."""
+        low, high = self.t_range
+        return (floats(t) >= low) & (floats(t) <= high)
+
+    def describe_range(self) -> str:
+        """Return `t_range` as the end of a sentence whose subject is the fluid."""
+        low, high = self.t_range
+        return f"keeps its phase and known properties only from {low:.1f} to {high:.1f} °C"
+
+    def require(self, t: ArrayLike, what: str) -> None:
+        """Raise if `what`, a temperature such as "hot_in", is outside `t_range`."""
+        if (outside := floats(t)[~self.holds(t)]).size:
+            raise InputError(
+                f"{what} is {outside.flat[0]:.1f} °C, but this fluid {self.describe_range()}. "
+                "Check the temperature, the fluid and its pressure."
+            )
+
 
 class PhaseChange(Medium):
     """A medium that condenses or boils at its inlet temperature, whatever heat it passes.
@@ -56,6 +86,10 @@ class PhaseChange(Medium):
     """
 
     changes_phase: ClassVar[bool] = True
+
+    @abstractmethod
+    def saturation(self, pressure: ArrayLike) -> FloatArray:
+        """Return where the phase changes, °C, at an absolute pressure in Pa; NaN off the line."""
 
     @abstractmethod
     def latent_heat(self, t: ArrayLike) -> FloatArray:

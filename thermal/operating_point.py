@@ -1,10 +1,11 @@
 """One exchanger at one set of temperatures, and the figures by which engineers judge it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass
 from typing import Self
 
 from ..errors import HxlabError
+from ..notes import Note
 from .arrangements import Arrangement, Counterflow, Sections, Side
 from .arrangements.axial import Parallel
 from .arrangements.base import ordered
@@ -119,24 +120,24 @@ class OperatingPoint:
                 cold_in = ends.cold_out
         return sections
 
-    def scheme_cautions(self, boiling_point: float) -> list[str]:
-        """Return what speaks against a scheme of sections, given where the cold stream boils."""
-        name, notes = self.arrangement.name, []
-        sections = self.sections()
+    def scheme_cautions(self, boiling_point: float) -> Iterator[Note]:
+        """Yield what speaks against a scheme of sections, given where the cold stream boils."""
+        name, sections = self.arrangement.name, self.sections()
         if sections and self.correction < LEAST_SCHEME_EFFICIENCY:
-            notes.append(
+            yield Note(
+                "poor_scheme",
                 f"{name} has an efficiency of {self.correction:.3f}, and a scheme below "
                 f"{LEAST_SCHEME_EFFICIENCY} is not advised: it needs {1 / self.correction:.2f} "
-                "times the area of counterflow."
+                "times the area of counterflow.",
             )
         outlets = [section.terminals.cold_out for section in sections]
         if outlets and max(outlets) >= boiling_point:
-            notes.append(
+            yield Note(
+                "boiling",
                 f"in {name} the cold stream leaves section {outlets.index(max(outlets)) + 1} at "
                 f"{max(outlets):.1f} °C, and would boil there unless its pressure is raised: "
-                f"it boils at {boiling_point:.1f} °C."
+                f"it boils at {boiling_point:.1f} °C.",
             )
-        return notes
 
 
 def compare_arrangements(

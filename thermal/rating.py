@@ -57,7 +57,7 @@ class Stream:
     def out_of_range(self, name: str, inlet: float, outlet: float) -> HxlabError | None:
         """Return the error for a stream that enters, or would leave, outside `t_range`."""
         low, high = self.t_range
-        limits = f"keeps its phase and known properties only from {low:.1f} to {high:.1f} °C"
+        limits = self.fluid.describe_range()
         if not low <= inlet <= high:
             return InputError(
                 f"the {name} stream enters at {inlet:g} °C, but its fluid {limits}. "
@@ -96,9 +96,7 @@ def rate_streams(
         return rating
     sound = floats(hot.inlet) >= floats(cold.inlet)
     for stream, outlet in ((hot, rating.hot_out), (cold, rating.cold_out)):
-        low, high = stream.t_range
-        sound = sound & (np.minimum(stream.inlet, outlet) >= low)
-        sound = sound & (np.maximum(stream.inlet, outlet) <= high)
+        sound = sound & stream.fluid.holds(stream.inlet) & stream.fluid.holds(outlet)
     duty, hot_out, cold_out = (
         np.where(sound, each, np.nan) for each in (rating.duty, rating.hot_out, rating.cold_out)
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import HxlabError, InputError, NoResultError
+from ..notes import Note
 from .arrangements import Arrangement, Side, common_arrangements
 from .arrangements.base import ordered
 from .arrangements.elementary import PINCH
@@ -44,15 +45,16 @@ def refuse_gaps(result: FloatArray, explain: Callable[..., HxlabError], *inputs:
     )
 
 
-def describe_excess(arrangement: Arrangement, excess: FloatArray) -> str | None:
+def describe_excess(arrangement: Arrangement, excess: FloatArray) -> Note | None:
     """Return a caution if an approximation's result over counterflow's, less 1, is too much."""
     worst = float(np.fmax.reduce(excess, axis=None, initial=0.0))
     if worst <= APPROXIMATION_MARGIN:
         return None
-    return (
+    return Note(
+        "beats_counterflow",
         f"{arrangement.name} beats counterflow by {'up to ' if excess.size > 1 else ''}"
         f"{100 * worst:.1f} %, which no exchanger can. It is an approximation, and these flows "
-        "are outside its range: use a crossflow arrangement."
+        "are outside its range: use a crossflow arrangement.",
     )
 
 

@@ -11,7 +11,7 @@ from .arrays import FloatArray, floats
 from .films import kern, tube_nusselt
 from .fluids import Fluid
 from .friction import shell_friction, tube_friction
-from .steam import Steam
+from .medium import Medium
 
 # Kern's allowance, in velocity heads, for entering a pass, leaving it and turning.
 _HEADS_PER_PASS = 4.0
@@ -23,20 +23,20 @@ _TUBE_WALL_EXPONENT, _SHELL_WALL_EXPONENT = 0.11, 0.14
 class Bulk:
     """`flow` kg/s of a fluid at its mean `temperature`, °C."""
 
-    fluid: Fluid | Steam
+    fluid: Medium
     flow: FloatArray
     temperature: FloatArray
 
     def wall_factor(self, wall: FloatArray, exponent: float) -> FloatArray:
         """Return the change in a liquid's film that its viscosity at the `wall`, °C, brings."""
-        if isinstance(self.fluid, Steam) or self.fluid.is_gas:
+        if not isinstance(self.fluid, Fluid) or self.fluid.is_gas:
             return np.ones_like(wall)
         return (self.fluid.viscosity(self.temperature) / self.fluid.viscosity(wall)) ** exponent
 
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """The flow on one side of the wall, in m/s and Pa. All is NaN for condensing steam.
+    """The flow on one side of the wall, in m/s and Pa. All is NaN for a change of phase.
 
     `film`, W/(m²·K), is on that side's own surface, with the wall at the bulk temperature.
     """
@@ -170,7 +170,7 @@ class _Flow:
     @classmethod
     def of(cls, bulk: Bulk, section: float, diameter: float) -> "_Flow":
         fluid, t = bulk.fluid, bulk.temperature
-        if isinstance(fluid, Steam):
+        if not isinstance(fluid, Fluid):
             return cls(*[np.full(np.shape(t), np.nan)] * 5)
         mass_flux = bulk.flow / section
         velocity = mass_flux / fluid.density(t)

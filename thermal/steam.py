@@ -56,6 +56,8 @@ class Steam(PhaseChange):
     `pressure` is absolute, in Pa, where it is known; `dryness` is the vapour's share at the inlet.
     """
 
+    action = "steam condenses"
+
     pressure: float | None = None
     dryness: float = 1.0
 
@@ -74,9 +76,17 @@ class Steam(PhaseChange):
     def t_range(self) -> tuple[float, float]:
         return 0.0, 373.9
 
+    def saturation(self, pressure: ArrayLike) -> FloatArray:
+        return saturation_temperature(pressure)
+
     def latent_heat(self, t: ArrayLike) -> FloatArray:
         """Return the heat, J/kg, that the steam gives up in condensing at `t` °C."""
         return _saturated_enthalpy(t, self.dryness) - _saturated_enthalpy(t, 0.0)
+
+    def gain_per_kg(
+        self, inlet: ArrayLike, outlet: ArrayLike, saturation: ArrayLike | None = None
+    ) -> FloatArray:
+        return -self.heat_released(inlet if saturation is None else saturation, inlet, outlet)
 
     def heat_released(
         self, condensing: ArrayLike, inlet: ArrayLike, outlet: ArrayLike

@@ -1,5 +1,6 @@
 """The rig file: its sections, its channels, and the rules between them."""
 
-from .sections import Exchanger, Rig, RigStream, load_rig, parse_rig
+from .rig_file import Rig, load_rig, parse_rig
+from .sections import Exchanger, RigStream
 
 __all__ = ["Exchanger", "Rig", "RigStream", "load_rig", "parse_rig"]

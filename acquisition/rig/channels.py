@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...config.settings import Names, Section, SettingError
-from ...config.units import Kind
+from ...config.units import Kind, split_quantity
 from ...thermal.arrays import FloatArray
-from .conditioning import Calibration, Manometer, MercuryBarometer, Thermocouple
+from .conditioning import Calibration, Manometer, MercuryBarometer, Reference, Thermocouple
 from .flow_meters import FLOW_KINDS, Meter, MeterPlace
 
 LABELS = ("point", "time", "date")
@@ -44,6 +44,8 @@ Terms = Annotated[tuple[str | float, ...], BeforeValidator(_listed)]
 class Channel(Section):
     """One quantity, read from one or more columns or fixed at a `value`."""
 
+    shorthand = ("from", str | list)
+
     columns: Names = Field(default=(), alias="from")
     value: str | None = None
     unit: str | None = None
@@ -63,11 +65,6 @@ class Channel(Section):
     serial: str | None = None
     calibrated: date | None = None
     calibration_due: date | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_columns(cls, channel: Any) -> Any:
-        return {"from": channel} if isinstance(channel, str | list) else channel
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -93,13 +90,20 @@ class Channel(Section):
         return 1 if self.manometer else max(len(self.columns), 1)
 
     @property
+    def stated_unit(self) -> str | None:
+        """The unit of the columns or of the fixed value, unless a header must give it."""
+        return self.unit if self.value is None else split_quantity(self.value, "kg/min")[1]
+
+    @property
+    def references(self) -> list[Reference]:
+        """The temperatures that the channel's corrections need."""
+        junction = [self.thermocouple.cold_junction] if self.thermocouple else []
+        return [*junction, self.mercury.temperature] if self.mercury else junction
+
+    @property
     def reference_columns(self) -> tuple[str, ...]:
         """The columns that a correction reads beside the channel's own."""
-        references = (
-            self.thermocouple and self.thermocouple.cold_junction,
-            self.mercury and self.mercury.temperature,
-        )
-        return tuple(item.column for item in references if item and item.column)
+        return tuple(item.column for item in self.references if item.column)
 
     def flow_proxy(self, values: FloatArray) -> FloatArray:
         """Return a flow channel's readings as a figure that is proportional to the flow."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...notes import Note
-from .sections import Rig
+from .rig_file import Rig
 
 
 def differing_keys(rig: Rig, other: Rig) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -58,14 +58,11 @@ class Calibration(Section):
 class Reference(Section):
     """A temperature that a correction needs: fixed, as in `"25 degC"`, or read from a column."""
 
+    shorthand = ("value", object)
+
     value: Temperature | None = None
     column: Name | None = Field(default=None, alias="from")
     unit: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_quantity(cls, reference: Any) -> Any:
-        return reference if isinstance(reference, Mapping) else {"value": reference}
 
     @model_validator(mode="after")
     def _fixed_or_read(self) -> Self:

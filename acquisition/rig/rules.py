@@ -1,44 +1,18 @@
 """Whether a rig's channels, taken together, are enough to reduce a test."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from ...config.settings import SettingError
-from ...config.streams import StreamSettings
+from ...config.settings import SettingError, blame
 from ...config.units import Kind, conversion
-from ...errors import InputError
-from .channels import FLOWS, HUMIDITIES, LABELS, STREAM_TEMPERATURES
+from ...notes import Note
+from ...thermal.arrangements import SIDES, Side
+from .channels import HUMIDITIES, LABELS, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
-
-if TYPE_CHECKING:
-    from .sections import Rig
-
-_BALANCE_TERMS = ("hot_flow", "cold_flow", "hot_out", "cold_out")
+from .sections import RigSections
+from .signals import check_parts, column_kinds, make_signal
 
 
-def stream_of(rig: "Rig", channel: str) -> StreamSettings | None:
-    """Return the stream that a channel such as `hot_dp` measures."""
-    return {"hot": rig.hot, "cold": rig.cold}.get(channel.partition("_")[0])
-
-
-def unmeasured(rig: "Rig") -> list[str]:
-    """Return the terms of the heat balance that no channel gives."""
-    # Condensate whose temperature is not measured is taken to leave saturated.
-    known = {*rig.channels, *(["hot_out"] if rig.hot.condenses else [])}
-    return [name for name in _BALANCE_TERMS if name not in known]
-
-
-def meter_place(rig: "Rig", side: str) -> str:
-    """Return the channel that gives the temperature at a stream's flow meter."""
-    flow, own = rig.channels[f"{side}_flow"], f"{side}_meter_temperature"
-    if stated := flow.at or (flow.meter and flow.meter.at):
-        return stated
-    if own in rig.channels:
-        return own
-    return "hot_out" if side == "hot" and rig.hot.condenses else f"{side}_in"
-
-
-def check_channels(rig: "Rig") -> None:
+def check_channels(rig: RigSections) -> None:
     """Raise for the first thing that is missing or contradictory."""
     if rig.cold.condenses:
         raise SettingError("steam can only be the hot stream.", "cold", "fluid")
@@ -47,22 +21,29 @@ def check_channels(rig: "Rig") -> None:
     _check_labels(rig)
     _check_columns_differ(rig)
     _check_humidity(rig)
-    for flow in FLOWS:
-        if flow in rig.channels:
-            _check_meter(rig, flow.removesuffix("_flow"))
-    for side, stream in (("hot", rig.hot), ("cold", rig.cold)):
-        if stream.pressure and f"{side}_pressure" in rig.channels:
+    for side in SIDES:
+        if f"{side}_flow" in rig.channels:
+            _check_meter(rig, side)
+        if rig.stream(side).pressure and f"{side}_pressure" in rig.channels:
             raise SettingError(f"{side}_pressure is a channel too. Keep one.", side, "pressure")
     if "cold_out_std" in rig.channels and rig.standard is None:
         raise SettingError("this needs a [standard] section. Add one.", "channels", "cold_out_std")
+    for name, channel in rig.measured.items():
+        with blame("channels", name):
+            check_parts(name, channel)
+            kinds = column_kinds(name, channel)
+            # Where the header will give the unit, any unit of the right kind checks the rest.
+            if unit := channel.stated_unit or (len(kinds) == 1 and kinds[0].usual[0]):
+                make_signal(name, channel, unit, rig.stream_of(name))
 
 
-def _check_balance(rig: "Rig") -> None:
-    steam_pressure = rig.hot.condenses and (rig.hot.pressure or "hot_pressure" in rig.channels)
-    for inlet in ("cold_in",) if steam_pressure else ("hot_in", "cold_in"):
-        if inlet not in rig.channels:
+def _check_balance(rig: RigSections) -> None:
+    for side in SIDES:
+        stream, inlet = rig.stream(side), f"{side}_in"
+        saturated = stream.changes_phase and (stream.pressure or f"{side}_pressure" in rig.channels)
+        if inlet not in rig.channels and not saturated:
             raise SettingError(f'{inlet} is missing. Add {inlet} = {{ from = "…" }}.', "channels")
-    if len(missing := unmeasured(rig)) > 1:
+    if len(missing := rig.unmeasured) > 1:
         raise SettingError(
             f"{' and '.join(missing)} are missing, and the heat balance can stand in for only "
             "one. Add a channel for the rest.",
@@ -70,7 +51,7 @@ def _check_balance(rig: "Rig") -> None:
         )
 
 
-def _check_labels(rig: "Rig") -> None:
+def _check_labels(rig: RigSections) -> None:
     for name in LABELS:
         if (channel := rig.channels.get(name)) is None:
             continue
@@ -79,13 +60,11 @@ def _check_labels(rig: "Rig") -> None:
             raise SettingError(f"{name} takes no {key}. Remove it.", "channels", name, key)
         if name != "point" and len(channel.columns) > 1:
             raise SettingError(f"{name} comes from one column. Name only one.", "channels", name)
-        try:
+        with blame("channels", name, "unit"):
             conversion(channel.unit or "s", Kind.DURATION)
-        except InputError as error:
-            raise SettingError(str(error), "channels", name, "unit") from None
 
 
-def _check_columns_differ(rig: "Rig") -> None:
+def _check_columns_differ(rig: RigSections) -> None:
     fed: dict[str, str] = {}
     for name in STREAM_TEMPERATURES:
         for column in rig.channels[name].columns if name in rig.channels else ():
@@ -95,7 +74,7 @@ def _check_columns_differ(rig: "Rig") -> None:
                 )
 
 
-def _check_humidity(rig: "Rig") -> None:
+def _check_humidity(rig: RigSections) -> None:
     given = [name for name in HUMIDITIES if name in rig.channels]
     if len(given) > 1:
         raise SettingError(
@@ -109,9 +88,9 @@ def _check_humidity(rig: "Rig") -> None:
         )
 
 
-def _check_meter(rig: "Rig", side: str) -> None:
+def _check_meter(rig: RigSections, side: Side) -> None:
     key = ("channels", f"{side}_flow")
-    place, steam = meter_place(rig, side), side == "hot" and rig.hot.condenses
+    place, steam = rig.meter_place(side), rig.stream(side).condenses
     if steam and isinstance(rig.channels[key[1]].meter, OrificeMeter | NozzleMeter):
         raise SettingError("meter steam by mass, or as the volume of its condensate.", *key)
     if not place.startswith(side):
@@ -124,7 +103,7 @@ def _check_meter(rig: "Rig", side: str) -> None:
         )
 
 
-def assumptions(rig: "Rig") -> Iterator[str]:
+def assumptions(rig: RigSections) -> Iterator[Note]:
     """Say what the reduction takes for granted because this rig does not measure it."""
     if "barometer" in rig.channels:
         return
@@ -136,8 +115,9 @@ def assumptions(rig: "Rig") -> Iterator[str]:
         by_density = flow in rig.channels and rig.signal(flow).kind is not Kind.MASS_FLOW
         by_fan = side == "cold" and rig.standard is not None and rig.standard.hold == "volume"
         air = (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan)
-        if (air and gauge is not False) or (stream.condenses and gauge):
-            yield (
+        if (air and gauge is not False) or (stream.changes_phase and gauge):
+            yield Note(
+                "no_barometer",
                 f"There is no barometer channel, so the {side} stream's pressure rests on "
-                '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.'
+                '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.',
             )

@@ -1,13 +1,13 @@
-"""The rig file: the exchanger under test, its fluids, its channels and how to judge them."""
+"""A rig file's sections: the exchanger, its fluids, its channels and how to judge them."""
 
 import datetime
 from collections.abc import Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from ...config.exchanger import ExchangerKeys
 from ...config.settings import (
     Area,
     Name,
@@ -19,51 +19,42 @@ from ...config.settings import (
     Share,
     Temperature,
     TemperatureDifference,
-    load_settings,
-    parse_settings,
+    blame,
 )
 from ...config.streams import StreamSettings
-from ...config.units import Kind, split_quantity
+from ...config.units import Kind
 from ...errors import InputError, suggest
-from ...thermal import Arrangement, parse_arrangement
+from ...thermal.arrangements import SIDES, Arrangement, Side, parse_arrangement
 from ..instruments.settings import InstrumentSettings
 from ..tables.settings import TableSettings
-from .channels import KINDS, LABELS, Channel, Terms
-from .rules import check_channels, stream_of, unmeasured
-from .signals import Accuracy, Signal, check_parts, column_kinds, make_signal
+from .channels import FLOWS, KINDS, LABELS, Channel, Terms
+from .signals import Accuracy, Signal, column_kinds, make_signal
 from .steady import SteadySettings
 
 
-class Exchanger(Section):
+class Exchanger(ExchangerKeys):
     """The unit under test. With no `area`, results stop at UA."""
 
     id: Name
     arrangement: str
-    area: Area | None = None
     area_u: Terms | None = None
     hot_area: Area | None = None
     cold_area: Area | None = None
-    correction: Annotated[float, Field(gt=0, le=1)] = 1.0
-    tube_side: Literal["hot", "cold"] = "hot"
-    conductance_ratio: Annotated[float, Field(ge=0)] | None = None
-    outer_mixed: bool = True
     description: str | None = None
     manufacturer: str | None = None
     serial: str | None = None
 
     @model_validator(mode="after")
     def _parts_parse(self) -> Self:
-        for key, attribute in (("arrangement", "flow_arrangement"), ("area_u", "area_accuracy")):
-            try:
-                getattr(self, attribute)
-            except InputError as error:
-                raise SettingError(str(error), key) from None
+        with blame("arrangement"):
+            _ = self.flow_arrangement
+        with blame("area_u"):
+            _ = self.area_accuracy
         return self
 
     @cached_property
     def flow_arrangement(self) -> Arrangement:
-        keys = {"tube_side", "conductance_ratio", "outer_mixed"} & self.model_fields_set
-        return parse_arrangement(self.arrangement, **{key: getattr(self, key) for key in keys})
+        return parse_arrangement(self.arrangement, **self.tube_options)
 
     @property
     def area_accuracy(self) -> Accuracy | None:
@@ -121,8 +112,8 @@ class ZeroCheck(Section):
     correct: bool = False
 
 
-class Rig(SettingsFile):
-    """A checked rig file. Get one from `load_rig` or `parse_rig`."""
+class RigSections(SettingsFile):
+    """The sections of a rig file, each sound in itself. A `Rig` holds them against each other."""
 
     is_finished: ClassVar[bool] = True
 
@@ -147,35 +138,39 @@ class Rig(SettingsFile):
                 raise SettingError(f'unknown channel "{name}". {suggest(name, known, 30)}', name)
         return channels
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        check_channels(self)
-        for name, channel in self.measured.items():
-            try:
-                check_parts(name, channel)
-                kinds = column_kinds(name, channel)
-                # Where the header will give the unit, any unit of the right kind checks the rest.
-                if unit := _stated_unit(channel) or (len(kinds) == 1 and kinds[0].usual[0]):
-                    make_signal(name, channel, unit, stream_of(self, name))
-            except InputError as error:
-                raise SettingError(
-                    str(error), "channels", name, *getattr(error, "key", ())
-                ) from None
-        return self
-
     @property
     def measured(self) -> dict[str, Channel]:
         """The channels that hold a quantity, as opposed to a label or a time."""
         return {name: channel for name, channel in self.channels.items() if name in KINDS}
 
     @property
+    def unmeasured(self) -> list[str]:
+        """The terms of the heat balance that no channel gives."""
+        # After a change of phase, a stream whose outlet is not measured is taken to be saturated.
+        outlets = [f"{side}_out" for side in SIDES if not self.stream(side).changes_phase]
+        return [name for name in (*FLOWS, *outlets) if name not in self.channels]
+
+    @property
     def from_balance(self) -> str | None:
         """The flow or outlet that is not measured, and so comes from the heat balance."""
-        return next(iter(unmeasured(self)), None)
+        return next(iter(self.unmeasured), None)
 
-    def stream(self, side: Literal["hot", "cold"]) -> RigStream:
+    def stream(self, side: Side) -> RigStream:
         """Return the section `[hot]` or `[cold]`."""
         return self.hot if side == "hot" else self.cold
+
+    def stream_of(self, channel: str) -> RigStream | None:
+        """Return the stream that a channel such as `hot_dp` measures."""
+        return {"hot": self.hot, "cold": self.cold}.get(channel.partition("_")[0])
+
+    def meter_place(self, side: Side) -> str:
+        """Return the channel that gives the temperature at a stream's flow meter."""
+        flow, own = self.channels[f"{side}_flow"], f"{side}_meter_temperature"
+        if stated := flow.at or (flow.meter and flow.meter.at):
+            return stated
+        if own in self.channels:
+            return own
+        return f"{side}_out" if self.stream(side).condenses else f"{side}_in"
 
     def sensors(self, channel: str) -> list[str]:
         """Return the columns of a readings frame that make up a channel."""
@@ -186,14 +181,13 @@ class Rig(SettingsFile):
         """Return a channel ready to read, which needs its unit to be known."""
         channel = self.channels[name]
         try:
-            unit = _stated_unit(channel)
-            if unit is None:
+            if (unit := channel.stated_unit) is None:
                 usual = column_kinds(name, channel)[0].usual[0]
                 raise InputError(
                     f'neither the rig file nor the header of "{channel.columns[0]}" gives a unit. '
                     f'Add one, such as unit = "{usual}".'
                 )
-            return make_signal(name, channel, unit, stream_of(self, name))
+            return make_signal(name, channel, unit, self.stream_of(name))
         except InputError as error:
             raise self.fault(str(error), "channels", name, *getattr(error, "key", ())) from None
 
@@ -204,17 +198,3 @@ class Rig(SettingsFile):
             for name, unit in units.items()
         }
         return self.model_copy(update={"channels": self.channels | filled})
-
-
-def _stated_unit(channel: Channel) -> str | None:
-    return channel.unit if channel.value is None else split_quantity(channel.value, "kg/min")[1]
-
-
-def parse_rig(text: str, name: str = "the rig file") -> Rig:
-    """Check the text of a rig file. `name` stands for it in messages."""
-    return parse_settings(text, name, Rig)
-
-
-def load_rig(path: str | Path) -> Rig:
-    """Read and check a rig file."""
-    return load_settings(path, Rig)

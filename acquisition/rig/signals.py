@@ -2,20 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...config.settings import SettingError
+from ...config.settings import SettingError, blame
 from ...config.streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidity
 from ...config.units import Conversion, Kind, conversion, parse_measure, split_quantity
 from ...errors import InputError
 from ...thermal.arrays import FloatArray, floats
-from ...thermal.fluids import Water
+from ...thermal.fluids import Fluid
 from ...thermal.meters import GRAVITY, barometer_at_zero
-from ...thermal.steam import Steam
 from ...thermal.thermocouples import thermocouple_temperature
 from .channels import FLOWS, KINDS, LINE_PRESSURES, Channel
 from .conditioning import AIR_DENSITY
@@ -96,6 +94,14 @@ class Signal:
             return [self.gain * (values[0] + sign * values[1] if len(values) == 2 else values[0])]
         return values
 
+    def mass_flow(
+        self, reading: FloatArray, fluid: Fluid, t: FloatArray, pressure: FloatArray | None
+    ) -> FloatArray:
+        """Return kg/s from a flow channel's reading, with the meter at `t` °C and `pressure` Pa."""
+        if meter := self.channel.meter:
+            return meter.mass_flow(reading, fluid, t, pressure if fluid.is_gas else None)
+        return reading * fluid.density(t) if self.kind is Kind.VOLUME_FLOW else reading
+
     def standard_uncertainties(self, mean: FloatArray) -> tuple[FloatArray, FloatArray] | None:
         """Return the normal and the rectangular part at `mean`, or None if neither is stated."""
         if self.u is None and self.tolerance is None:
@@ -144,7 +150,7 @@ def check_parts(name: str, channel: Channel) -> None:
 
 def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings | None) -> Signal:
     """Settle a channel whose columns are in `unit`. `stream` is the one it measures, if any."""
-    with _blame("unit" if channel.columns else "value"):
+    with blame("unit" if channel.columns else "value"):
         to_si = conversion(unit, *column_kinds(name, channel))
         if to_si.gauge and name == "barometer":
             raise InputError("a barometer reads absolute pressure. Use a unit such as hPa.")
@@ -160,15 +166,15 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
     gain = channel.manometer.gain(_leg_density(channel, stream)) if channel.manometer else 1.0
     # A manometer's range and accuracy are known in heights on its scale.
     stated = Kind.LENGTH if channel.manometer else kind
-    with _blame("u"):
+    with blame("u"):
         u = Accuracy.parse(channel.u, stated, gain) if channel.u else None
-    with _blame("tolerance"):
+    with blame("tolerance"):
         tolerance = Accuracy.parse(channel.tolerance, stated, gain) if channel.tolerance else None
     low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(kind) or (-math.inf, math.inf)
     if name in LINE_PRESSURES and not to_si.gauge:
         low = LEAST_GAS_PRESSURE if stream and stream.is_gas else 0.0
     if channel.range:
-        with _blame("range"):
+        with blame("range"):
             low, high = (gain * parse_measure(end, stated)[0] for end in channel.range)
             if low >= high:
                 raise InputError("give the lower end first.")
@@ -196,13 +202,4 @@ def _leg_density(channel: Channel, stream: StreamSettings | None) -> float:
     assert manometer is not None
     if stream is None or stream.is_gas or manometer.above == "air" or not manometer.reads_pressure:
         return AIR_DENSITY
-    fluid = stream.make_fluid()
-    return float((Water() if isinstance(fluid, Steam) else fluid).density(manometer.temperature))
-
-
-@contextmanager
-def _blame(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise SettingError(str(error), key) from None
+    return float(stream.metered_fluid().density(manometer.temperature))

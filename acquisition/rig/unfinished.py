@@ -7,7 +7,8 @@ from pydantic import Field, PrivateAttr
 from ...config.settings import parse_settings
 from ...errors import InputError
 from .channels import Channel
-from .sections import Exchanger, Rig, RigStream, parse_rig
+from .rig_file import Rig, parse_rig
+from .sections import Exchanger, RigStream
 
 
 def _unnamed_exchanger() -> Exchanger:

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...config.units import Kind, parse_measure
 from ...thermal import Stream, psychrometrics, rate_streams
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Air, Fluid
 from ..rig import Rig
 from ..rig.channels import FLOWS, HUMIDITIES, KINDS
 from ..rig.flow_meters import PowerMeter
-from ..rig.rules import meter_place
 from .inverse import ROOM_C, fixed_columns, highest_reading, sensor_curve, solve
 
 HOT_EXPONENT = 0.15
@@ -36,6 +36,7 @@ _SETTINGS = {"hot_in": 80.0, "cold_in": 20.0, "barometer": 99_200.0}
 _LIQUID_PRESSURE = 300e3
 
 _State = dict[str, float]
+_Flows = dict[Side, float]
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ class Coil:
             for name, channel in rig.measured.items()
             if channel.value is not None
         }
-        self._fluids = {side: self._fluid(side) for side in ("hot", "cold")}
-        full = {side: self._full_flow(side) for side in self._fluids}
+        self._fluids: dict[Side, Fluid] = {side: self._fluid(side) for side in SIDES}
+        full: _Flows = {side: self._full_flow(side) for side in self._fluids}
         self.c = self._size(full)
         self.hold_s = _HOLD_IN_WINDOWS * rig.steady.window
         self.duration_s = (len(_SCHEDULE) - 0.1) * self.hold_s
@@ -91,31 +92,27 @@ class Coil:
         lag = (own.settled[at - 1] - own.settled[at]) * math.exp(-since / own.lag_s)
         return own.settled[at] + lag + noise * own.noise[at]
 
-    def _pressure(self, side: str) -> float:
-        stream = self._rig.hot if side == "hot" else self._rig.cold
+    def _pressure(self, side: Side) -> float:
+        stream = self._rig.stream(side)
         barometer = self._given["barometer"] if "barometer" in self._rig.channels else ATMOSPHERE
         if stream.pressure:
             return stream.pressure.absolute(barometer)
         return barometer if stream.is_gas else _LIQUID_PRESSURE
 
-    def _fluid(self, side: str) -> Fluid:
-        stream = self._rig.hot if side == "hot" else self._rig.cold
-        fluid = stream.make_fluid()
-        assert isinstance(fluid, Fluid)
+    def _fluid(self, side: Side) -> Fluid:
+        stream = self._rig.stream(side)
+        fluid = stream.metered_fluid()
         if not isinstance(fluid, Air):
             return fluid
         measured = stream.humidity is None and self._rig.channels.keys() & set(HUMIDITIES)
         humidity = self._given.get("humidity", _HUMIDITY) if measured else fluid.humidity
         return Air(self._pressure(side), humidity)
 
-    def _mass_flow(self, side: str, t: float, reading: FloatArray) -> FloatArray:
-        name, fluid = f"{side}_flow", self._fluids[side]
-        if meter := self._rig.channels[name].meter:
-            return meter.mass_flow(reading, fluid, floats(t), floats(self._pressure(side)))
-        by_volume = self._rig.signal(name).kind is Kind.VOLUME_FLOW
-        return reading * fluid.density(t) if by_volume else reading
+    def _mass_flow(self, side: Side, t: float, reading: FloatArray) -> FloatArray:
+        signal, pressure = self._rig.signal(f"{side}_flow"), floats(self._pressure(side))
+        return signal.mass_flow(reading, self._fluids[side], floats(t), pressure)
 
-    def _full_flow(self, side: str) -> float:
+    def _full_flow(self, side: Side) -> float:
         """Return a mass flow that suits the stream's meter."""
         name, is_gas = f"{side}_flow", self._fluids[side].is_gas
         usual, t = 0.6 if is_gas else 0.15, self._given[f"{side}_in"]
@@ -134,7 +131,7 @@ class Coil:
             reading = solve(to_flow, usual)
         return float(to_flow(floats(min(reading, 0.8 * highest_reading(self._rig, name)))))
 
-    def _size(self, full: dict[str, float]) -> float:
+    def _size(self, full: _Flows) -> float:
         """Return a round c that gives the streams a fair change of temperature."""
         least = min(
             flow * float(self._fluids[side].cp(self._given[f"{side}_in"]))
@@ -142,16 +139,16 @@ class Coil:
         )
         return float(f"{_FULL_FLOW_NTU * least / self._ua(full, 1.0):.2g}")
 
-    def _ua(self, flows: dict[str, float], c: float) -> float:
+    def _ua(self, flows: _Flows, c: float) -> float:
         exchanger = self._rig.exchanger
         k = c * flows["hot"] ** HOT_EXPONENT * flows["cold"] ** COLD_EXPONENT
         return k * (exchanger.area or 1.0) * exchanger.correction
 
-    def _settle(self, full: dict[str, float], shares: dict[str, float]) -> _State:
+    def _settle(self, full: _Flows, shares: _Flows) -> _State:
         """Return what each channel reads, in SI, once the coil has settled at a set point."""
         rig, state = self._rig, dict(self._given)
-        flows = {s: full[s] * (1 if f"{s}_flow" in state else shares[s]) for s in full}
-        hot, cold = (Stream(self._fluids[s], flows[s], state[f"{s}_in"]) for s in ("hot", "cold"))
+        flows: _Flows = {s: full[s] * (1 if f"{s}_flow" in state else shares[s]) for s in full}
+        hot, cold = (Stream(self._fluids[s], flows[s], state[f"{s}_in"]) for s in SIDES)
         ua = self._ua(flows, self.c)
         rating = rate_streams(ua, hot, cold, rig.exchanger.flow_arrangement, quiet=True)
         state |= {"hot_out": float(rating.hot_out), "cold_out": float(rating.cold_out)}
@@ -163,7 +160,7 @@ class Coil:
                 barometer = state["barometer"] if "barometer" in rig.channels else ATMOSPHERE
                 state[line] = self._pressure(side) - barometer * rig.signal(line).to_si.gauge
             if f"{side}_flow" in rig.channels:
-                t = state[meter_place(rig, side)]
+                t = state[rig.meter_place(side)]
                 state[f"{side}_flow"] = solve(partial(self._mass_flow, side, t), flow)
         return state
 

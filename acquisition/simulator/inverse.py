@@ -35,12 +35,8 @@ def fixed_columns(rig: Rig) -> dict[str, float]:
     """Return the columns that stand still: reference junctions, and manometers' second legs."""
     columns = {}
     for channel in rig.measured.values():
-        references = (
-            channel.thermocouple and channel.thermocouple.cold_junction,
-            channel.mercury and channel.mercury.temperature,
-        )
-        for reference in references:
-            if reference and reference.column and reference.unit:
+        for reference in channel.references:
+            if reference.column and reference.unit:
                 to_celsius = conversion(reference.unit, Kind.TEMPERATURE)
                 columns[reference.column] = solve(to_celsius, ROOM_C)
         if channel.manometer and len(channel.columns) == 2:

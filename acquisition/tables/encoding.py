@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...config.files import unreadable
+from ...config.files import unreadable, wide_encoding_marked
 from ...errors import InputError
 from . import limits
 from .settings import how_to_set
@@ -16,11 +16,6 @@ CODE_PAGES = (
     *("cp932", "gbk", "cp949", "cp950"),
 )
 
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8"),
-)
 _NOT_TEXT = {
     b"\x1f\x8b": "is compressed (gzip). Unpack it first.",
     b"\x28\xb5\x2f\xfd": "is compressed (zstd). Unpack it first.",
@@ -48,9 +43,8 @@ class Encoding:
 
 def detect_encoding(path: Path, start: bytes, stated: str | None) -> Encoding:
     """Return the encoding of the file that begins with `start`."""
-    for marks, name in _BYTE_ORDER_MARKS:
-        if start.startswith(marks):
-            return Encoding(name)
+    if marked := "utf-8" if start.startswith(codecs.BOM_UTF8) else wide_encoding_marked(start):
+        return Encoding(marked)
     if stated:
         return Encoding(_wide_encoding(start) or codecs.lookup(stated).name.removesuffix("-sig"))
     for signature, advice in _NOT_TEXT.items():

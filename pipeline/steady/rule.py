@@ -7,17 +7,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import FLOWS, KINDS, STREAM_TEMPERATURES
+from ...acquisition.rig.channels import FLOWS, KINDS, LINE_PRESSURES, STREAM_TEMPERATURES
 from ...acquisition.rig.steady import SteadySettings
 from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE
-from ...thermal.steam import saturation_temperature
+from ...thermal.medium import PhaseChange
 
 FEWEST_ROWS = 5
 """On a slow logger a window stretches until it holds this many rows."""
 
-_INLETS = ("hot_in", "cold_in", "hot_pressure")
+_INLETS = ("hot_in", "cold_in", *LINE_PRESSURES)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,6 @@ class Rule:
 
 def rule_of(rig: Rig) -> Rule:
     """Return the rule that a rig file states."""
-    judged = {*STREAM_TEMPERATURES, *FLOWS, *(["hot_pressure"] if rig.hot.condenses else [])}
     sensors: list[str] = []
     thermometers: list[bool] = []
     channels = []
@@ -74,22 +73,25 @@ def rule_of(rig: Rig) -> Rule:
         own = slice(len(sensors), len(sensors) + len(rig.sensors(name)))
         sensors += rig.sensors(name)
         thermometers += [KINDS[name] == (Kind.TEMPERATURE,)] * len(rig.sensors(name))
-        if name in judged and rig.channels[name].columns:
-            channels.append(_judged_channel(rig, name, own))
+        if rig.channels[name].columns and (judged := _judged_channel(rig, name, own)):
+            channels.append(judged)
     if not channels:
         raise rig.fault("every temperature and flow is fixed. Read one from the log.", "channels")
     return Rule(rig.steady, sensors, np.array(thermometers), channels)
 
 
-def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel:
+def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel | None:
     if name in FLOWS:
         return JudgedChannel(name, sensors, rig.steady.flow_band, rig.channels[name].flow_proxy)
-    signal, band = rig.signal(name), rig.steady.temperature_band
+    band, stream = rig.steady.temperature_band, rig.stream_of(name)
     if name in STREAM_TEMPERATURES:
-        return JudgedChannel(name, sensors, band, limits=signal.limits)
-    # Steam's pressure sets the temperature at which it condenses. Only changes matter here, so a
+        return JudgedChannel(name, sensors, band, limits=rig.signal(name).limits)
+    medium = stream and stream.make_fluid()
+    if name not in LINE_PRESSURES or not isinstance(medium, PhaseChange):
+        return None
+    # The pressure sets the temperature at which the phase changes. Only changes matter here, so a
     # standard atmosphere will do for a gauge, and a table for the saturation line.
     pressures = np.geomspace(1e3, 2e7, 1000)
-    as_read = pressures - (ATMOSPHERE if signal.to_si.gauge else 0.0)
-    condensing = partial(np.interp, xp=as_read, fp=saturation_temperature(pressures))
-    return JudgedChannel(name, sensors, band, condensing)
+    as_read = pressures - (ATMOSPHERE if rig.signal(name).to_si.gauge else 0.0)
+    saturation = partial(np.interp, xp=as_read, fp=medium.saturation(pressures))
+    return JudgedChannel(name, sensors, band, saturation)

@@ -18,7 +18,7 @@ from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..reduction import reduce_arrays
 from ..standard import Partners, standard_values
-from ..streams import Values, meter_reynolds, settings_of
+from ..streams import Values, meter_reynolds
 
 COVERAGE = 0.9544997361036416
 """The probability at which the coverage factor is 2 for a well-known uncertainty."""
@@ -76,7 +76,7 @@ def measurement_model(
             sources.append(
                 ErrorSource(name, name, "sensor", 0.0 if u is None else u, stated=u is not None)
             )
-        if cp_u := settings_of(rig, side).cp_u:
+        if cp_u := rig.stream(side).cp_u:
             inputs[f"{side}_cp"] = ones
             sources.append(ErrorSource(f"{side}_cp", f"{side}_cp", "sensor", cp_u))
     if (area := rig.exchanger.area) and (accuracy := rig.exchanger.area_accuracy):

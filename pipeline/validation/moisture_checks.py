@@ -9,9 +9,9 @@ from ...acquisition.rig.channels import HUMIDITIES
 from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray
-from ..streams import Values, measured_humidity, settings_of
+from ..streams import Values, measured_humidity
 from .channel_labels import called, celsius, reading
-from .suite import Check
+from .suite import Check, follow_up
 
 _HYGROMETER_SLACK = 2.0  # K of dew point
 
@@ -22,7 +22,7 @@ def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]
     if measured is not None:
         yield _possible(measured, inputs, rig)
     for side in SIDES:
-        stream = settings_of(rig, side)
+        stream = rig.stream(side)
         humidity = measured if stream.humidity is None else stream.humidity
         if stream.fluid.name != "air" or humidity is None:
             continue
@@ -35,7 +35,7 @@ def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]
 
 def _possible(humidity: FloatArray, inputs: Values, rig: Rig) -> Check:
     name = next(name for name in HUMIDITIES if name in inputs)
-    return Check(
+    return follow_up(
         "impossible_humidity",
         "rejected",
         "humidity_kg_kg",
@@ -44,7 +44,6 @@ def _possible(humidity: FloatArray, inputs: Values, rig: Rig) -> Check:
             f"{called(rig, name)} is {reading(rig, name, inputs[name][row])}, which no air at "
             "its dry bulb can show. Are the bulbs swapped, or is a unit wrong?"
         ),
-        follows=True,
     )
 
 
@@ -52,7 +51,7 @@ def _unsaturated(
     side: Side, humidity: FloatArray, pressure: FloatArray, inlet: FloatArray
 ) -> Check:
     most = psychrometrics.humidity_from_dew_point(inlet + _HYGROMETER_SLACK, pressure)
-    return Check(
+    return follow_up(
         "supersaturated",
         "warning",
         f"{side}_saturation",
@@ -62,12 +61,11 @@ def _unsaturated(
             f"{1e3 * humidity[row]:.1f} g/kg of vapour. Check the humidity and its unit."
         ),
         high=1,
-        follows=True,
     )
 
 
 def _dry_surface(dew: FloatArray, wall: FloatArray) -> Check:
-    return Check(
+    return follow_up(
         "wet_surface",
         "warning",
         "above_dew_point_k",
@@ -77,5 +75,4 @@ def _dry_surface(dew: FloatArray, wall: FloatArray) -> Check:
             f"({dew[row]:.1f} °C), so the coil may be wet. Condensation is not accounted for."
         ),
         low=0,
-        follows=True,
     )

@@ -13,10 +13,10 @@ from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
 from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
-from ..streams import Values, meter_reynolds, settings_of
+from ..streams import Values, meter_reynolds
 from .channel_labels import called, celsius, reading
 from .moisture_checks import moisture_checks
-from .suite import Check
+from .suite import Check, follow_up
 
 # The two "mean-" relations are approximations, and sound tests pass counterflow by a little.
 _APPROXIMATION_SLACK = 1.01
@@ -57,8 +57,8 @@ class _Stream:
         return inlet - outlet if self.side == "hot" else outlet - inlet
 
     @property
-    def condenses(self) -> bool:
-        return settings_of(self.rig, self.side).condenses
+    def changes_phase(self) -> bool:
+        return self.rig.stream(self.side).changes_phase
 
     def direction(self) -> Iterator[Check]:
         side, rig, flow = self.side, self.rig, f"{self.side}_flow"
@@ -67,7 +67,7 @@ class _Stream:
                 "flow_not_positive",
                 "rejected",
                 flow,
-                self.inputs[flow] if rig.channels[flow].meter is None else self._metered,
+                rig.channels[flow].flow_proxy(self.inputs[flow]),
                 lambda row: (
                     f"{called(rig, flow)} is {reading(rig, flow, self.inputs[flow][row])}, so there"
                     " is no flow. Was the pump or fan off, or the meter reversed?"
@@ -77,7 +77,7 @@ class _Stream:
             )
         if f"{side}_out" in self.inputs:
             inlet, outlet = self.ends
-            yield Check(
+            yield follow_up(
                 "hot_warms" if side == "hot" else "cold_cools",
                 "rejected",
                 f"{side}_change_k",
@@ -87,38 +87,31 @@ class _Stream:
                     f"{'above' if side == 'hot' else 'below'} {called(rig, f'{side}_in')} "
                     f"({celsius(inlet[row])}). Are the two sensors swapped in the rig file?"
                 ),
-                low=-_SATURATION_SLACK if self.condenses else 0,
-                follows=True,
+                low=-_SATURATION_SLACK if self.changes_phase else 0,
             )
 
-    @property
-    def _metered(self) -> FloatArray:
-        flow = f"{self.side}_flow"
-        return self.rig.channels[flow].flow_proxy(self.inputs[flow])
-
     def phase(self) -> Iterator[Check]:
-        side, fluid = self.side, settings_of(self.rig, self.side).make_fluid()
+        side, fluid = self.side, self.rig.stream(self.side).make_fluid()
         if isinstance(fluid, Steam):
             yield self._saturated()
+        if fluid.changes_phase:
             return
         coolest, hottest = np.fmin(*self.ends), np.fmax(*self.ends)
         if isinstance(fluid, Water):
             yield self._liquid(hottest)
         low, high = fluid.t_range
         extreme = np.where(coolest < low, coolest, hottest)
-        yield Check(
+        yield follow_up(
             "fluid_range",
             "rejected",
             f"{side}_extreme_c",
             extreme,
             lambda row: (
-                f"The {side} stream reaches {celsius(extreme[row])}, but its fluid keeps its phase "
-                f"and known properties only from {low:.1f} to {high:.1f} °C. Check the fluid, "
-                "the flows and the units."
+                f"The {side} stream reaches {celsius(extreme[row])}, but its fluid "
+                f"{fluid.describe_range()}. Check the fluid, the flows and the units."
             ),
             low=low,
             high=high,
-            follows=True,
         )
 
     def _liquid(self, hottest: FloatArray) -> Check:
@@ -140,11 +133,11 @@ class _Stream:
 
         flag, severity = ("boiling", "rejected") if known else ("pressure_assumed", "warning")
         margin = boiling - hottest
-        return Check(flag, severity, f"{side}_subcooling_k", margin, explain, low=0, follows=True)
+        return follow_up(flag, severity, f"{side}_subcooling_k", margin, explain, low=0)
 
     def _saturated(self) -> Check:
-        inlet, condensing = self.values["hot_in_c"], self.values["condensing_c"]
-        return Check(
+        inlet, condensing = self.values["hot_in_c"], self.values["hot_saturation_c"]
+        return follow_up(
             "not_saturated",
             "warning",
             "hot_superheat_k",
@@ -154,14 +147,13 @@ class _Stream:
                 f"{celsius(condensing[row])}. Is the pressure gauge or absolute, or is air in it?"
             ),
             low=-_SATURATION_SLACK,
-            follows=True,
         )
 
     def resolution(self) -> Iterator[Check]:
-        if self.condenses or f"{self.side}_out" not in self.inputs:
+        if self.changes_phase or f"{self.side}_out" not in self.inputs:
             return
         change, least = self.change, self.rig.limits.temperature_change
-        yield Check(
+        yield follow_up(
             "small_change",
             "warning",
             f"{self.side}_change_k",
@@ -171,7 +163,6 @@ class _Stream:
                 f"{least:g} K of limits.temperature_change, so sensor errors weigh heavily."
             ),
             low=least - 1e-9,
-            follows=True,
         )
 
     def meter_limits(self) -> Iterator[Check]:
@@ -181,7 +172,7 @@ class _Stream:
             return
         plate = meter.plate
         reynolds = meter_reynolds(self.inputs, self.values, self.rig, self.side)
-        gas = settings_of(self.rig, self.side).is_gas
+        gas = self.rig.stream(self.side).is_gas
         drop = self.inputs[flow] / (self.values[f"{self.side}_pressure_pa"] if gas else np.inf)
         slow, steep = reynolds < plate.least_reynolds, drop > _GREATEST_GAS_DROP
 
@@ -194,9 +185,7 @@ class _Stream:
             return f"The {flow} orifice is outside ISO 5167: {'; '.join(faults)}. Calibrate it."
 
         broken = len(plate.geometry_faults()) + floats(slow) + steep
-        yield Check(
-            "meter_limits", "warning", f"{flow}_limits", broken, explain, high=0, follows=True
-        )
+        yield follow_up("meter_limits", "warning", f"{flow}_limits", broken, explain, high=0)
 
 
 def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
@@ -216,7 +205,7 @@ def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
 
     flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
     finite = np.isfinite(values["q_w"] + values["hot_flow_kg_s"] + values["cold_flow_kg_s"])
-    yield Check(
+    yield follow_up(
         "no_duty",
         "rejected",
         "duty_w",
@@ -224,16 +213,15 @@ def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
         lambda row: f"No duty and flows follow from {temperatures(row)}. Was the rig heating?",
         low=0,
         strict=True,
-        follows=True,
     )
     dt_mean = np.where(values["dt_mean_k"] > 0, values["dt_mean_k"], np.nan)
-    yield Check("unreachable", "rejected", "dt_mean_k", dt_mean, explain, follows=True)
+    yield follow_up("unreachable", "rejected", "dt_mean_k", dt_mean, explain)
 
 
 def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
     balance, limit = values["balance_pct"], 100 * rig.limits.balance
     if rig.from_balance is None:
-        yield Check(
+        yield follow_up(
             "balance",
             "warning",
             "balance_pct",
@@ -245,9 +233,8 @@ def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
             ),
             low=-limit,
             high=limit,
-            follows=True,
         )
-        yield Check(
+        yield follow_up(
             "effectiveness_above_one",
             "warning",
             "effectiveness",
@@ -257,13 +244,12 @@ def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
                 "which only the imbalance can explain. Check the flows."
             ),
             high=1,
-            follows=True,
         )
     arrangement = rig.exchanger.flow_arrangement
     if arrangement.approximate:
         best = parse_arrangement("counterflow").mean_difference(*driving_temperatures(values))
         gain = values["dt_mean_k"] / rig.exchanger.correction / best
-        yield Check(
+        yield follow_up(
             "beats_counterflow",
             "warning",
             "over_counterflow",
@@ -273,14 +259,13 @@ def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
                 "counterflow's, which no exchanger can, so k is too low. Use an exact arrangement."
             ),
             high=_APPROXIMATION_SLACK,
-            follows=True,
         )
 
 
 def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks that need the standard values and the uncertainties."""
     if rig.standard:
-        yield Check(
+        yield follow_up(
             "standard_unreachable",
             "warning",
             "eta",
@@ -290,7 +275,6 @@ def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
                 "temperature, so the standard values are left empty. Check [standard]"
                 f"{' and cold_out_std' if 'cold_out_std' in inputs else ''}."
             ),
-            follows=True,
         )
     hot_in, hot_out, cold_in, cold_out = driving_temperatures(values)
     gaps = np.stack([hot_in - cold_out, hot_out - cold_in, np.abs(hot_out - cold_out)])
@@ -301,7 +285,7 @@ def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     spreads = np.stack([np.hypot(u[hot], u[cold]) for hot, cold in pairs])[ends]
     if np.isfinite(spreads).any():
         doubt = np.fmax.reduce(spreads / np.maximum(gaps[ends], 1e-12))
-        yield Check(
+        yield follow_up(
             "pinch",
             "warning",
             "approach_doubt",
@@ -312,5 +296,4 @@ def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
                 "See hxlab budget --monte-carlo."
             ),
             high=1,
-            follows=True,
         )

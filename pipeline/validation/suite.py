@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -52,6 +53,10 @@ class Check:
             strict_max=self.strict,
             **common,
         )
+
+
+follow_up = partial(Check, follows=True)
+"""A check that is made only of the points which no earlier one has rejected."""
 
 
 class Verdicts:

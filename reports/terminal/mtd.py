@@ -91,7 +91,7 @@ def _remark(point: OperatingPoint) -> str:
 
 def _cautions(point: OperatingPoint, boiling_point: float) -> list[str]:
     excess = describe_excess(point.arrangement, floats(point.correction - 1))
-    return [excess] if excess else point.scheme_cautions(boiling_point)
+    return [excess] if excess else [*point.scheme_cautions(boiling_point)]
 
 
 def _temperatures(ends: Terminals) -> dict[str, float]:

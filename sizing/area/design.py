@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from ...thermal.arrangements import Arrangement
 from ...thermal.arrays import FloatArray, floats
+from ...thermal.rating import MOST_PASSES
 from ..operation import Operation
 from .surfaces import Surface
 
 _HALVINGS = 44
-_MOST_PASSES = 60
 _SETTLED = 1e-12
 
 
@@ -50,7 +50,7 @@ class Design:
         needed = self._conductance_for(points)
         area = np.ones_like(needed)
         # k falls with the length no faster than its cube root, so substitution always converges.
-        for _ in range(_MOST_PASSES):
+        for _ in range(MOST_PASSES):
             area, before = needed / self.k(points, area), area
             if not (np.abs(area - before) > _SETTLED * area).any():
                 break

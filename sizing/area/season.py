@@ -11,20 +11,14 @@ from pydantic import Field, model_validator
 
 from ...config.settings import Name, Section, SettingError, Temperature
 from ...errors import InputError, suggest
-from ...thermal.arrangements import Side
+from ...notes import Note
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray
-from ...thermal.fluids import Fluid
-from ...thermal.steam import Steam
 from ..curves.case import CurveCase, load_curve_case
+from ..curves.climate import OUTDOOR_RANGE
 from ..curves.heaters import AirHeater
-from ..operation import Operation, heat_per_kg
-from .season_table import (
-    OUTDOOR_RANGE,
-    SeasonPoint,
-    SeasonTable,
-    read_season_table,
-    table_of_points,
-)
+from ..operation import Operation
+from .season_table import SeasonPoint, SeasonTable, read_season_table, table_of_points
 
 SEASON = "season"
 """The name of the season's worst point among the regimes."""
@@ -33,6 +27,11 @@ _POINTS_PER_K = 10
 # Below this share of the design duty the plant is off, and its temperatures are rounding errors.
 _LEAST_LOAD = 1e-6
 _MOST_FLOW_GAP = 0.03
+_SLIDING_SUPPLY = Note(
+    "supply_assumed",
+    "the season has no hot_in, so the inlet difference is taken to slide in step with the load. "
+    "A real supply may run cooler: give its temperatures as points or a table.",
+)
 
 Curves = dict[str, FloatArray]
 
@@ -64,7 +63,7 @@ class Season:
 
     outdoor: FloatArray
     points: Operation
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def sweep_season(settings: SeasonSettings, design: Operation, folder: Path) -> Season:
@@ -88,14 +87,12 @@ def sweep_season(settings: SeasonSettings, design: Operation, folder: Path) -> S
     if not running.any():
         raise InputError('there is no load at any outdoor temperature. Check it, "from" and "to".')
     outdoor, curves = outdoor[running], {name: curve[running] for name, curve in curves.items()}
-    if "hot_in" not in curves and isinstance(design.hot_fluid, Steam):
-        curves["hot_in"] = np.full_like(outdoor, design.hot_in[0])
-    elif "hot_in" not in curves and plant is not None:
+    for side in SIDES:
+        if (stream := design.stream(side)).fluid.changes_phase:
+            curves.setdefault(f"{side}_in", np.full_like(outdoor, stream.inlet))
+    if "hot_in" not in curves and plant is not None:
         curves["hot_in"] = curves["cold_in"] + curves["load"] * design.span
-        notes.append(
-            "the season has no hot_in, so the inlet difference is taken to slide in step with "
-            "the load. A real supply may run cooler: give its temperatures as points or a table."
-        )
+        notes.append(_SLIDING_SUPPLY)
     points = _operation(curves, outdoor, design)
     if plant is not None:
         notes.extend(_flow_gap(points, design))
@@ -146,7 +143,7 @@ def _plant_curves(
         )
     inlet, outlet = heater.air(outdoor)
     curves = {"load": demand.load, "cold_in": inlet, "cold_out": outlet}
-    return curves if isinstance(design.hot_fluid, Steam) else curves | {"hot_in": supply.supply}
+    return curves if design.hot_fluid.changes_phase else curves | {"hot_in": supply.supply}
 
 
 def _duty(curves: Curves, design: Operation) -> FloatArray:
@@ -164,8 +161,8 @@ def _operation(curves: Curves, outdoor: FloatArray, design: Operation) -> Operat
         duty=curves["duty"],
         hot_in=curves["hot_in"],
         cold_in=curves["cold_in"],
-        hot_flow=_flow("hot", design.hot_fluid, design.hot_flow, curves, outdoor),
-        cold_flow=_flow("cold", design.cold_fluid, design.cold_flow, curves, outdoor),
+        hot_flow=_flow("hot", design, curves, outdoor),
+        cold_flow=_flow("cold", design, curves, outdoor),
         k_clean=np.full_like(outdoor, np.nan),
     )
     if not points.span.any():
@@ -173,29 +170,28 @@ def _operation(curves: Curves, outdoor: FloatArray, design: Operation) -> Operat
     return points
 
 
-def _flow(
-    side: Side, fluid: Fluid | Steam, design_flow: FloatArray, curves: Curves, outdoor: FloatArray
-) -> FloatArray:
+def _flow(side: Side, design: Operation, curves: Curves, outdoor: FloatArray) -> FloatArray:
     """Return the flow that a stream's outlets imply, or else that of the first regime."""
-    inlet, outlet = curves[f"{side}_in"], curves.get(f"{side}_out")
+    stream, inlet, outlet = design.stream(side), curves[f"{side}_in"], curves.get(f"{side}_out")
     if outlet is None:
-        return np.full_like(outdoor, design_flow[0])
-    if isinstance(fluid, Steam):
-        raise InputError("steam condenses at hot_in. Leave hot_out out of the rows.")
+        return np.full_like(outdoor, stream.flow)
+    if stream.fluid.changes_phase:
+        raise InputError(f"{stream.fluid.action} at {side}_in. Leave {side}_out out of the rows.")
     backward = outlet >= inlet if side == "hot" else outlet <= inlet
     if backward.any():
         raise InputError(
             f"at {outdoor[backward][0]:g} °C outdoors there is a load, but {side}_out is not "
             f"{'below' if side == 'hot' else 'above'} {side}_in. Are the two swapped?"
         )
-    return curves["duty"] / heat_per_kg(fluid, inlet, outlet)
+    return curves["duty"] / np.abs(stream.fluid.gain_per_kg(inlet, outlet))
 
 
-def _flow_gap(points: Operation, design: Operation) -> Iterator[str]:
+def _flow_gap(points: Operation, design: Operation) -> Iterator[Note]:
     gap = float(points.cold_flow[0] / design.cold_flow[0] - 1)
     if abs(gap) > _MOST_FLOW_GAP:
-        yield (
+        yield Note(
+            "season_flow_differs",
             f"the curve case's temperatures need a cold flow {100 * abs(gap):.0f} % "
             f"{'above' if gap > 0 else 'below'} the first regime's, and the season uses that. "
-            "Do the two files describe the same design point?"
+            "Do the two files describe the same design point?",
         )

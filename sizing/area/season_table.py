@@ -10,6 +10,7 @@ import numpy as np
 from ...config.settings import NonNegative, Section, Share, Temperature, quantity
 from ...config.units import Kind, conversion
 from ...errors import InputError
+from ...notes import Note
 from ...thermal.arrays import FloatArray, floats
 
 if TYPE_CHECKING:
@@ -23,8 +24,6 @@ _KINDS = {
 }
 # No season asks for this many times the design duty: it is per cent with no sign.
 _MOST_BARE_LOAD = 2.0
-OUTDOOR_RANGE = (-90.0, 60.0)
-"""The outdoor temperatures, °C, that the weather has ever reached."""
 
 
 class SeasonPoint(Section):
@@ -45,10 +44,10 @@ class SeasonTable:
 
     outdoor: FloatArray
     columns: dict[str, FloatArray]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
-    def of(cls, columns: dict[str, FloatArray], notes: Sequence[str] = ()) -> "SeasonTable":
+    def of(cls, columns: dict[str, FloatArray], notes: Sequence[Note] = ()) -> "SeasonTable":
         outdoor = columns["outdoor"]
         if outdoor.size < 2:
             raise InputError("a season needs two or more rows. Add them.")
@@ -104,9 +103,10 @@ def read_season_table(path: Path) -> SeasonTable:
         name: _in_si(path, name, column, floats(rows[column.name]), lines)
         for name, column in found.items()
     }
-    notes = [f"{path}: {problem.message}" for problem in table.problems]
+    notes = [Note("assumed", f"{path}: {problem.message}") for problem in table.problems]
     if unused := [f'"{column.name}"' for column in table.columns if column not in found.values()]:
-        notes.append(f"{path}: not used: {', '.join(unused)}. A season has {', '.join(_KINDS)}.")
+        message = f"{path}: not used: {', '.join(unused)}. A season has {', '.join(_KINDS)}."
+        notes.append(Note("unused_columns", message))
     return SeasonTable.of(columns, notes)
 
 

@@ -1,7 +1,7 @@
 """The sections of a sizing case file, and the rules that hold between their keys."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,14 +16,14 @@ from ...config.settings import (
     Section,
     SettingError,
     Share,
+    blame,
     quantity,
 )
 from ...config.streams import StreamSettings
 from ...config.units import Kind
-from ...errors import InputError
 from ...thermal.arrangements import Arrangement, parse_arrangement
 from ...thermal.shell_and_tube import TubeBundle
-from ..case_keys import ExchangerKeys, plausible
+from ..case_keys import CaseExchanger, plausible
 from ..regimes import RegimeFile
 from .season import SEASON, SeasonSettings
 
@@ -34,13 +34,10 @@ _Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 class FitSource(Section):
     """A saved fit's `file`, or the stored `exchanger` whose tests give the law."""
 
+    shorthand = ("file", str)
+
     file: Name | None = None
     exchanger: Name | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_name(cls, source: Any) -> Any:
-        return {"file": source} if isinstance(source, str) else source
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -49,7 +46,7 @@ class FitSource(Section):
         return self
 
 
-class ExchangerSettings(ExchangerKeys):
+class ExchangerSettings(CaseExchanger):
     """The `[exchanger]` section. With an `area`, the unit is checked and not sized."""
 
     arrangement: str | None = None
@@ -71,26 +68,19 @@ class ExchangerSettings(ExchangerKeys):
         if self.plugged >= 1:
             raise SettingError('that plugs every tube. Write a share such as "5 %".', "plugged")
         if self.fit and self.arrangement is None:
-            for key in sorted(given & {"tube_side", "conductance_ratio", "outer_mixed"}):
+            for key in sorted(self.tube_options):
                 raise SettingError(
                     "the arrangement is that of the fit's rig. Remove it, or add arrangement.", key
                 )
-        try:
+        with blame("arrangement"):
             _ = self.flow_arrangement
-        except InputError as error:
-            raise SettingError(str(error), "arrangement") from None
         return self
 
     @cached_property
     def flow_arrangement(self) -> Arrangement | None:
         if self.arrangement is None:
             return None
-        return parse_arrangement(
-            self.arrangement,
-            tube_side=self.tube_side,
-            conductance_ratio=self.conductance_ratio,
-            outer_mixed=self.outer_mixed,
-        )
+        return parse_arrangement(self.arrangement, **self.tube_options)
 
 
 class GeometrySettings(Section):

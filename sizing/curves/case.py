@@ -2,10 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -18,6 +17,7 @@ from ...config.settings import (
     SettingError,
     SettingsFile,
     Temperature,
+    blame,
     load_settings,
     quantity,
 )
@@ -160,10 +160,12 @@ class CurveCase(SettingsFile):
                 raise SettingError(
                     f'two heaters are called "{settings.name}". Give each a name.', "heater", at
                 )
-            heaters[settings.name] = _placed(settings.make_heater, self, "heater", at)
-        if self.radiator_curve is not None:
-            return Plant(heaters, _placed(self.radiator_curve.make_heater, self, "radiator_curve"))
-        return Plant(heaters, _conventional_curve(list(heaters.values())))
+            with blame("heater", at):
+                heaters[settings.name] = settings.make_heater(self)
+        if self.radiator_curve is None:
+            return Plant(heaters, _conventional_curve(list(heaters.values())))
+        with blame("radiator_curve"):
+            return Plant(heaters, self.radiator_curve.make_heater(self))
 
     @property
     def temperatures(self) -> FloatArray:
@@ -173,16 +175,6 @@ class CurveCase(SettingsFile):
         preheaters = [heater for heater in self.heater if isinstance(heater, PreheaterSettings)]
         switches = [change.outdoor for heater in preheaters for change in heater.below]
         return np.unique(np.round([coldest, *steps, *switches, warmest], 9).clip(coldest, warmest))
-
-
-_Made = TypeVar("_Made")
-
-
-def _placed(make: Callable[[CurveCase], _Made], case: CurveCase, *key: str | int) -> _Made:
-    try:
-        return make(case)
-    except InputError as error:
-        raise SettingError(str(error), *key) from None
 
 
 def _conventional_curve(heaters: list[Heater]) -> Radiators:

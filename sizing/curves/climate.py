@@ -18,6 +18,8 @@ from ...thermal.arrays import FloatArray
 from ...thermal.fluids import ATMOSPHERE
 from ...thermal.psychrometrics import humidity_from_relative
 
+OUTDOOR_RANGE = (-90.0, 60.0)
+"""The outdoor temperatures, °C, that the weather has ever reached."""
 _HEATING_LIMIT = 15.0
 
 
@@ -31,8 +33,11 @@ def _plausible_humidity(humidity: float) -> float:
 
 
 def _plausible_air(temperature: float) -> float:
-    if not -90 <= temperature <= 60:
-        raise InputError(f"air at {temperature:g} °C is outside -90 to 60 °C. Check the unit.")
+    low, high = OUTDOOR_RANGE
+    if not low <= temperature <= high:
+        raise InputError(
+            f"air at {temperature:g} °C is outside {low:g} to {high:g} °C. Check the unit."
+        )
     # Conversion from °F leaves rounding, and a table's end must equal the same design value.
     return round(temperature, 9)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...notes import Note
 from ...thermal.arrays import FloatArray, floats
 from .heaters import Demand, Heater, Radiators
 
@@ -75,23 +76,25 @@ class Plant:
         """Return the curve in steps fine enough to draw it and to find its extremes."""
         return self.curve(np.linspace(coldest, warmest, _SEARCH_POINTS))
 
-    def cautions(self, coldest: float, warmest: float) -> list[str]:
+    def cautions(self, coldest: float, warmest: float) -> list[Note]:
         """Return where a heater needs more than its design supply, or its return could freeze."""
         curve = self.survey(coldest, warmest)
         notes = []
         for name, demand in curve.demands.items():
             design = self.heaters[name].design_supply
             if (hottest := demand.supply.max()) > design + 0.05:
-                notes.append(
+                message = (
                     f'"{name}" needs {hottest:.1f} °C, above its design supply of {design:g} °C, '
                     f"at {curve.outdoor[demand.supply.argmax()]:.1f} °C outdoors."
                 )
+                notes.append(Note("above_design_supply", message))
             returned = np.where(demand.load > 0, demand.returned, np.inf)
             if returned.min() < _FROST_MARGIN:
-                notes.append(
+                message = (
                     f'the water of "{name}" returns at {returned.min():.1f} °C at '
                     f"{curve.outdoor[returned.argmin()]:.1f} °C outdoors, and may freeze."
                 )
+                notes.append(Note("may_freeze", message))
         return notes
 
     def reigns(self, coldest: float, warmest: float) -> list[Reign]:

@@ -1,7 +1,7 @@
 """A stream in a rating case: a fluid with its flow and inlet, or just a capacity rate."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
@@ -10,10 +10,10 @@ from ...config.settings import SettingError, Temperature
 from ...config.streams import StreamSettings
 from ...config.units import Kind, parse_quantity
 from ...errors import InputError
-from ...thermal import Air, Steam, Stream
-from ...thermal.arrays import floats
+from ...notes import Note
+from ...thermal import Air, Fluid, Stream
 from ...thermal.psychrometrics import dew_point
-from ..case_keys import Flow, condensing_temperature
+from ..case_keys import Flow, inlet_temperature
 
 
 def _capacity_rate(text: object) -> float:
@@ -44,7 +44,7 @@ class CaseStream(StreamSettings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.condenses:
+        if self.changes_phase:
             if self.flow is not None:
                 raise SettingError("the duty sets the flow of steam. Remove it.", "flow")
         elif self.inlet is None:
@@ -57,36 +57,27 @@ class CaseStream(StreamSettings):
     @property
     def inlet_temperature(self) -> float:
         """The inlet, °C, which for steam may follow from its pressure."""
-        if isinstance(fluid := self.make_fluid(), Steam):
-            return condensing_temperature(fluid, self.inlet, "inlet")
-        assert self.inlet is not None
-        return self.inlet
+        return inlet_temperature(self.make_fluid(), self.inlet, "inlet")
 
     def make_stream(self) -> Stream:
         fluid, inlet = self.make_fluid(), self.inlet_temperature
-        if isinstance(fluid, Steam):
-            return Stream(fluid, math.nan, inlet)
         fluid.require(inlet, "the inlet")
-        if self.flow is None:
-            return Stream(fluid, self.capacity_rate or math.nan, inlet)
-        return Stream(fluid, self.flow.mass(fluid, inlet), inlet)
+        if self.flow is not None and isinstance(fluid, Fluid):
+            return Stream(fluid, self.flow.mass(fluid, inlet), inlet)
+        return Stream(fluid, self.capacity_rate or math.nan, inlet)
 
     def mass_flow(self, duty: float) -> float:
         """Return kg/s: for steam, what `duty` condenses; NaN for a bare capacity rate."""
-        stream = self.make_stream()
-        if isinstance(stream.fluid, Steam):
-            return duty / float(stream.fluid.latent_heat(stream.inlet))
-        return math.nan if self.flow is None else float(floats(stream.flow))
+        return math.nan if self.capacity_rate else float(self.make_stream().flow_at(duty))
 
-    def dew_caution(self, name: str, outlet: float) -> list[str]:
-        """Return a caution if this is moist air that leaves below its dew point."""
+    def dew_caution(self, name: str, outlet: float) -> Iterator[Note]:
+        """Yield a caution if this is moist air that leaves below its dew point."""
         fluid = self.make_fluid()
         if not isinstance(fluid, Air) or not self.humidity:
-            return []
-        dew = float(dew_point(fluid.humidity, fluid.pressure))
-        if not outlet < dew:
-            return []
-        return [
-            f"the {name} stream leaves at {outlet:.1f} °C, below its dew point of {dew:.1f} °C. "
-            "Condensation is not modelled, so the real duty and outlets will differ."
-        ]
+            return
+        if outlet < (dew := float(dew_point(fluid.humidity, fluid.pressure))):
+            yield Note(
+                "below_dew_point",
+                f"the {name} stream leaves at {outlet:.1f} °C, below its dew point of {dew:.1f} "
+                "°C. Condensation is not modelled, so the real duty and outlets will differ.",
+            )

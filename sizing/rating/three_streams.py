@@ -1,7 +1,7 @@
 """A rating case with an `[outer]` stream that crosses two streams in tubes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Self
 
@@ -11,6 +11,7 @@ from pydantic import PlainValidator, model_validator
 from ...config.settings import Section, SettingError, SettingsFile, Temperature
 from ...config.units import Kind, parse_quantity
 from ...errors import InputError
+from ...notes import Note
 from ...thermal.three_stream import (
     Conductances,
     Identified,
@@ -60,7 +61,7 @@ class ThreeStreamResult:
     flows: tuple[float, ...]
     unknown: str | None
     found: Identified | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result under the names that JSON and CSV use. A duty is heat taken up."""
@@ -184,41 +185,40 @@ class ThreeStreamCase(SettingsFile):
             rating = rate_three_streams(exchanger, streams)
         else:
             found = identify(exchanger, streams, self.exchanger.shares, *self._measured.popitem())
-            rating, notes = found.rating, _doubts(unknown, found)
+            rating, notes = found.rating, [*_doubts(unknown, found)]
         notes += self._local_cautions(rating)
         duties = zip(self.streams.values(), rating.duties, strict=True)
         flows = tuple(stream.mass_flow(-duty) for stream, duty in duties)
         return ThreeStreamResult(rating, flows, unknown, found, tuple(notes))
 
-    def _local_cautions(self, rating: ThreeStreamRating) -> list[str]:
+    def _local_cautions(self, rating: ThreeStreamRating) -> Iterator[Note]:
         """Mean outlets can be safe while the tubes that meet the outer stream first are not."""
         grid = np.linspace(0.0, 1.0, 21)
         fields = rating.field.at(grid, grid)
         by_fluid = [fields[0], fields[1:]] if rating.turn is not None else fields
-        notes = []
         for (name, stream), local, outlet in zip(
             self.streams.items(), by_fluid, rating.outlets, strict=True
         ):
-            notes += stream.dew_caution(name, outlet)
-            low, high = stream.make_stream().t_range
-            if local.min() < low or local.max() > high:
-                notes.append(
-                    f"in places the {name} stream reaches "
-                    f"{local.max() if local.max() > high else local.min():.1f} °C, but its fluid "
-                    f"keeps its phase and known properties only from {low:.1f} to {high:.1f} °C."
+            yield from stream.dew_caution(name, outlet)
+            fluid = stream.make_fluid()
+            if not fluid.holds(local).all():
+                extreme = local.max() if local.max() > fluid.t_range[1] else local.min()
+                yield Note(
+                    "fluid_range",
+                    f"in places the {name} stream reaches {extreme:.1f} °C, but its fluid "
+                    f"{fluid.describe_range()}.",
                 )
-        return notes
 
 
-def _doubts(name: str, found: Identified) -> list[str]:
-    notes = []
+def _doubts(name: str, found: Identified) -> Iterator[Note]:
     if found.rival is not None:
-        notes.append(
-            f"{name} = {found.rival:.4g} W/K gives that outlet too; the smaller value is shown."
+        yield Note(
+            "second_solution",
+            f"{name} = {found.rival:.4g} W/K gives that outlet too; the smaller value is shown.",
         )
     if (doubt := _USUAL_ERROR * found.ua_per_kelvin) > _DOUBTFUL_SHARE * found.ua:
-        notes.append(
+        yield Note(
+            "insensitive_outlet",
             f"the outlet says little about {name}: an error of {_USUAL_ERROR} K in it moves "
-            f"{name} by {doubt:.3g} W/K."
+            f"{name} by {doubt:.3g} W/K.",
         )
-    return notes

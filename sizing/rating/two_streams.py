@@ -2,19 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ...config.settings import (
-    Conductance,
-    Names,
-    SettingError,
-    SettingsFile,
-)
-from ...errors import InputError
+from ...config.settings import Conductance, Names, SettingError, SettingsFile, blame
+from ...notes import Note
 from ...thermal import Arrangement, ThermalWarning, UnreachableError, Water, rate_streams
 from ...thermal.arrangements import Counterflow, parse_arrangements
 from ...thermal.arrangements.returning import ReturningTubes
@@ -23,7 +18,7 @@ from ...thermal.operating_point import OperatingPoint, Terminals
 from ...thermal.profiles import tube_field
 from ...thermal.refusals import describe_excess
 from ...thermal.three_stream.rating import require_plausible_ntu
-from ..case_keys import ExchangerKeys
+from ..case_keys import CaseExchanger
 from .streams import CaseStream
 
 
@@ -37,7 +32,7 @@ class TwoStreamResult:
     hot_flow: float
     cold_flow: float
     turn: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result under the names that JSON and CSV use."""
@@ -58,7 +53,7 @@ class TwoStreamResult:
         }
 
 
-class TwoStreamExchanger(ExchangerKeys):
+class TwoStreamExchanger(CaseExchanger):
     """The `[exchanger]` section: one arrangement or several, and UA or else k and the area."""
 
     arrangement: Annotated[Names, Field(min_length=1)]
@@ -71,10 +66,8 @@ class TwoStreamExchanger(ExchangerKeys):
             raise SettingError('give either ua, as in ua = "30 kW/K", or both k_clean and area.')
         if self.ua is not None and self.fouling:
             raise SettingError("fouling needs k_clean and area in place of ua.", "fouling")
-        try:
-            self.arrangements(self.arrangement)
-        except InputError as error:
-            raise SettingError(str(error), "arrangement") from None
+        with blame("arrangement"):
+            parse_arrangements(self.arrangement, **self.tube_options)
         return self
 
     @property
@@ -84,14 +77,6 @@ class TwoStreamExchanger(ExchangerKeys):
             return self.area / (1 / self.k_clean + self.fouling)
         assert self.ua is not None
         return self.ua
-
-    def arrangements(self, names: Sequence[str]) -> list[Arrangement]:
-        return parse_arrangements(
-            names,
-            tube_side=self.tube_side,
-            conductance_ratio=self.conductance_ratio,
-            outer_mixed=self.outer_mixed,
-        )
 
 
 class TwoStreamCase(SettingsFile):
@@ -123,14 +108,14 @@ class TwoStreamCase(SettingsFile):
     def compare(self, names: Sequence[str]) -> list[TwoStreamResult]:
         """Rate each arrangement. One with no answer is noted, unless none has an answer."""
         results, refusals = [], {}
-        for arrangement in self.exchanger.arrangements(names):
+        for arrangement in parse_arrangements(names, **self.exchanger.tube_options):
             try:
                 results.append(self.rate(arrangement))
             except UnreachableError as error:
                 refusals[arrangement.name] = error
         if not results:
             raise next(iter(refusals.values()))
-        notes = (f"{name} is left out: {error}" for name, error in refusals.items())
+        notes = [Note("left_out", f"{name} is left out: {why}") for name, why in refusals.items()]
         return [replace(results[0], notes=(*results[0].notes, *notes)), *results[1:]]
 
     def rate(self, arrangement: Arrangement) -> TwoStreamResult:
@@ -152,21 +137,22 @@ class TwoStreamCase(SettingsFile):
         flows = self.hot.mass_flow(duty), self.cold.mass_flow(duty)
         return TwoStreamResult(point, ua, duty, *flows, turn, tuple(notes))
 
-    def _cautions(self, point: OperatingPoint, duty: float, ua: float) -> list[str]:
+    def _cautions(self, point: OperatingPoint, duty: float, ua: float) -> Iterator[Note]:
         hot, cold = self.hot.make_stream(), self.cold.make_stream()
         arrangement = point.arrangement
         # Water with no stated pressure is rated as if kept liquid, which the user should hear of.
         boiling_point = (Water(ATMOSPHERE) if cold.fluid == Water() else cold).t_range[1]
-        notes = point.scheme_cautions(boiling_point)
+        yield from point.scheme_cautions(boiling_point)
         ends = point.terminals
         if ends.cold_in < boiling_point < ends.cold_out and not point.sections():
-            notes.append(
+            yield Note(
+                "pressure_assumed",
                 f"in {arrangement.name} the cold water leaves at {ends.cold_out:.1f} °C, and would "
-                "boil at one atmosphere. It is rated as a liquid: add its pressure to check that."
+                "boil at one atmosphere. It is rated as a liquid: add its pressure to check that.",
             )
         if arrangement.approximate:
             best = rate_streams(ua, hot, cold, Counterflow(), quiet=True).duty
-            notes += filter(None, [describe_excess(arrangement, duty / best - 1)])
+            yield from filter(None, [describe_excess(arrangement, duty / best - 1)])
         elif rate_streams(0.99 * ua, hot, cold, arrangement, quiet=True).duty > duty * (1 + 1e-6):
-            notes.append(f"{arrangement.name} is past its peak: less area would give more duty.")
-        return notes
+            message = f"{arrangement.name} is past its peak: less area would give more duty."
+            yield Note("past_peak", message)

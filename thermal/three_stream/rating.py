@@ -51,8 +51,7 @@ def rate_three_streams(
     exchanger: ThreeStreamExchanger, streams: Sequence[Stream]
 ) -> ThreeStreamRating:
     """Rate one operating point with real enthalpies. `streams` follow `Layout.fluids`."""
-    weakest = _weakest_rate(exchanger, streams)
-    require_plausible_ntu(max(asdict(exchanger.conductances).values()) / weakest)
+    _checked_weakest_rate(exchanger, streams)
     field, outlets = _settle(exchanger, streams)
     turn = field.turning_temperature() if exchanger.layout.turns else None
     reached = [*zip(exchanger.layout.fluids, streams, outlets, strict=True)]
@@ -93,9 +92,7 @@ def identify(
     def miss(ua: float) -> float:
         return _settle(built_with(ua), streams)[1][index] - outlet
 
-    weakest = _weakest_rate(exchanger, streams)
-    require_plausible_ntu(max(asdict(exchanger.conductances).values()) / weakest)
-    scale = weakest / max(shares.values())
+    scale = _checked_weakest_rate(exchanger, streams) / max(shares.values())
     trials, misses = _survey(miss, _SEARCHED_NTUS * scale)
     if np.ptp(misses) < 1e-6:
         raise UnreachableError(
@@ -128,8 +125,8 @@ def _inlet(stream: Stream) -> float:
     return float(np.asarray(stream.inlet))
 
 
-def _weakest_rate(exchanger: ThreeStreamExchanger, streams: Sequence[Stream]) -> float:
-    """Check the streams, and return the smallest of their capacity rates."""
+def _checked_weakest_rate(exchanger: ThreeStreamExchanger, streams: Sequence[Stream]) -> float:
+    """Check the streams and their NTU, and return the smallest of their capacity rates."""
     names = exchanger.layout.fluids
     if len(streams) != len(names):
         raise InputError(f"{exchanger.layout.name} takes these streams: {', '.join(names)}.")
@@ -144,6 +141,7 @@ def _weakest_rate(exchanger: ThreeStreamExchanger, streams: Sequence[Stream]) ->
             raise error
         if not rate > 0:
             raise InputError(f"the {name} stream has no flow. Give one above zero.")
+    require_plausible_ntu(max(asdict(exchanger.conductances).values()) / min(rates))
     return min(rates)
 
 
