@@ -14,7 +14,14 @@ def example_names() -> list[str]:
 
 
 def example_folder(name: str) -> Path:
-    """Return the folder that holds the files of an example, such as `"coil"`."""
+    """Return the folder that holds the files of an example.
+
+    Args:
+        name: the example, such as "coil". An unknown name raises an error that offers others.
+
+    >>> (example_folder("coil") / "rig.toml").is_file()
+    True
+    """
     if name not in example_names():
         raise InputError(f'There is no example "{name}". {suggest(name, example_names())}')
     return _HERE / name

@@ -20,7 +20,7 @@ _GAS_CONSTANT_OF_AIR = 287.05
 
 
 class Fluid(Medium):
-    """A single-phase fluid.
+    """A single-phase fluid. Each property takes `t`, a temperature in °C or an array of them.
 
     Past `t_range` the properties go on smoothly, so that a solver may overshoot. They mean
     nothing there: test a result with `holds`, or `require` it.
@@ -119,10 +119,14 @@ class _TabulatedLiquid(Fluid):
 
 @dataclass(frozen=True)
 class Water(_TabulatedLiquid):
-    """Liquid water by IAPWS-IF97, at an absolute `pressure` in Pa.
+    """Liquid water by IAPWS-IF97.
 
-    With no pressure given, it is at one atmosphere, or above 100 °C at just enough pressure to
-    stay liquid. Ten bar more lowers cp by about 0.05 %.
+    Args:
+        pressure: absolute, in Pa. With none, the water is at one atmosphere, or above 100 °C at
+            just enough pressure to stay liquid. Ten bar more lowers cp by about 0.05 %.
+
+    >>> print(f"{Water().density(20.0):.1f}")
+    998.2
     """
 
     pressure: float | None = None
@@ -165,7 +169,12 @@ def _water_table(pressure: float | None) -> _PropertyTable:
 
 @dataclass(frozen=True)
 class Glycol(_TabulatedLiquid):
-    """A glycol in water, by Melinder's fits: up to 60 % by mass, from freezing to 100 °C."""
+    """A glycol in water, by Melinder's fits: up to 60 % by mass, from freezing to 100 °C.
+
+    Args:
+        name: "ethylene-glycol" or "propylene-glycol".
+        mass_fraction: kg of glycol per kg of the mixture, from 0 to 0.6.
+    """
 
     name: Literal["ethylene-glycol", "propylene-glycol"]
     mass_fraction: float
@@ -207,9 +216,14 @@ _VAPOUR_CP = 1860.0
 class Air(Fluid):
     """Dry or moist air as an ideal gas, per kilogram of the mixture.
 
-    `pressure` is absolute, in Pa, and `humidity` is kg of vapour per kg of dry air. Either may
-    be an array. Nothing condenses. cp is that at one atmosphere; each further bar would add
-    0.15 %.
+    Nothing condenses. cp is that at one atmosphere; each further bar would add 0.15 %.
+
+    Args:
+        pressure: absolute, in Pa. It may be an array.
+        humidity: kg of vapour per kg of dry air. It may be an array.
+
+    >>> print(f"{Air().density(15.0):.3f}")  # the standard atmosphere at sea level
+    1.225
     """
 
     pressure: float | FloatArray = ATMOSPHERE
@@ -254,7 +268,15 @@ def _sutherland(t: ArrayLike, constant: float) -> FloatArray:
 
 @dataclass(frozen=True)
 class ConstantFluid(Fluid):
-    """A fluid whose properties the user gives, in SI. Asking for one not given is an error."""
+    """A fluid whose properties the user gives. Asking for one not given is an error.
+
+    Args:
+        specific_heat: cp, in J/(kg·K).
+        fixed_density: in kg/m³.
+        fixed_viscosity: the dynamic viscosity, in Pa·s.
+        fixed_conductivity: the thermal conductivity, in W/(m·K).
+        gas: whether it is a gas, which expands through a flow meter and is moved by a fan.
+    """
 
     specific_heat: float
     fixed_density: float | None = None

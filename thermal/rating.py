@@ -28,9 +28,12 @@ MOST_PASSES = 60
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A fluid entering at `flow` kg/s and `inlet` °C; either may be an array.
+    """A fluid as it enters one side of an exchanger. The flow and the inlet may be arrays.
 
-    Steam stays at `inlet`, its condensing temperature, and its `flow` is not used.
+    Args:
+        fluid: what flows: a `Fluid`, or `Steam`.
+        flow: the mass flow, in kg/s. It is not used for steam, whose flow the duty sets.
+        inlet: the inlet temperature, in °C. Steam condenses there, and stays at it.
     """
 
     fluid: Medium
@@ -72,7 +75,12 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Rating:
-    """The duty, W, and the outlets, °C."""
+    """What `rate_streams` finds.
+
+    Args:
+        duty: the heat that passes from the hot stream to the cold one, in W.
+        hot_out, cold_out: the outlet temperatures, in °C.
+    """
 
     duty: FloatArray
     hot_out: FloatArray
@@ -82,13 +90,22 @@ class Rating:
 def rate_streams(
     ua: ArrayLike, hot: Stream, cold: Stream, arrangement: str | Arrangement, *, quiet: bool = False
 ) -> Rating:
-    """Return what an exchanger of conductance `ua`, W/K, does to two streams.
+    """Return what an exchanger of known conductance does to two streams.
 
     Each stream's W is its flow times its mean cp from inlet to outlet, so the enthalpy balance
     closes. An impossible scalar raises; in an array that element is NaN, with a warning.
 
-    `quiet` is for solvers. Nothing is raised or warned of, a fluid may leave its `t_range`, and
-    the duty is negative where the hot inlet is the colder. The caller checks the result.
+    Args:
+        ua: the conductance, in W/K.
+        hot, cold: the two streams as they enter.
+        arrangement: an `Arrangement`, or its name, such as "counterflow" or "shells-2".
+        quiet: for solvers. Nothing is raised or warned of, a fluid may leave its `t_range`, and
+            the duty is negative where the hot inlet is the colder. The caller checks the result.
+
+    >>> from hxlab.thermal import ConstantFluid, Steam
+    >>> steam, air = Stream(Steam(), 0.0, 120.0), Stream(ConstantFluid(1000.0), 1.0, 20.0)
+    >>> print(f"{rate_streams(1000.0, steam, air, 'crossflow').cold_out:.1f}")  # 1 − 1/e of the way
+    83.2
     """
     arrangement = parse_arrangement(arrangement)
     rating = _balance(floats(ua), hot, cold, arrangement)

@@ -29,6 +29,13 @@ def lmtd(
 
     It is (Δ₁ − Δ₂) / ln(Δ₁/Δ₂) of the two end differences, and Δ₁ itself where they are equal.
 
+    Args:
+        hot_in, hot_out: the hot stream's end temperatures, in °C.
+        cold_in, cold_out: the cold stream's, in °C.
+
+    Raises:
+        UnreachableError: for scalars whose temperatures cross. In an array that element is NaN.
+
     >>> print(f"{lmtd(70.1, 50.3, 20.2, 40.0):.6f}")
     30.100000
     """
@@ -47,6 +54,14 @@ def mean_temperature_difference(
 ) -> FloatArray:
     """Return duty / UA, K, from temperatures in °C. Of two areas that fit, the smaller counts.
 
+    Args:
+        hot_in, hot_out: the hot stream's end temperatures, in °C.
+        cold_in, cold_out: the cold stream's, in °C.
+        arrangement: an `Arrangement`, or its name, such as "counterflow" or "shells-2".
+
+    Raises:
+        UnreachableError: for scalars that no area gives. In an array that element is NaN.
+
     >>> print(f"{mean_temperature_difference(150, 80, 70, 90, 'sections-3'):.4f}")
     23.1062
     """
@@ -64,8 +79,11 @@ def effectiveness(
 ) -> FloatArray:
     """Return the temperature change of `stream` over the inlet difference.
 
-    `ntu` = UA/W and `ratio` = W/W_other refer to that stream, and are zero or more. The ratio is
-    0 where the other stream boils or condenses.
+    Args:
+        ntu: UA/W, zero or more, where W is the capacity rate in W/K.
+        ratio: W/W_other, zero or more. It is 0 where the other stream boils or condenses.
+        arrangement: an `Arrangement`, or its name, such as "counterflow" or "shells-2".
+        stream: "hot" or "cold", the stream that the other arguments and the result refer to.
 
     >>> print(f"{effectiveness(2.7, 0.502, 'crossflow'):.4f}")
     0.7983
@@ -82,6 +100,15 @@ def ntu(
     effectiveness: ArrayLike, ratio: ArrayLike, arrangement: str | Arrangement, stream: Side = "hot"
 ) -> FloatArray:
     """Return the smallest UA/W of `stream` that gives it this effectiveness.
+
+    Args:
+        effectiveness: the temperature change over the inlet difference, from 0 to 1.
+        ratio: W/W_other, zero or more. It is 0 where the other stream boils or condenses.
+        arrangement: an `Arrangement`, or its name, such as "counterflow" or "shells-2".
+        stream: "hot" or "cold", the stream that the other arguments and the result refer to.
+
+    Raises:
+        UnreachableError: for scalars that no area gives. In an array that element is NaN.
 
     >>> print(f"{ntu(0.75, 1, 'counterflow'):.6f}")
     3.000000

@@ -35,7 +35,14 @@ def _on_line(
 
 
 def saturation_temperature(pressure: ArrayLike) -> FloatArray:
-    """Return water's boiling point, °C, at an absolute pressure in Pa; NaN off the line."""
+    """Return water's boiling point, °C; NaN off the saturation line.
+
+    Args:
+        pressure: absolute, in Pa, from the triple point to the critical point.
+
+    >>> print(f"{saturation_temperature(101_325):.2f}")
+    99.97
+    """
     span = (_LOWEST_PRESSURE / 1e6, _CRITICAL_PRESSURE / 1e6)
     return _on_line(seuif97.px2t, floats(pressure) / 1e6, 0.0, span)
 
@@ -53,7 +60,9 @@ def _saturated_enthalpy(t: ArrayLike, dryness: float) -> FloatArray:
 class Steam(PhaseChange):
     """Steam that condenses at one temperature, so its heat capacity rate is infinite.
 
-    `pressure` is absolute, in Pa, where it is known; `dryness` is the vapour's share at the inlet.
+    Args:
+        pressure: absolute, in Pa, where it is known.
+        dryness: the vapour's share of the mass at the inlet, up to 1.
     """
 
     action = "steam condenses"

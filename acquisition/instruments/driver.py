@@ -14,7 +14,11 @@ from .line import BadReplyError, Line
 
 @dataclass(frozen=True)
 class Fault:
-    """A channel that gave no measurement, with the reason in a few words."""
+    """A channel that gave no measurement.
+
+    Args:
+        reason: a few words for the journal, such as "open sensor".
+    """
 
     reason: str
 
@@ -27,7 +31,24 @@ Count = Annotated[int, Field(ge=1, le=512, strict=True)]
 
 
 class Driver(Section):
-    """One instrument. A subclass adds its own keys as fields, and implements `read`."""
+    """One instrument. A subclass adds its own keys as fields, and implements `read`.
+
+    The fields are the keys of its `[instruments.NAME]` section.
+
+    Args:
+        driver: the name that the driver is registered under.
+        port: the serial port, such as "/dev/ttyUSB0" or "COM3", or any pyserial URL.
+        usb_serial: the serial number of a USB adapter, in place of `port`.
+        baudrate: the line's speed, in bit/s.
+        bytesize, stopbits: the data bits and the stop bits of a character.
+        parity: "N" for none, "E" for even or "O" for odd.
+        xonxoff, rtscts: whether to use software and hardware flow control.
+        timeout: the longest wait for a reply: written as "0.5 s", and held in s.
+        channels: how many readings `read` returns.
+        fault_values: numbers that the instrument sends in place of a measurement.
+        model, serial: the instrument's type and serial number, for the documents.
+        calibrated, calibration_due: the dates of its last calibration and of its next.
+    """
 
     driver: str
     port: Name | None = None

@@ -31,7 +31,13 @@ class InstrumentError(Exception):
 
 
 class BadReplyError(InstrumentError):
-    """A reply that cannot be trusted. `reply` is quoted in the message, if given."""
+    """A reply that cannot be trusted.
+
+    Args:
+        detail: what is wrong with it, as in "its checksum is wrong".
+        reply: what came, to be quoted in the message.
+        advice: a sentence that says what to check, in place of the usual one.
+    """
 
     def __init__(self, detail: str, reply: bytes | str = b"", *, advice: str = "") -> None:
         raw = reply.encode("latin-1", "replace") if isinstance(reply, str) else reply
@@ -69,7 +75,11 @@ class Wire(Protocol):
 
 
 class Line:
-    """A driver's view of its port. Every wait ends at the instrument's timeout."""
+    """A driver's view of its port. Every wait ends at the instrument's timeout.
+
+    Args:
+        wire: the port's bytes. hxlab makes the line, and hands it to `Driver.read`.
+    """
 
     def __init__(self, wire: Wire) -> None:
         self._wire = wire
@@ -82,11 +92,19 @@ class Line:
         self._at_record_start = False
 
     def send(self, command: str | bytes) -> None:
-        """Send a command that has no reply."""
+        """Send a command that has no reply.
+
+        Args:
+            command: all that is sent, with its line end. Text goes out as Latin-1.
+        """
         self._wire.write(command.encode("latin-1") if isinstance(command, str) else command)
 
     def request(self, command: str | bytes) -> None:
-        """Send a command on a quiet line, and start the wait for its reply."""
+        """Send a command on a quiet line, and start the wait for its reply.
+
+        Args:
+            command: all that is sent, with its line end.
+        """
         self._confirm_reply()
         self._await_quiet()
         self.send(command)
@@ -94,14 +112,23 @@ class Line:
         self._start_waiting()
 
     def ask(self, command: str, *, end: str = "\n") -> str:
-        """Send a command and return its one-line reply, passing over an echo."""
+        """Send a command and return its one-line reply, passing over an echo.
+
+        Args:
+            command: all that is sent, with its line end.
+            end: what ends the reply.
+        """
         self.request(command)
         while (reply := self.read_line(end=end)).lstrip("> ") in ("", command.strip()):
             pass
         return reply
 
     def read_line(self, *, end: str = "\n") -> str:
-        """Return the next line, without its end and the space around it."""
+        """Return the next line, without its end and the space around it.
+
+        Args:
+            end: what ends a line.
+        """
         mark = end.encode("latin-1")
         frame = self.read_frame(lambda data: data.find(mark) + len(mark) if mark in data else None)
         return frame.removesuffix(mark).strip(b" \t\r\n\x11\x13").decode("latin-1")
@@ -121,7 +148,11 @@ class Line:
         return frame
 
     def skip_to_latest(self, *, end: str = "\n") -> None:
-        """On a line that talks unasked, make `read_line` give its newest whole record."""
+        """On a line that talks unasked, make `read_line` give its newest whole record.
+
+        Args:
+            end: what ends a record.
+        """
         mark = end.encode("latin-1")
         fresh = time.monotonic() - self._heard_at <= self._timeout
         self._receive(wait=False)
@@ -140,7 +171,11 @@ class Line:
         self._start_waiting()
 
     def drain(self, seconds: float) -> None:
-        """Make the next request wait until the line has been quiet for so long."""
+        """Make the next request wait until the line has been quiet for so long.
+
+        Args:
+            seconds: the length of that silence, in s.
+        """
         self._quiet_needed = max(self._quiet_needed, seconds)
         self._heard_at = time.monotonic()
 

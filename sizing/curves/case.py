@@ -190,5 +190,14 @@ def _conventional_curve(heaters: list[Heater]) -> Radiators:
 
 
 def load_curve_case(path: str | Path) -> CurveCase:
-    """Read a curve case. `case.plant.curve(case.temperatures)` gives its table."""
+    """Read a curve case. `case.plant.curve(case.temperatures)` gives its table.
+
+    Args:
+        path: the case's TOML file.
+
+    >>> from hxlab.data import example_folder
+    >>> case = load_curve_case(example_folder("curves") / "plant-2.toml")
+    >>> print(f"{case.plant.curve(case.outdoor.design).supply[0]:.1f}")
+    90.0
+    """
     return load_settings(path, CurveCase)

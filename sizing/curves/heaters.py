@@ -59,6 +59,15 @@ class Radiators(Heater):
 
     Δt_design is the mean water temperature over the room's. Far beyond the design load that
     arithmetic mean would put the return below the room; it is held at the room's there.
+
+    Args:
+        design_outdoor: the outdoor temperature of the design point, in °C.
+        room: the room's temperature, in °C.
+        design_supply, design_return: the water's temperatures at the design point, in °C.
+        exponent: the power of the mean excess temperature that the radiators' duty follows.
+
+    >>> print(Radiators(design_outdoor=-18.0).demand(1.0).load)
+    0.5
     """
 
     exponent: float = 1.33
@@ -133,11 +142,22 @@ class AirHeater(Heater):
 
 @dataclass(frozen=True, kw_only=True)
 class Preheater(AirHeater):
-    """Heats outdoor air, mixed with room air, to the humidifier's `enthalpy` in J/kg.
+    """Heats outdoor air, mixed with room air, for a humidifier.
 
-    `recirculation` is the parts of room air to one of outdoor air. Each (temperature, parts) of
-    `recirculation_below` replaces it below that outdoor temperature. The coil is rated with
-    `recirculation` itself, and keeps that one φ throughout.
+    The coil is rated with `recirculation` itself, and keeps that one φ throughout.
+
+    Args:
+        design_outdoor: the outdoor temperature of the design point, in °C.
+        room: the room's temperature, in °C.
+        design_supply, design_return: the water's temperatures at the design point, in °C.
+        rated_outlet: the air outlet, in °C, that the coil gives at the design point, where that
+            differs from what the plant needs.
+        enthalpy: what the humidifier needs of the air, in J per kg of dry air.
+        outdoor_humidity: gives kg of vapour per kg of dry air at outdoor temperatures in °C.
+        room_humidity: the room air's, in kg/kg.
+        recirculation: the parts of room air to one of outdoor air.
+        recirculation_below: pairs of an outdoor temperature, in °C, and the parts that replace
+            `recirculation` below it.
     """
 
     enthalpy: float
@@ -168,6 +188,17 @@ class Reheater(AirHeater):
     """Heats air from the humidifier's outlet, `inlet`, until it covers the room's net loss.
 
     outlet = room + (transmission_loss·Ψ − internal_gains) / W_air, in W and W/K [eqs. 20 to 22].
+
+    Args:
+        design_outdoor: the outdoor temperature of the design point, in °C.
+        room: the room's temperature, in °C.
+        design_supply, design_return: the water's temperatures at the design point, in °C.
+        rated_outlet: the air outlet, in °C, that the coil gives at the design point, where that
+            differs from what the plant needs.
+        inlet: the air's temperature after the humidifier, in °C.
+        air_capacity_rate: W_air, the air's flow times its cp, in W/K.
+        transmission_loss: the room's loss at the design point, in W.
+        internal_gains: the heat from people, lights and machines, in W.
     """
 
     inlet: float

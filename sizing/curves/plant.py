@@ -51,7 +51,16 @@ class Reign:
 
 @dataclass(frozen=True)
 class Plant:
-    """Heaters by name, and the conventional radiator curve to compare their needs with."""
+    """Heaters that share one supply. Its methods take outdoor temperatures in °C.
+
+    Args:
+        heaters: the heaters, by name.
+        radiator_curve: the conventional curve to compare their needs with.
+
+    >>> radiators = Radiators(design_outdoor=-18.0)
+    >>> Plant({"offices": radiators}, radiators).curve([-18.0, 25.0]).governing
+    ['offices', None]
+    """
 
     heaters: Mapping[str, Heater]
     radiator_curve: Radiators

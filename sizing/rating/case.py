@@ -21,6 +21,17 @@ def rate_case(
 
     Each result has `to_dict()`. Of several arrangements, one that has no answer is left out, and
     the first result's notes say why.
+
+    Args:
+        path: the case's TOML file, of two streams or of three.
+        arrangements: names to rate in place of the file's own, for two streams only. "all" stands
+            for the common ones.
+
+    >>> from hxlab.data import example_folder
+    >>> case = example_folder("rating") / "three-schemes.toml"
+    >>> [result] = rate_case(case, arrangements=["parallel"])
+    >>> round(result.to_dict()["q_w"] / 1e3)
+    581
     """
     text = read_text(path)
     three_streams = _THREE_STREAM_KEYS.search(text)

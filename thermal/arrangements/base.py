@@ -58,7 +58,13 @@ class Arrangement(ABC):
         return False
 
     def effectiveness(self, ntu: ArrayLike, ratio: ArrayLike, stream: Side = "hot") -> FloatArray:
-        """Return the stream's temperature change over the inlet difference."""
+        """Return the stream's temperature change over the inlet difference.
+
+        Args:
+            ntu: UA/W.
+            ratio: W/W_other.
+            stream: "hot" or "cold", the stream whose capacity rate is W.
+        """
 
         def relation(ntu: FloatArray, ratio: FloatArray) -> FloatArray:
             ntu = _non_negative(ntu)
@@ -68,7 +74,13 @@ class Arrangement(ABC):
         return _in_blocks(relation, ntu, ratio)
 
     def ntu(self, effectiveness: ArrayLike, ratio: ArrayLike, stream: Side = "hot") -> FloatArray:
-        """Return the smallest NTU that reaches the effectiveness."""
+        """Return the smallest NTU that reaches the effectiveness.
+
+        Args:
+            effectiveness: the temperature change over the inlet difference.
+            ratio: W/W_other.
+            stream: "hot" or "cold", the stream whose capacity rate is W.
+        """
 
         def relation(own: FloatArray, ratio: FloatArray) -> FloatArray:
             own = _non_negative(own)
@@ -77,7 +89,12 @@ class Arrangement(ABC):
         return _in_blocks(relation, effectiveness, ratio)
 
     def limit(self, ratio: ArrayLike, stream: Side = "hot") -> FloatArray:
-        """Return the greatest effectiveness of any area: at infinite area, unless it `peaks`."""
+        """Return the greatest effectiveness of any area: at infinite area, unless it `peaks`.
+
+        Args:
+            ratio: W/W_other.
+            stream: "hot" or "cold", the stream whose capacity rate is W.
+        """
 
         def relation(ratio: FloatArray) -> FloatArray:
             larger = np.maximum(_non_negative(ratio), 1.0)
@@ -89,7 +106,12 @@ class Arrangement(ABC):
     def mean_difference(
         self, hot_in: ArrayLike, hot_out: ArrayLike, cold_in: ArrayLike, cold_out: ArrayLike
     ) -> FloatArray:
-        """Return duty / UA, in K, of the smallest exchanger that gives these temperatures."""
+        """Return duty / UA, in K, of the smallest exchanger that gives these temperatures.
+
+        Args:
+            hot_in, hot_out: the hot stream's end temperatures, in °C.
+            cold_in, cold_out: the cold stream's, in °C.
+        """
 
         def relation(
             hot_in: FloatArray, hot_out: FloatArray, cold_in: FloatArray, cold_out: FloatArray
@@ -101,7 +123,11 @@ class Arrangement(ABC):
         return _in_blocks(relation, hot_in, hot_out, cold_in, cold_out)
 
     def theta(self, hot_ntu: ArrayLike, cold_ntu: ArrayLike) -> FloatArray:
-        """Return the mean difference over the inlet difference, from each stream's UA/W."""
+        """Return the mean difference over the inlet difference, from each stream's UA/W.
+
+        Args:
+            hot_ntu, cold_ntu: UA/W of each stream; 0 for one that boils or condenses.
+        """
         return _in_blocks(lambda *ntus: self._theta(*map(_non_negative, ntus)), hot_ntu, cold_ntu)
 
     @abstractmethod

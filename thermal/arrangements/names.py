@@ -33,8 +33,19 @@ def parse_arrangement(
 ) -> Arrangement:
     """Return the arrangement called `name`, such as "counterflow" or "shells-2".
 
-    `tube_side` matters to `sections-Z` and to Field and loop tubes; the other two options belong
-    to those tubes alone. A Field tube needs its `conductance_ratio`; a loop's is 1 by default.
+    Args:
+        name: the name, in any case. An `Arrangement` is returned as it is.
+        tube_side: "hot" or "cold", the stream in the tubes. It matters to `sections-Z`, and to
+            Field and loop tubes.
+        conductance_ratio: for a Field tube, which needs it, the inner wall's UA over the outer
+            wall's. For a loop, the return leg's UA over the first leg's, 1 by default.
+        outer_mixed: whether the stream outside Field or loop tubes is mixed.
+
+    Raises:
+        InputError: for an unknown name, or an option that the arrangement has no use for.
+
+    >>> print(f"{parse_arrangement('parallel').limit(1.0):.2f}")
+    0.50
     """
     if isinstance(name, Arrangement):
         return name
