@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...notes import Note
 from ..rig.channels import FLOWS, STREAM_TEMPERATURES
 from ..tables.settings import TableSettings
 from .guesses import Guess, Guesses, guess_channels
@@ -72,7 +73,7 @@ class Draft:
 
     text: str
     missing: tuple[str, ...] = ()
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Note, ...] = ()
 
 
 def rig_template() -> Draft:
@@ -108,7 +109,10 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
         _STANDARD if guesses.fluids["cold"] == "air" else "",
     )
     left_open = (
-        f'the file does not settle {key}, so "{value}" is a guess. Check it under [file].'
+        Note(
+            "guessed",
+            f'the file does not settle {key}, so "{value}" is a guess. Check it under [file].',
+        )
         for key, value in survey.guessed.items()
     )
     return Draft("\n".join(filter(None, sections)), missing, (*survey.assumed, *left_open))

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...config.units import Kind, find_conversion
+from ...notes import Note
 from ...thermal.arrays import FloatArray
 from ..tables.columns import Column
 from ..tables.number_spelling import is_fault_word, parse_number
@@ -43,7 +44,7 @@ class Survey:
     date: Column | None
     settings: TableSettings
     guessed: dict[str, str]
-    assumed: list[str]
+    assumed: list[Note]
 
 
 def survey_file(path: Path, settings: TableSettings) -> Survey:
@@ -60,7 +61,8 @@ def survey_file(path: Path, settings: TableSettings) -> Survey:
 def _survey(table: Table, settings: TableSettings, guessed: dict[str, str]) -> Survey:
     numeric = {str(c.index): c.name for c in table.columns if _holds_numbers(table, c)}
     frame = next(table.blocks(numbers=numeric or {"0": table.columns[0].name}))
-    assumed = [f"line {p.line}: {p.message}" for p in table.problems if p.code == "assumed"]
+    choices = (problem for problem in table.problems if problem.code == "assumed")
+    assumed = [Note(p.code, f"line {p.line}: {p.message}") for p in choices]
     columns = []
     for column in table.columns:
         values = frame[str(column.index)].dropna() if str(column.index) in numeric else ()
