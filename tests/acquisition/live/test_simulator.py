@@ -63,7 +63,16 @@ def settled(coil, rig, set_point):
     return {column: coil.read(column, seconds, 0.0) for column in columns_of(rig.instruments)}
 
 
-def test_the_readings_of_every_set_point_reduce_to_the_planted_law(rig):
+ORIFICE = """unit = "kPa"
+meter = { kind = "orifice", pipe_diameter = "50 mm", bore = "15 mm" }"""
+LIQUID_IN_AN_ORIFICE = EVERY_DRIVER.replace(
+    'unit = "L/min"\ncalibration = { input = [4, 20], output = [0, 10] }', ORIFICE
+)
+
+
+@pytest.mark.parametrize("text", [EVERY_DRIVER, LIQUID_IN_AN_ORIFICE], ids=["volume", "orifice"])
+def test_the_readings_of_every_set_point_reduce_to_the_planted_law(text):
+    rig = parse_rig(text)
     coil = Coil(rig)
     for set_point in range(9):
         raw = pd.DataFrame([settled(coil, rig, set_point)])
