@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .notes import Note
+
 __all__ = ["HxlabError", "InputError", "NoResultError"]
 
 
 class HxlabError(ValueError):
-    """Base of every deliberate error."""
+    """Base of every deliberate error. `notes` has what was found before it, such as its causes."""
+
+    notes: tuple[Note, ...] = ()
 
 
 class InputError(HxlabError):

@@ -2,7 +2,11 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Level = Literal["warning", "info"]
 
@@ -28,6 +32,10 @@ class Note(str):
     def after(self, opening: str) -> "Note":
         """Return the same note with some words before it, such as the file that it concerns."""
         return Note(self.code, f"{opening}{self}", self.level)
+
+
+Doubt = tuple[Note, "NDArray[np.bool_]"]
+"""A note on some of many regimes, and which ones it concerns."""
 
 
 class HxlabWarning(UserWarning):

@@ -14,9 +14,9 @@ import pandas as pd
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.data import example_folder
+from hxlab.fitting.series import Series
 from hxlab.pipeline.readings_to_points import analyse
 from hxlab.sizing.certification.assessment import assess
-from hxlab.sizing.certification.campaign import Campaign
 from hxlab.sizing.certification.claim import Claim, parse_claim
 from hxlab.sizing.certification.decision import decide
 from hxlab.thermal.fluids import Water
@@ -91,7 +91,7 @@ def false_acceptances(series: int, scatter: float, seed: int) -> dict[str, float
     )
     accepted = {"guarded": 0, "simple": 0}
     for (_, own_points), (_, own_budget) in zip(*groups, strict=True):
-        assessment = assess(claim, Campaign(own_points, own_budget, {"simulated": rig}))
+        assessment = assess(claim, Series(own_points, own_budget, {"simulated": rig}))
         (regime,) = assessment.regimes
         accepted["guarded"] += assessment.accepted
         accepted["simple"] += decide(regime.fouled.value, 0.0, regime.limit, "simple") == "pass"

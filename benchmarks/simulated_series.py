@@ -9,7 +9,7 @@ import pandas as pd
 
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import Rig, parse_rig
-from hxlab.fitting.stored import Series
+from hxlab.fitting.series import Series
 from hxlab.pipeline.readings_to_points import analyse
 from hxlab.pipeline.reduction_frames import Reduction
 from hxlab.thermal.arrays import FloatArray
@@ -115,7 +115,9 @@ class Simulation:
         rows = len(budget) // count
         for n in range(count):
             own = points.iloc[n * size : (n + 1) * size], budget.iloc[n * rows : (n + 1) * rows]
-            yield Series(*own, self.bench.rig)
+            yield Series(
+                own[0].assign(exclusion_reason=None), own[1], {"simulated": self.bench.rig}
+            )
 
 
 def simulate(

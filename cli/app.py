@@ -85,6 +85,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except HxlabError as error:
+        for note in error.notes:
+            print(f"warning: {note}" if note.level == "warning" else note, file=sys.stderr)
         print(error, file=sys.stderr)
         return 1 if isinstance(error, NoResultError) else 2
     return 0

@@ -6,7 +6,7 @@ import typer
 from ..errors import NoResultError
 from .filters import Runs, selection
 from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
-from .sources import OptionalFile, load_source
+from .sources import OptionalFile
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,12 +39,16 @@ def command(
         monte_carlo,
         value_named,
     )
+    from ..reports.tables import tell
     from ..reports.terminal.budget import print_budget
+    from ..workflows.sources import Origin
 
-    series = load_source(file, rig, exchanger, db, selection(runs, None, None, None, None))
+    series = Origin(file, rig, exchanger, db, selection(runs, None, None, None, None)).series()
+    tell(series.notes)
     of = value_named(of or main_value(series.points))
     points = choose_point(series.points, point)
     points = points.loc[points[of].notna() & (points["status"] != "rejected")]
+    points = points.loc[points["exclusion_reason"].isna()]
     if points.empty:
         which = "Every point" if point is None else f"Point {point}"
         raise NoResultError(f"{which} is rejected or has no {of}, so there is no budget.")

@@ -52,10 +52,11 @@ def command(
     from ..reports.documents import certificate
     from ..reports.terminal.certificate import failure, print_certification
     from ..sizing.certification.claim import load_claim
+    from ..workflows import certification
 
     if claim is None:
         assert reprint is not None
-        print(*certificate.reprint(db, reprint, out=out), sep="\n")
+        print(*certification.reprint(db, reprint, out=out), sep="\n")
         return
     claimed = load_claim(claim)
     if files and rig:

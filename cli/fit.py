@@ -16,7 +16,7 @@ from .options import (
     Units,
     quantity_option,
 )
-from .sources import OptionalFile, load_source
+from .sources import OptionalFile
 
 
 def command(
@@ -58,45 +58,31 @@ def command(
 ) -> None:
     """Fit a law of k against the flows. A stored exchanger's fit is stored."""
     fixed = dict(map(_fixed_parameter, fix or ()))
-    if model == "best" and (fix or free):
-        raise InputError("--fix and --free name one model's parameters. Choose it with --model.")
 
-    from ..fitting import rank_models, save_fit
-    from ..fitting.stored import store_fit
-    from ..reports.tables import inform, warn
+    from ..reports.tables import inform, tell
     from ..reports.terminal.fit import print_fit
+    from ..workflows.laws import fit_law
+    from ..workflows.sources import Origin
 
-    select = selection(runs, since, until, operator, tags)
-    series = load_source(file, rig, exchanger, db, select)
-    options = {"target": target, "weighted": weighted}
-    law = series.fit(
-        model="power" if model == "best" else model, fixed=fixed, free=free or (), **options
+    origin = Origin(file, rig, exchanger, db, selection(runs, since, until, operator, tags))
+    fitted = fit_law(
+        origin,
+        model=model,
+        target=target,
+        fixed=fixed,
+        free=free or (),
+        weighted=weighted,
+        save=save,
     )
-    ranking = None
-    if target not in ("hot_dp", "cold_dp"):
-        ranking = rank_models(
-            series.points, budget=series.budget, rig=series.rig, beside=law, **options
-        )
-        if model == "best":
-            law = series.fit(model=ranking["model"].iloc[0], **options)
     if plot:
         from ..reports.plots.figures import save_figure
         from ..reports.plots.fit import fit_figure
 
-        save_figure(fit_figure(law, units=units), plot)
-    if save:
-        save_fit(law, save)
-    number = store_fit(db, law, series.points) if file is None else None
-
-    print_fit(law, ranking, output, units)
-    for note in law.notes:
-        warn(note)
-    for path in filter(None, (plot, save)):
-        inform(f"Wrote {path}.")
-    if number is not None:
-        inform(f"Stored as fit {number} in {db}.")
-    if select != type(select)() and not save:
-        inform("predict and size take all usable points. To give them this fit, use --save FILE.")
+        save_figure(fit_figure(fitted.law, units=units), plot)
+    print_fit(fitted, output, units)
+    tell(fitted.notes)
+    if plot:
+        inform(f"Wrote {plot}.")
 
 
 def _fixed_parameter(text: str) -> tuple[str, float]:

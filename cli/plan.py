@@ -1,16 +1,11 @@
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..errors import InputError
-from .flows import Inlets, Range, flow_ranges
 from .options import DEFAULT_DB, Db, Exchanger, Format, ModelName, OptionalRigFile, Units
-from .sources import OptionalFile, load_source
-
-if TYPE_CHECKING:
-    from ..fitting.stored import Series
-    from ..thermal.arrangements import Side
+from .sources import OptionalFile
 
 _RANGE = 'such as "4..12 kg/min". Default: the range tested so far.'
 
@@ -39,43 +34,25 @@ def command(
 
     Given both ranges and no file, --exchanger or --db, it plans a new series.
     """
-    from ..fitting import plan
-    from ..reports.tables import print_frame, warn
+    from ..reports.tables import print_frame, tell
     from ..reports.terminal.fit import print_plan
+    from ..workflows.laws import plan_tests
+    from ..workflows.sources import Origin
 
     named = file or rig or exchanger or db != DEFAULT_DB
     has_points = named or (db.exists() and not (hot_flow and cold_flow))
-    series = load_source(file, rig, exchanger, db) if has_points else None
-    condenses = series is not None and series.rig.hot.condenses
-    planned = plan(
-        None if condenses else _range("hot", hot_flow, series),
-        _range("cold", cold_flow, series),
+    planned = plan_tests(
+        Origin(file, rig, exchanger, db) if has_points else None,
+        {"hot": hot_flow or (), "cold": cold_flow or ()},
         count=count,
         model=model,
-        points=series.points if series else None,
-        budget=series.budget if series else None,
-        rig=series.rig if series else None,
         scatter=_share(scatter) if scatter else None,
     )
     if output == "table":
         print_plan(planned, model, units)
     else:
         print_frame(planned.tests, output)
-    for note in planned.notes:
-        warn(note)
-
-
-def _range(side: "Side", texts: list[str] | None, series: "Series | None") -> Range:
-    from ..fitting.ambient import Ambient
-    from ..fitting.sample import accepted, inlet_ranges
-
-    inlets = series and Inlets(series.rig, Ambient.of(series.points), inlet_ranges(series.points))
-    flows = [end for ends in flow_ranges(side, texts, inlets) for end in ends]
-    if not flows and series is not None:
-        flows = accepted(series.points).loc[:, f"{side}_flow_kg_s"].dropna().tolist()
-    if not flows:
-        raise InputError(f'A plan needs the flows to cover. Add --{side}-flow "4..12 kg/min".')
-    return min(flows), max(flows)
+    tell(planned.notes)
 
 
 def _share(text: str) -> float:

@@ -1,10 +1,9 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..errors import InputError, NoResultError
-from .flows import ColdFlows, HotFlows, Inlets, Steps, flow_ranges, spread
 from .options import (
     DEFAULT_DB,
     Db,
@@ -15,11 +14,7 @@ from .options import (
     Units,
     quantity_option,
 )
-from .sources import OptionalFile, load_source
-
-if TYPE_CHECKING:
-    from ..fitting import Fit
-    from ..thermal.arrangements import Side
+from .sources import ColdFlows, HotFlows, OptionalFile, Steps
 
 
 def command(
@@ -40,6 +35,13 @@ def command(
         str | None, typer.Option(metavar="T", help='The hot inlet, such as "90 degC".')
     ] = None,
     cold_in: Annotated[str | None, typer.Option(metavar="T", help="The cold inlet.")] = None,
+    air_pressure: Annotated[
+        str | None,
+        typer.Option(metavar="P", help="The air's absolute pressure. Default: as tested."),
+    ] = None,
+    air_humidity: Annotated[
+        str | None, typer.Option(metavar="X", help='Its vapour, as "8 g/kg". Default: as tested.')
+    ] = None,
     steps: Steps = 4,
     output: Format = "table",
     units: Units = "si",
@@ -53,47 +55,23 @@ def command(
     if saved and (file or rig or exchanger or model):
         raise InputError(f"{saved} holds the whole law. Drop --fit, or the other sources.")
 
-    import numpy as np
-
-    from ..fitting import load_fit, measured_law, predict
-    from ..fitting.prediction import prediction_notes
-    from ..fitting.sample import measured_target
-    from ..reports.tables import print_frame, warn
+    from ..reports.tables import print_frame, tell
     from ..reports.terminal.fit import print_prediction
+    from ..workflows.prediction import predict_table
+    from ..workflows.sources import Origin
 
-    if saved:
-        law = load_fit(saved).for_duty()
-    elif file or rig:
-        series = load_source(file, rig, exchanger, db)
-        law = series.fit(model=model or "power", target=measured_target(series.points))
-    else:
-        law = measured_law(db, exchanger, model=model)
-    hot = _flows(law, "hot", hot_flow, hot_inlet, steps)
-    cold = _flows(law, "cold", cold_flow, cold_inlet, steps)
-    # One pair goes in as scalars, so that an impossible one is refused with its cause.
-    grid = map(np.squeeze, np.meshgrid(hot, cold, indexing="ij"))
-    predicted = predict(law, *grid, hot_in=hot_inlet, cold_in=cold_inlet)
-    if output == "table":
-        print_prediction(law, predicted, units)
-    else:
-        print_frame(predicted, output)
-    for note in prediction_notes(law, predicted):
-        warn(note)
-    if "q_w" in predicted and np.isnan(predicted["q_w"].to_numpy()).all():
-        raise NoResultError("There is no duty at any of these flows, for the cause given above.")
-
-
-def _flows(
-    law: "Fit", side: "Side", texts: list[str] | None, inlet: float | None, steps: int
-) -> list[float]:
-    if side not in law.flow_sides:
-        if texts:
-            raise InputError(
-                f"--{side}-flow: the flow of condensing steam follows from the duty. Drop it."
-            )
-        return [float("nan")]
-    if texts:
-        return spread(flow_ranges(side, texts, Inlets.of(law, inlet)), steps)
-    return (
-        spread([law.range[side]], steps) if side in law.curve.sides else [sum(law.range[side]) / 2]
+    predicted = predict_table(
+        saved or Origin(file, rig, exchanger, db),
+        {"hot": hot_flow or (), "cold": cold_flow or ()},
+        {"hot": hot_inlet, "cold": cold_inlet},
+        model=model,
+        air={"pressure": air_pressure, "humidity": air_humidity},
+        steps=steps,
     )
+    if output == "table":
+        print_prediction(predicted.law, predicted.table, units)
+    else:
+        print_frame(predicted.table, output)
+    tell(predicted.notes)
+    if "q_w" in predicted.table and not predicted.table.loc[:, "q_w"].count():
+        raise NoResultError("There is no duty at any of these flows, for the cause given above.")

@@ -6,7 +6,7 @@ import typer
 from ..errors import NoResultError
 from .filters import Operator, Runs, Since, Tags, Until, selection
 from .options import DEFAULT_DB, Db, Exchanger, OptionalRigFile, Units
-from .sources import OptionalFile, check_source
+from .sources import OptionalFile
 
 
 def command(
@@ -25,20 +25,14 @@ def command(
     units: Units = "si",
 ) -> None:
     """Write the test report, as one HTML file."""
-    select = selection(runs, since, until, operator, tags)
-    check_source(file, rig, exchanger, select)
-
-    from ..acquisition.rig import load_rig
     from ..reports.documents.html import write_report
-    from ..reports.documents.html_subject import subject_of_archive, subject_of_file
-    from ..reports.points import report_findings
+    from ..reports.tables import tell
+    from ..workflows.report_subject import subject_of
+    from ..workflows.sources import Origin
 
-    if file and rig:
-        subject = subject_of_file(file, load_rig(rig))
-        (reduction,) = subject.detailed.values()
-        report_findings(reduction, str(file))
-    else:
-        subject = subject_of_archive(db, exchanger, select)
+    select = selection(runs, since, until, operator, tags)
+    subject = subject_of(Origin(file, rig, exchanger, db, select))
+    tell(subject.notes)
     print(write_report(subject, out, units))
-    if subject.campaign.used.empty:
+    if subject.series.used.empty:
         raise NoResultError(f"There is no usable point. {out} gives the cause for each.")

@@ -35,7 +35,7 @@ def command(
 
     Exits with 1 if no area can deliver a duty, or if a unit of given area fails a regime.
     """
-    from ..reports.tables import warn
+    from ..reports.tables import tell
     from ..sizing.area.solution import size_case
 
     variants = variants or oversize is not None
@@ -53,8 +53,7 @@ def command(
         _print_variants(sizing, oversize, output, units)
     else:
         _print_sizing(sizing, season, output, units)
-    for warning in sizing.warnings:
-        warn(warning)
+    tell(sizing.notes)
     if not sizing.passes:
         raise NoResultError("\n".join(sizing.failures))
 
@@ -88,18 +87,18 @@ def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) 
 
 
 def _print_variants(sizing: "Sizing", oversize: str | None, output: Format, units: Units) -> None:
-    from ..reports.tables import print_frame
-    from ..reports.terminal.size import print_variants, warn_of_variants
-    from ..sizing.area.variants import USUAL_OVERSIZE, compare_variants
+    from ..reports.tables import print_frame, tell
+    from ..reports.terminal.size import print_variants
+    from ..sizing.area.variants import USUAL_OVERSIZE, variant_notes, variant_table
 
     share = USUAL_OVERSIZE
     if oversize is not None:
         share = quantity_option("--oversize", oversize, "FRACTION")
         if share > 1 and "%" not in oversize:
             raise InputError(f'--oversize: {oversize} would be {share:.0%}. Write "{oversize} %".')
-    table = compare_variants(sizing, oversize=share)
+    table = variant_table(sizing, share)
     if output == "table":
-        print_variants(table, sizing, units)
+        print_variants(table, units)
     else:
         print_frame(table, output)
-    warn_of_variants(table)
+    tell(variant_notes(table, sizing))

@@ -1,5 +1,3 @@
-from datetime import datetime, time
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -17,7 +15,7 @@ from .options import (
     Units,
     quantity_option,
 )
-from .sources import OptionalFile, load_source
+from .sources import OptionalFile
 
 
 def command(
@@ -66,31 +64,29 @@ def command(
     units: Units = "si",
 ) -> None:
     """Follow fouling over time, and forecast the next cleaning."""
+    from ..reports.tables import inform, tell
+    from ..reports.terminal.trend import print_trend
+    from ..workflows.fouling import change_cleanings, follow_fouling
+    from ..workflows.sources import Origin
+
     if note is not None and record_cleaning is None:
         raise InputError("--note goes with --record-cleaning DATE. Add that, or leave it out.")
     if record_cleaning is not None or remove_cleaning is not None:
         if file or rig:
             raise InputError("Cleanings are recorded in a database. With a file, use --cleaned.")
-        _change_cleanings(db, exchanger, record_cleaning, remove_cleaning, note or "")
+        changes = {"record": record_cleaning, "remove": remove_cleaning, "note": note or ""}
+        tell(change_cleanings(db, exchanger, **changes).notes)
         return
     limit = None if allowance is None else quantity_option("--allowance", allowance, "RESISTANCE")
-
-    from ..fitting import fouling_trend
-    from ..reports.tables import inform, warn
-    from ..reports.terminal.trend import print_trend
-
-    # There is no --since: it would cut off the clean test, and a fouled one would take its place.
-    series = load_source(file, rig, exchanger, db, selection(None, None, until, operator, tags))
-    trend = fouling_trend(
-        series.points,
+    trend = follow_fouling(
+        # There is no --since: it would cut off the clean test, and a fouled one would replace it.
+        Origin(file, rig, exchanger, db, selection(None, None, until, operator, tags)),
+        cleaned or (),
         allowance=limit,
-        cleanings=[*(cleaned or ()), *(() if file else _recorded_cleanings(db, exchanger, until))],
         clean_runs=clean_runs or (),
         clean_until=clean_until,
         growth=growth,
         model=model,
-        budget=series.budget,
-        rig=series.rig,
     )
     if plot:
         from ..reports.plots.figures import save_figure
@@ -98,34 +94,6 @@ def command(
 
         save_figure(trend_figure(trend, units=units), plot)
     print_trend(trend, output, units)
-    for remark in trend.notes:
-        warn(remark)
+    tell(trend.notes)
     if plot:
         inform(f"Wrote {plot}.")
-
-
-def _recorded_cleanings(db: Path, exchanger: str | None, until: str | None) -> list[datetime]:
-    from ..pipeline.archive import load_cleanings
-    from ..pipeline.archive.selection import parse_moment
-
-    last = parse_moment(until, time.max) if until else datetime.max
-    return [when for when in load_cleanings(db, exchanger)["cleaned_at"] if when <= last]
-
-
-def _change_cleanings(
-    db: Path, exchanger: str | None, record: str | None, remove: str | None, note: str
-) -> None:
-    from ..pipeline import archive
-    from ..pipeline.archive.selection import parse_moment
-    from ..reports.tables import inform
-
-    exchanger = archive.resolve_exchanger(db, exchanger)
-    # Read first, so that a mistyped date cannot take the old cleaning away and leave none.
-    when = None if record is None else parse_moment(record)
-    if remove is not None:
-        archive.remove_cleaning(db, exchanger, remove)
-        inform(f'Removed the cleaning of "{exchanger}" on {remove}.')
-    if when is not None:
-        new = archive.add_cleaning(db, exchanger, when, note=note)
-        outcome = "Recorded" if new else "There is already"
-        inform(f'{outcome} a cleaning of "{exchanger}" on {record}.')

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..thermal.arrangements import Side
-from ..thermal.fluids import ATMOSPHERE, Air, Fluid
-from ..thermal.steam import Steam
+from ..thermal.arrangements import SIDES, Side
+from ..thermal.fluids import ATMOSPHERE, Air
+from ..thermal.medium import Medium
 from .sample import accepted
 
 if TYPE_CHECKING:
@@ -29,9 +29,12 @@ class Ambient:
         means = measured.rename(columns=names).agg("mean").dropna()
         return cls(**means.to_dict())
 
-    def fluid(self, rig: "Rig", side: Side) -> Fluid | Steam:
+    def fluids(self, rig: "Rig | None") -> dict[Side, Medium]:
+        return {side: self.fluid(rig, side) for side in SIDES} if rig else {}
+
+    def fluid(self, rig: "Rig", side: Side) -> Medium:
         """Return a side's fluid as it was tested. What the rig file states for it comes first."""
-        stream = rig.hot if side == "hot" else rig.cold
+        stream = rig.stream(side)
         if stream.fluid.name != "air":
             return stream.make_fluid()
         pressure = stream.pressure.absolute(self.barometer) if stream.pressure else self.barometer

@@ -9,10 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
+from .departure import Departure
 from .estimate import Estimate, coverage_factor
 from .law import Fit
+from .sample import Variables
 
 # The laws' slopes are compared over this step in each flow. Two power laws give the same test
 # for any step.
@@ -25,13 +28,19 @@ _ROUNDING = 1e-7
 class Comparison:
     """Laws set against the first one.
 
-    `differences` has a row for each other law and pair of flows, and `tests` one for each law.
+    Attributes:
+        laws: the laws by name, the reference first.
+        differences: a row for each other law and pair of flows, with its gain in %.
+        tests: a row for each other law, which tells whether it differs at all.
+        same_sensors: whether one set of sensors was taken to have measured all.
+        notes: where the comparison goes beyond the tests, and what its intervals leave out.
     """
 
     laws: Mapping[str, Fit]
     differences: pd.DataFrame
     tests: pd.DataFrame
     same_sensors: bool
+    notes: tuple[Note, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab compare --format json` prints."""
@@ -63,10 +72,13 @@ def compare(
     *,
     same_sensors: bool = False,
 ) -> Comparison:
-    """Set each law against the first, at flows in kg/s; by default amid those that all tested.
+    """Set each law against the first, and test whether it differs at all.
 
-    With `same_sensors`, the laws were measured on one rig, so that a sensor's error largely
-    cancels out of their difference.
+    Args:
+        laws: two fits or more of one target, by name.
+        hot_flow, cold_flow: where to compare them, kg/s; by default amid the flows that all tested.
+        same_sensors: whether the laws were measured on one rig, so that a sensor's error largely
+            cancels out of their difference.
     """
     if len(laws) < 2:
         raise InputError("A comparison needs two laws or more.")
@@ -80,8 +92,9 @@ def compare(
     asked = zip(SIDES, (hot_flow, cold_flow), strict=True)
     flows = [middle_flow(laws, side) if flow is None else floats(flow) for side, flow in asked]
     hot, cold = map(np.ravel, np.broadcast_arrays(*flows))
+    at = {"hot_flow": hot, "cold_flow": cold}
     differences = [
-        _differences(reference, law, hot, cold, same_sensors).assign(law=name, reference=first)
+        _differences(reference, law, at, same_sensors).assign(law=name, reference=first)
         for name, law in others
     ]
     tests = [
@@ -90,19 +103,17 @@ def compare(
     ]
     frame = pd.concat(differences, ignore_index=True)
     named = frame.loc[:, ["law", "reference", *frame.columns[:-2]]]
-    return Comparison(laws, named, pd.DataFrame(tests), same_sensors)
+    return Comparison(laws, named, pd.DataFrame(tests), same_sensors, tuple(_notes(laws, at)))
 
 
-def comparison_notes(comparison: Comparison) -> Iterator[str]:
-    """Say where a comparison goes beyond the tests, and what its intervals leave out."""
-    laws = comparison.laws
-    if not comparison.differences["in_tested_region"].to_numpy().all():
-        yield "Some of these flows lie outside a law's tested region, so that law is extrapolated."
+def _notes(laws: Mapping[str, Fit], at: Variables) -> Iterator[Note]:
     areas = {law.rig.exchanger.area for law in laws.values() if law.rig and law.target != "ua"}
     if len(areas) > 1:
-        yield "The areas differ, so a higher k need not mean a higher duty. Compare ua for that."
+        text = "The areas differ, so a higher k need not mean a higher duty. Compare ua for that."
+        yield Note("areas_differ", text)
     for name, law in laws.items():
-        yield from (f"{name}: {note}" for note in law.notes)
+        for note in (*Departure.of(law, at).notes("rows"), *law.notes):
+            yield note.after(f"{name}: ")
 
 
 def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float]:
@@ -119,9 +130,9 @@ def middle_flow(laws: Mapping[str, Fit], side: Side) -> float:
     return float(np.sqrt(np.prod(shared_range(laws, side))))
 
 
-def gap(reference: Fit, law: Fit, hot: FloatArray, cold: FloatArray, same_sensors: bool) -> Gap:
+def gap(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> Gap:
     """Return the difference of two laws at some flows."""
-    base, other = reference.estimate(hot, cold), law.estimate(hot, cold)
+    base, other = reference.estimate(**at), law.estimate(**at)
     parts = [(each.scatter**2, each.dof) for each in (base, other)]
     sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
     variance = parts[0][0] + parts[1][0] + (sensors**2).sum(axis=0)
@@ -142,21 +153,18 @@ def _sensor_effects(
     return np.array(effects)
 
 
-def _differences(
-    reference: Fit, law: Fit, hot: FloatArray, cold: FloatArray, same_sensors: bool
-) -> pd.DataFrame:
-    difference, low, high = gap(reference, law, hot, cold, same_sensors).percentages
+def _differences(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> pd.DataFrame:
+    difference, low, high = gap(reference, law, at, same_sensors).percentages
     whole = reference.sensor_shifts is not None and law.sensor_shifts is not None
     return pd.DataFrame(
         {
-            "hot_flow_kg_s": hot,
-            "cold_flow_kg_s": cold,
-            f"reference_{law.column}": reference.evaluate(hot, cold),
-            law.column: law.evaluate(hot, cold),
+            **{f"{side}_flow_kg_s": at[f"{side}_flow"] for side in SIDES},
+            f"reference_{law.column}": reference.evaluate(**at),
+            law.column: law.evaluate(**at),
             "difference_pct": difference,
             "difference_low_pct": low,
             "difference_high_pct": high,
-            "in_tested_region": reference.covers(hot, cold) & law.covers(hot, cold),
+            "in_tested_region": reference.covers(**at) & law.covers(**at),
             "interval_covers": law.interval_covers if whole else "scatter",
         }
     )
@@ -171,14 +179,12 @@ def _test(reference: Fit, law: Fit, same_sensors: bool) -> dict[str, object]:
 
     pair = {"reference": reference, "law": law}
     sloped = [side for side in SIDES if all(_fits_slope(each, side) for each in pair.values())]
-    hot, cold = (
-        middle_flow(pair, side) * floats([1, *(_STEP if s == side else 1 for s in sloped)])
-        for side in SIDES
-    )
-    base, other = reference.estimate(hot, cold), law.estimate(hot, cold)
+    steps = {side: floats([1, *(_STEP if s == side else 1 for s in sloped)]) for side in SIDES}
+    at = {f"{side}_flow": middle_flow(pair, side) * steps[side] for side in SIDES}
+    base, other = reference.estimate(**at), law.estimate(**at)
     sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
-    parts = [(_scatter_covariance(each, hot, cold), each.dof) for each in (reference, law)]
-    count = len(hot)
+    parts = [(_scatter_covariance(each, at), each.dof) for each in (reference, law)]
+    count = len(sloped) + 1
     covariance = parts[0][0] + parts[1][0] + sensors.T @ sensors + _ROUNDING**2 * np.eye(count)
     precision = np.linalg.inv(covariance)
     log_ratio = np.log(other.value / base.value)
@@ -200,6 +206,6 @@ def _fits_slope(law: Fit, side: Side) -> bool:
     return by_family or any(term.side == side for term in law.curve.free_terms)
 
 
-def _scatter_covariance(law: Fit, hot: FloatArray, cold: FloatArray) -> FloatArray:
-    gradient = law.curve.log_gradient(hot, cold)
+def _scatter_covariance(law: Fit, at: Variables) -> FloatArray:
+    gradient = law.curve.log_gradient(at)
     return gradient @ law.covariance @ gradient.T

@@ -22,8 +22,8 @@ def diagnose(
     from scipy.special import stdtrit
 
     observed = curve.model.link(sample.values)
-    misses = observed - curve.response(sample.hot, sample.cold)
-    residuals = np.log(sample.values / curve(sample.hot, sample.cold))
+    misses = observed - curve.response(sample.variables)
+    residuals = np.log(sample.values / curve(sample.variables))
     rest = np.where(leverage < _DECIDES_ALONE, 1 - leverage, np.nan)
     predicted = observed - misses / rest
     if len(sample) <= _MOST_REFITS and any(term.bounds for term in curve.free_terms):
@@ -49,7 +49,7 @@ def diagnose(
 def _refit_without(row: int, curve: Curve, sample: Sample, weights: FloatArray) -> float:
     others = np.where(np.arange(len(sample)) == row, 0.0, weights)
     try:
-        refitted = solve(curve, sample.hot, sample.cold, curve.model.link(sample.values), others)
+        refitted = solve(curve, sample.variables, curve.model.link(sample.values), others)
     except ConvergenceError:
         return np.nan
-    return float(refitted.response(sample.hot, sample.cold)[row])
+    return float(refitted.response(sample.variables)[row])

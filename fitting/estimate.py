@@ -25,17 +25,21 @@ def coverage_factor(variance: FloatArray, *parts: tuple[FloatArray, float]) -> F
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A law's `value`, with standard uncertainties as fractions of it.
+    """A value read from a law, with standard uncertainties as fractions of it.
 
-    `scatter` is the part that more points would shrink, known with `dof` degrees of freedom.
-    `sensors` has the signed part of each sensor, which they would not; it is None where a
-    sensor's uncertainty is not stated. `point_scatter` is that of one more test point.
+    Attributes:
+        value: in the unit of the law's target.
+        scatter: the part that more points would shrink.
+        sensors: the signed part of each sensor, which they would not; None where a sensor's
+            uncertainty is not stated.
+        point_scatter: the standard deviation of one more test point.
+        dof: the degrees of freedom with which the scatter is known.
     """
 
     value: FloatArray
     scatter: FloatArray
     sensors: Mapping[str, FloatArray] | None
-    point_scatter: float
+    point_scatter: float | FloatArray
     dof: int
 
     @property
@@ -50,6 +54,11 @@ class Estimate:
         return self._expanded(self.scatter**2)
 
     @property
+    def relative_prediction(self) -> FloatArray:
+        """The half-width of the prediction interval, in ln k."""
+        return self._expanded(self.scatter**2 + self.point_scatter**2)
+
+    @property
     def confidence(self) -> Interval:
         """The 95 % interval of the true value."""
         return self._around(self.relative_u95)
@@ -57,7 +66,13 @@ class Estimate:
     @property
     def prediction(self) -> Interval:
         """The 95 % interval of the result of one more test."""
-        return self._around(self._expanded(self.scatter**2 + self.point_scatter**2))
+        return self._around(self.relative_prediction)
+
+    def scaled(self, slope: FloatArray) -> "Estimate":
+        """Return the uncertainties of a value whose logarithm moves `slope` times as far."""
+        sensors = self.sensors and {name: slope * part for name, part in self.sensors.items()}
+        scatters = {"scatter": slope * self.scatter, "point_scatter": slope * self.point_scatter}
+        return replace(self, sensors=sensors, **scatters)
 
     def for_duty(self) -> "Estimate":
         """Leave the area's error out: it cancels when k is multiplied by the same area again."""

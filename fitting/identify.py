@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..errors import InputError, NoResultError, suggest
-from ..thermal.arrangements import Side
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 from .model_curve import Curve
 from .models import Model, Term, group_flows
@@ -33,7 +33,7 @@ def prepare_curve(
             f"Too few points: there {'is one' if len(sample) else 'are none'} to fit, and a law "
             "of two flows needs four. Test a low and a high hot flow at a low and a high cold flow."
         )
-    model = form.for_flows(sample.cold)
+    model = form.for_flows(sample.flow("cold"))
     curve = starting_curve(model, _entering_sides(model, sample, sides, fixed), fixed, free)
     _check_design(curve, sample)
     return curve
@@ -123,7 +123,7 @@ def _check_design(curve: Curve, sample: Sample) -> None:
     fitted_sides = {term.side for term in curve.free_terms}
     if families:
         fitted_sides.add("cold")
-    if fitted_sides >= set(curve.sides) == {"hot", "cold"} and _are_tied(sample.hot, sample.cold):
+    if fitted_sides >= set(curve.sides) == {"hot", "cold"} and _are_tied(*map(sample.flow, SIDES)):
         raise NoResultError(
             "The two flows were varied in proportion, so their effects cannot be told apart. "
             f"Change one flow alone: add a test at {_emptiest_corner(sample, curve.sides)}."

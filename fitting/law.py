@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, NoResultError
+from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import BoolArray, FloatArray, floats
 from .ambient import Ambient
@@ -17,7 +18,7 @@ from .estimate import Estimate
 from .model_curve import Curve
 from .parameters import Parameter, describe_parameters
 from .region import inside_hull
-from .sample import TARGETS, Sample
+from .sample import TARGETS, Sample, Variables
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -42,13 +43,27 @@ class Diagnostics:
 class Fit:
     """A law of k, UA or a pressure drop against the mass flows. Make one with `fit`.
 
-    `covariance` is that of the free terms where each point scatters by `point_scatter` of its
-    value, and all that is read from the law rests on it. `parameter_covariance` is the plain one
-    of least squares; the two differ only for an unweighted Wilson law. `sensor_shifts` has the
-    terms' change for one standard uncertainty of each sensor, or is None unless all are known.
-    `flow_sides` are the flows that bear on the target, whether or not they were varied, and
-    `inlets` the ranges of the inlet temperatures tested. A law of k_std brings the same model of
-    `measured` k with it.
+    Attributes:
+        target: what the law gives: "k", "k_std", "ua", "hot_dp" or "cold_dp".
+        curve: the model with its fitted numbers.
+        sample: the points that it rests on.
+        flow_sides: the flows that bear on the target, whether or not they were varied.
+        covariance: that of the free terms, on which all that is read from the law rests.
+        parameter_covariance: the plain one of least squares. The two differ only for an
+            unweighted Wilson law.
+        point_scatter: the standard deviation of one point, as a share of its value.
+        sensor_shifts: the terms' change for one standard uncertainty of each sensor; None
+            unless all are known.
+        missing_u: the channels with no stated uncertainty.
+        weighted: whether the points were weighted by their scatter.
+        diagnostics: each point's residual and influence.
+        exchanger: the exchanger's id.
+        rig_text: the rig file of the tests.
+        inlets: the range of each side's tested inlet temperatures, °C.
+        ambient: the barometer and the humidity of the tests.
+        notes: what a user must know before trusting the law.
+        pressure_drops: the law of each measured pressure drop.
+        measured: for a law of k_std, the same model of measured k.
     """
 
     target: str
@@ -66,7 +81,7 @@ class Fit:
     rig_text: str | None = field(repr=False)
     inlets: Mapping[Side, tuple[float, float]] = field(default_factory=dict, repr=False)
     ambient: Ambient = field(default=Ambient(), repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     pressure_drops: Mapping[Side, "Fit"] = field(default_factory=dict, repr=False)
     measured: "Fit | None" = field(default=None, repr=False)
 
@@ -131,12 +146,12 @@ class Fit:
     def points(self) -> pd.DataFrame:
         """The points fitted, with their residuals and their influence."""
         sample, checks = self.sample, self.diagnostics
-        measured = (sample.hot, sample.cold, sample.values)
+        measured = {**sample.variables, "value": sample.values}
         return pd.DataFrame(
             {
                 "run": sample.runs,
                 "point": sample.points,
-                **dict(zip(TARGETS[self.target].columns, measured, strict=True)),
+                **{column: measured[name] for name, column in TARGETS[self.target].columns.items()},
                 f"fitted_{self.column}": sample.values * np.exp(-checks.residuals),
                 "residual_pct": 100 * checks.residuals,
                 "loo_pct": 100 * checks.left_out,
@@ -160,7 +175,7 @@ class Fit:
 
     def evaluate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> FloatArray:
         """Return the law's value at mass flows in kg/s. A flow that it lacks may be NaN."""
-        values = self.curve(*self._flows(hot_flow, cold_flow))
+        values = self.curve(self.at(hot_flow, cold_flow))
         if not np.isfinite(values).all():
             raise NoResultError(
                 f"The {self.model} law gives no positive {self.symbol} at flows this far from "
@@ -171,7 +186,7 @@ class Fit:
     def estimate(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> Estimate:
         """Return the law's value with its confidence and prediction intervals."""
         value = self.evaluate(hot_flow, cold_flow)
-        gradient = self.curve.log_gradient(*self._flows(hot_flow, cold_flow))
+        gradient = self.curve.log_gradient(self.at(hot_flow, cold_flow))
         return self.propagate(value, gradient)
 
     def propagate(self, value: FloatArray, gradient: FloatArray) -> Estimate:
@@ -188,13 +203,13 @@ class Fit:
 
     def covers(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> BoolArray:
         """Tell whether flows lie in the tested region: the hull of the points, and 2 % more."""
-        asked = dict(zip(SIDES, self._flows(hot_flow, cold_flow), strict=True))
+        at = self.at(hot_flow, cold_flow)
         tested = [self.sample.flow(side) for side in self.flow_sides]
-        return inside_hull(tested, [asked[side] for side in self.flow_sides])
+        return inside_hull(tested, [at[f"{side}_flow"] for side in self.flow_sides])
 
     def to_dict(self) -> dict[str, Any]:
         """Return the summary that `hxlab fit --format json` prints, in SI."""
-        columns = dict(zip(SIDES, TARGETS[self.target].columns, strict=False))
+        columns = TARGETS[self.target].columns
         fixed = {name: p.value for name, p in self.parameters.items() if p.status == "fixed"}
         return {
             "model": self.model,
@@ -205,7 +220,7 @@ class Fit:
             "families_kg_s": list(self.curve.model.families),
             "rms_pct": self.rms_pct,
             "loo_pct": self.loo_pct,
-            "range": {columns[side]: list(ends) for side, ends in self.range.items()},
+            "range": {columns[f"{side}_flow"]: list(ends) for side, ends in self.range.items()},
             "point_count": len(self.sample),
             "dof": self.dof,
             "weighted": self.weighted,
@@ -225,12 +240,13 @@ class Fit:
             and (term.name in self.curve.free or not term.fixed_by_default)
         }
 
-    def _flows(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    def at(self, hot_flow: ArrayLike, cold_flow: ArrayLike) -> Variables:
+        """Return the law's variables, checked and of one shape."""
         hot, cold = np.broadcast_arrays(floats(hot_flow), floats(cold_flow))
         for side, flow in zip(SIDES, (hot, cold), strict=True):
             if side in self.flow_sides and not np.all(np.isfinite(flow) & (flow > 0)):
                 raise InputError(f"The law of {self.symbol} needs a {side} flow above zero.")
-        return hot, cold
+        return {"hot_flow": hot, "cold_flow": cold}
 
 
 def _rms_pct(residuals: FloatArray) -> float:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
-from .models import Model, Numbers, Term, Values
+from .models import Model, Term, Values
+from .sample import Numbers, Variables
 
 # f'(x) = Im f(x + ih) / h has no subtraction in it, so it is exact for a step this small.
 _STEP = 1e-30
@@ -33,34 +34,29 @@ class Curve:
         changed = {term.name: float(number) for term, number in zip(terms, numbers, strict=True)}
         return replace(self, values={**self.values, **changed})
 
-    def __call__(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
-        return self.model.unlink(self.response(hot, cold))
+    def __call__(self, at: Variables) -> FloatArray:
+        return self.model.unlink(self.response(at))
 
-    def response(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
-        return self._response(self.values, hot, cold)
+    def response(self, at: Variables) -> FloatArray:
+        return self._response(self.values, at)
 
-    def gradient(
-        self, hot: FloatArray, cold: FloatArray, terms: list[Term] | None = None
-    ) -> FloatArray:
+    def gradient(self, at: Variables, terms: list[Term] | None = None) -> FloatArray:
         """Return the response's derivative by each free term, along a last axis."""
         stepped = [
             {**self.values, term.name: self.values[term.name] + _STEP * 1j}
             for term in (self.free_terms if terms is None else terms)
         ]
-        return np.stack([np.imag(self._response(each, hot, cold)) / _STEP for each in stepped], -1)
+        return np.stack([np.imag(self._response(each, at)) / _STEP for each in stepped], -1)
 
-    def log_gradient(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
+    def log_gradient(self, at: Variables) -> FloatArray:
         """Return the derivative of ln k by each free term, along a last axis."""
-        return self.gradient(hot, cold) / self.model.link_slope(self(hot, cold))[..., None]
+        return self.gradient(at) / self.model.link_slope(self(at))[..., None]
 
-    def change(
-        self, hot: FloatArray, cold: FloatArray, hot_shift: FloatArray, cold_shift: FloatArray
-    ) -> FloatArray:
-        """Return the first-order change of the response when the flows shift."""
-        stepped = hot + hot_shift * _STEP * 1j, cold + cold_shift * _STEP * 1j
-        return np.imag(self._response(self.values, *stepped)) / _STEP
+    def change(self, at: Variables, shifts: Variables) -> FloatArray:
+        """Return the first-order change of the response when the variables shift."""
+        stepped = {name: at[name] + shifts.get(name, 0.0) * _STEP * 1j for name in at}
+        return np.imag(self._response(self.values, stepped)) / _STEP
 
-    def _response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
-        hot = hot if "hot" in self.sides else np.ones_like(hot)
-        cold = cold if "cold" in self.sides else np.ones_like(cold)
-        return self.model.response(values, hot, cold)
+    def _response(self, values: Values, at: Variables) -> Numbers:
+        held = (f"{side}_flow" for side in SIDES if side not in self.sides)
+        return self.model.response(values, {**at, **{n: np.ones_like(at[n]) for n in held}})

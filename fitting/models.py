@@ -7,15 +7,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
-from .sample import is_one_setting
+from .sample import Numbers, Variables, is_one_setting
 
-# Real or complex: a response is differentiated by stepping its arguments into the complex plane.
-Numbers = NDArray[Any]
 Values = Mapping[str, Any]
 
 _LARGEST_LOG = 700.0
@@ -62,8 +59,8 @@ class Model(ABC):
     def terms(self) -> tuple[Term, ...]: ...
 
     @abstractmethod
-    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
-        """Return `link(k)` at flows in kg/s."""
+    def response(self, values: Values, at: Variables) -> Numbers:
+        """Return `link(k)` at some values of the variables."""
 
     @abstractmethod
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
@@ -97,9 +94,8 @@ class Power(Model):
             Term("cold_exponent", "cold", absolute=0.2, relative=0.25),
         )
 
-    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
-        slopes = values["hot_exponent"] * np.log(hot) + values["cold_exponent"] * np.log(cold)
-        return values["c"] + slopes
+    def response(self, values: Values, at: Variables) -> Numbers:
+        return values["c"] + sum(values[f"{s}_exponent"] * np.log(at[f"{s}_flow"]) for s in SIDES)
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         powers = [f"G_{side}^{shown[f'{side}_exponent']}" for side in sides]
@@ -135,9 +131,10 @@ class Shifted(Model):
     def _levels(self) -> list[str]:
         return [f"two_p_{number}" for number in range(1, len(self.families) + 1)]
 
-    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
+    def response(self, values: Values, at: Variables) -> Numbers:
         levels = np.array([values[name] for name in self._levels])
-        return (self._between(levels, np.log(cold)) + np.log(hot + values["a"])) / values["n"]
+        two_p = self._between(levels, np.log(at["cold_flow"]))
+        return (two_p + np.log(at["hot_flow"] + values["a"])) / values["n"]
 
     def _between(self, levels: Numbers, log_cold: Numbers) -> Numbers:
         if len(levels) == 1:
@@ -180,9 +177,9 @@ class Wilson(Model):
             exponent("cold"),
         )
 
-    def response(self, values: Values, hot: Numbers, cold: Numbers) -> Numbers:
-        hot_film = values["r_hot"] * hot ** -values["hot_exponent"]
-        return values["r0"] + hot_film + values["r_cold"] * cold ** -values["cold_exponent"]
+    def response(self, values: Values, at: Variables) -> Numbers:
+        films = (values[f"r_{s}"] * at[f"{s}_flow"] ** -values[f"{s}_exponent"] for s in SIDES)
+        return values["r0"] + sum(films)
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         films = [f"{shown[f'r_{side}']} · G_{side}^-{shown[f'{side}_exponent']}" for side in sides]

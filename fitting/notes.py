@@ -3,18 +3,40 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from ..notes import Note
 from .law import Fit
+from .sample import mixes_areas
 
 _MOST_NAMED = 5
 # Runs that agree this closely in ln k give no cause for concern, however precise they are.
 _LEAST_GAP = 0.005
+_GUESS = ", as after fouling or a sensor's drift"
+_POOLED = (
+    "The law pools them all the same. Correct the rig file and reprocess, or choose the runs of "
+    "one exchanger with --run."
+)
 
 
-def write_notes(law: Fit) -> tuple[str, ...]:
-    """Return the cautions that follow from a fit's parameters, points and sensors."""
-    found = (_held_flows, _parameters, _points, run_notes, coverage_notes)
-    return tuple(note for notes in found for note in notes(law))
+def write_notes(law: Fit, points: pd.DataFrame) -> list[Note]:
+    """Return the notes that follow from a fit's parameters, points and sensors."""
+    runs = [*_disagreement(law)]
+    if mixes_areas(points):
+        gaps = (f" {note.partition(_GUESS)[0]}." for note in runs)
+        runs = [pooling_note(f"The runs differ in area.{''.join(gaps)}")]
+    return [*_held_flows(law), *_parameters(law), *_points(law), *runs, *_coverage(law)]
+
+
+def pooling_note(difference: str) -> Note:
+    """Return the note on a law of runs that do not describe one exchanger."""
+    return Note("runs_differ", f"{difference} {_POOLED}")
+
+
+def lasting_notes(law: Fit) -> list[Note]:
+    """Return the notes that bear on all that is read from a law, wherever it is read."""
+    pooled = [note for note in law.notes if note.code == "runs_differ"]
+    return [*(pooled or _disagreement(law)), *_coverage(law)]
 
 
 def unpinned_names(law: Fit) -> str:
@@ -23,7 +45,7 @@ def unpinned_names(law: Fit) -> str:
     return ", ".join(names) + (f" and {len(rest)} more" if rest else "")
 
 
-def run_notes(law: Fit) -> Iterator[str]:
+def _disagreement(law: Fit) -> Iterator[Note]:
     """Say so if whole runs lie off the law, by an analysis of variance of the residuals at 1 %."""
     from scipy.special import fdtrc
 
@@ -35,67 +57,75 @@ def run_notes(law: Fit) -> Iterator[str]:
         return
     within = max(float(np.sum((residuals - means[run_of]) ** 2)) / dof, np.finfo(float).eps)
     if fdtrc(len(runs) - 1, dof, sizes @ means**2 / (len(runs) - 1) / within) < 0.01:
-        yield (
+        yield Note(
+            "runs_disagree",
             f"The runs disagree: {runs[means.argmin()]} lies {-100 * np.expm1(-np.ptp(means)):.1f} "
-            f"% below {runs[means.argmax()]}, as after fouling or a sensor's drift. The law is "
-            "their average, and its intervals are too narrow. Compare them, or exclude some."
+            f"% below {runs[means.argmax()]}{_GUESS}. The law is "
+            "their average, and its intervals are too narrow. Compare them, or exclude some.",
         )
 
 
-def coverage_notes(law: Fit) -> Iterator[str]:
-    """Say so if the intervals leave the sensors out."""
+def _coverage(law: Fit) -> Iterator[Note]:
     if law.missing_u:
-        yield (
+        yield Note(
+            "scatter_only",
             f"The intervals cover scatter only: no uncertainty is stated for "
-            f"{', '.join(law.missing_u)}. Give each a u or a tolerance in the rig file."
+            f"{', '.join(law.missing_u)}. Give each a u or a tolerance in the rig file.",
         )
     elif law.sensor_shifts is None:
-        yield "The intervals cover scatter only, since the sensors' uncertainties are not known."
+        text = "The intervals cover scatter only, since the sensors' uncertainties are not known."
+        yield Note("scatter_only", text)
 
 
-def _held_flows(law: Fit) -> Iterator[str]:
+def _held_flows(law: Fit) -> Iterator[Note]:
     for side in law.flow_sides:
         if side not in law.curve.sides:
-            yield (
+            yield Note(
+                "flow_held",
                 f"The {side} flow was held constant at {law.sample.flow(side).mean():.4g} kg/s, "
-                "so only the other flow's effect is fitted and the law holds at that flow alone."
+                "so only the other flow's effect is fitted and the law holds at that flow alone.",
             )
 
 
-def _parameters(law: Fit) -> Iterator[str]:
+def _parameters(law: Fit) -> Iterator[Note]:
     parameters = law.parameters
     for name, parameter in parameters.items():
         if parameter.status == "on bound":
-            yield f"{name} ran to its bound of {parameter.value:g}, so its value is not a result."
+            text = f"{name} ran to its bound of {parameter.value:g}, so its value is not a result."
+            yield Note("on_bound", text)
     if law.unpinned:
-        yield (
+        yield Note(
+            "not_pinned",
             f"These {len(law.sample)} points do not pin {unpinned_names(law)}: quite different "
             "values fit them about as well. Use the law only inside the tested region; "
-            "to pin it, test over a wider range of flows."
+            "to pin it, test over a wider range of flows.",
         )
     for name, parameter in parameters.items():
         if parameter.high is not None and parameter.high < 0:
-            yield (
+            yield Note(
+                "negative_parameter",
                 f"{name} is negative, which is not physical. "
-                "Check the arrangement, the sensors and any fixed exponent."
+                "Check the arrangement, the sensors and any fixed exponent.",
             )
 
 
-def _points(law: Fit) -> Iterator[str]:
+def _points(law: Fit) -> Iterator[Note]:
     checks = law.diagnostics
     influential = np.flatnonzero(checks.influential)
     worst_first = influential[np.argsort(-checks.cooks_distance[influential])]
     for row in worst_first[:_MOST_NAMED]:
         miss = 100 * np.expm1(checks.left_out[row])
         place = f"lies {abs(miss):.1f} % {'above' if miss > 0 else 'below'} the law of the others"
-        yield (
+        yield Note(
+            "influential",
             f"Influential: {law.sample.label(row)} {place if np.isfinite(miss) else 'stands apart'}"
-            f" (Cook's distance {checks.cooks_distance[row]:.2f}). Check or repeat it."
+            f" (Cook's distance {checks.cooks_distance[row]:.2f}). Check or repeat it.",
         )
     if len(influential) > _MOST_NAMED:
-        yield f"{len(influential) - _MOST_NAMED} more points are influential."
+        yield Note("influential", f"{len(influential) - _MOST_NAMED} more points are influential.")
     if len(alone := np.flatnonzero(~np.isfinite(checks.left_out))):
-        yield (
+        yield Note(
+            "no_leave_one_out",
             f"There is no leave-one-out error, since the other points cannot predict "
-            f"{law.sample.label(alone[0])}. Repeat that test."
+            f"{law.sample.label(alone[0])}. Repeat that test.",
         )

@@ -20,9 +20,14 @@ _TIED = 0.9
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter in SI. `se` comes from the scatter and `sensor_u` from the sensors.
+    """A parameter of a law, in SI.
 
-    `low` and `high` bound it at 95 %, from both where both are known.
+    Attributes:
+        value: the estimate; None if its flow was not varied.
+        status: "fitted", "not pinned", "on bound", "fixed" or "not varied".
+        se: its standard error, from the scatter.
+        sensor_u: its standard uncertainty from the sensors.
+        low, high: its 95 % interval, from both where both are known.
     """
 
     value: float | None

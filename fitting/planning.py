@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, NoResultError
+from ..notes import Note
+from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .estimate import Estimate
@@ -14,10 +16,10 @@ from .identify import starting_curve
 from .law import Fit
 from .model_curve import Curve
 from .models import Model, find_model
-from .notes import coverage_notes, run_notes
+from .notes import lasting_notes
 from .region import inside_hull
 from .regression import fit, flow_sides
-from .sample import TARGETS, accepted, is_one_setting, measured_target, take_sample
+from .sample import TARGETS, Variables, accepted, is_one_setting, measured_target, take_sample
 from .solver import solve
 
 if TYPE_CHECKING:
@@ -39,10 +41,16 @@ _SPARE_ONE_FROM = 5
 
 @dataclass(frozen=True)
 class Plan:
-    """The `tests` to run, in order, each with the worst interval to expect once it is done.
+    """The next tests, and what they should achieve.
 
-    `scatter_pct` is the standard deviation of a point on which that rests. `law` is that of the
-    points so far, if they give one, and `worst_so_far_pct` its worst interval over the ranges.
+    Attributes:
+        tests: the set points in order, each with the worst interval to expect once it is done.
+        law: that of the points so far, if they give one.
+        points_so_far: how many there are.
+        scatter_pct: the standard deviation of a point on which the intervals rest, %.
+        scatter_assumed: whether that was assumed, and not found from the points.
+        worst_so_far_pct: the law's worst interval over the ranges today, %.
+        found: notes on the points and the ranges, which come first among the `notes`.
     """
 
     tests: pd.DataFrame
@@ -51,13 +59,19 @@ class Plan:
     scatter_pct: float
     scatter_assumed: bool
     worst_so_far_pct: float | None
+    found: tuple[Note, ...] = ()
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What the user should know about the expected intervals."""
         if self.tests["worst_interval_pct"].isna().to_numpy().all():
-            return ["These tests are too few to give a law with an interval. Plan more."]
-        return [*run_notes(self.law), *coverage_notes(self.law)] if self.law else []
+            text = "These tests are too few to give a law with an interval. Plan more."
+            return [*self.found, Note("too_few_tests", text)]
+        return [*self.found, *(lasting_notes(self.law) if self.law else ())]
+
+    def to_dict(self) -> list[dict]:
+        """Return what `hxlab plan --format json` prints."""
+        return plain(self.tests)
 
 
 def plan(
@@ -71,78 +85,86 @@ def plan(
     rig: "Rig | None" = None,
     scatter: float | None = None,
 ) -> Plan:
-    """Propose `count` set points inside ranges of flow in kg/s, given the `points` so far.
+    """Propose the next set points.
 
     Untested corners come first, so that the tested region spans the ranges. The rest minimise
     the widest confidence interval of measured k over them (G-optimality).
-    `scatter` is a point's relative standard deviation; by default that of the points so far, or
-    2 % while they give no law. Condensing steam has no `hot_flow`.
+
+    Args:
+        hot_flow, cold_flow: the lowest and highest flow to cover, kg/s; None for steam.
+        count: how many tests to propose.
+        model: the form of the law that they are for.
+        points: the reduced points so far, if any.
+        budget: their uncertainty budget, with which the intervals include the sensors.
+        rig: the rig of the tests.
+        scatter: a point's standard deviation as a share of k; by default that of the points so
+            far, or 0.02 while they give no law.
+
+    >>> plan((1, 4), (1, 4), count=4).tests["hot_flow_kg_s"].sort_values().tolist()
+    [1.0, 1.0, 4.0, 4.0]
     """
     if not 1 <= count <= _MOST_TESTS:
         raise InputError(f"A plan has from 1 to {_MOST_TESTS} tests, not {count}.")
     if scatter is not None and not 0 < scatter < 1:
         raise InputError('The scatter must lie between 0 and 100 %. Write it like "2 %".')
     law, done = _so_far(points, model, budget, rig)
-    hot, cold, form, sides = _candidates(find_model(model), hot_flow, cold_flow, done[1])
-    curve = _pilot_curve(form, sides, hot, cold, law)
+    grid, form, sides = _candidates(find_model(model), hot_flow, cold_flow, done["cold_flow"])
+    curve, so_far = _pilot_curve(form, sides, grid, law), len(done["cold_flow"])
 
-    values = curve(hot, cold)
-    now = None if law is None else law.estimate(hot, cold)
+    values = curve(grid)
+    now = None if law is None else law.estimate(**grid)
     assumed = scatter is not None or now is None
-    scatter = scatter or (now.point_scatter if now else _USUAL_SCATTER)
-    design = _Design.of(curve.log_gradient(hot, cold), curve.log_gradient(*done))
-    corners = _untested_corners(hot, cold, done, sides)
+    scatter = scatter or (law.point_scatter if law else _USUAL_SCATTER)
+    design = _Design.of(curve.log_gradient(grid), curve.log_gradient(done))
+    corners = _untested_corners(grid, done, sides)
     spare = count >= _SPARE_ONE_FROM and count > len(corners)
-    chosen = design.choose(count, corners, _untested_middle(hot, cold, done) if spare else [])
+    chosen = design.choose(count, corners, _untested_middle(grid, done) if spare else [])
 
     worst = np.full(count, np.nan)
     for last in range(count):
         taken = chosen[: last + 1]
-        dof = len(done[1]) + len(taken) - len(curve.free)
+        dof = so_far + len(taken) - len(curve.free)
         if dof > 0 and design.is_determined(taken):
-            tested = np.append(done[0], hot[taken]), np.append(done[1], cold[taken])
-            spread = scatter * _spread(curve, tested, hot, cold)
+            tested = {name: np.append(done[name], grid[name][taken]) for name in grid}
+            spread = scatter * _spread(curve, tested, grid)
             expected = Estimate(values, spread, now and now.sensors, scatter, dof)
             worst[last] = 100 * expected.relative_u95.max()
     tests = {
         "test": np.arange(1, count + 1),
-        "hot_flow_kg_s": hot[chosen],
-        "cold_flow_kg_s": cold[chosen],
+        **{f"{side}_flow_kg_s": grid[f"{side}_flow"][chosen] for side in SIDES},
         "worst_interval_pct": worst,
         "interval_covers": law.interval_covers if law else "scatter",
     }
     worst_now = None if now is None else float(100 * now.relative_u95.max())
-    return Plan(pd.DataFrame(tests), law, len(done[1]), 100 * scatter, assumed, worst_now)
+    return Plan(pd.DataFrame(tests), law, so_far, 100 * scatter, assumed, worst_now)
 
 
-def _spread(
-    curve: Curve, tested: tuple[FloatArray, FloatArray], hot: FloatArray, cold: FloatArray
-) -> FloatArray:
+def _spread(curve: Curve, tested: Variables, grid: Variables) -> FloatArray:
     """Return the deviation of the ln k that `fit` will give, in units of a point's."""
-    design = curve.gradient(*tested)
+    design = curve.gradient(tested)
     sizes = np.linalg.norm(design, axis=0)
-    pull = np.linalg.pinv(design / sizes) / sizes[:, None] * curve.model.link_slope(curve(*tested))
-    return np.linalg.norm(curve.log_gradient(hot, cold) @ pull, axis=1)
+    pull = np.linalg.pinv(design / sizes) / sizes[:, None] * curve.model.link_slope(curve(tested))
+    return np.linalg.norm(curve.log_gradient(grid) @ pull, axis=1)
 
 
 def _so_far(
     points: pd.DataFrame | None, model: str, budget: pd.DataFrame | None, rig: "Rig | None"
-) -> tuple[Fit | None, tuple[FloatArray, FloatArray]]:
+) -> tuple[Fit | None, Variables]:
     """Return the flows already tested, and their law. They count even while they give none."""
     if points is None or accepted(points).empty:
-        return None, (np.empty(0), np.empty(0))
+        return None, {f"{side}_flow": np.empty(0) for side in SIDES}
     target = TARGETS[measured_target(points)]
     sample = take_sample(points, target, flow_sides(target, rig))
     try:
         law = fit(points, model=model, target=target.name, budget=budget, rig=rig)
     except NoResultError:
         law = None
-    return law, (sample.hot, sample.cold)
+    return law, sample.variables
 
 
 def _candidates(
     form: type[Model], hot_flow: Range | None, cold_flow: Range, tested_cold: FloatArray
-) -> tuple[FloatArray, FloatArray, Model, tuple[Side, ...]]:
+) -> tuple[Variables, Model, tuple[Side, ...]]:
     """Return a grid of flows to choose from, the model on it, and the flows that it varies."""
     levels: dict[Side, FloatArray] = {"cold": _levels(cold_flow, "cold")}
     if hot_flow is not None:
@@ -156,7 +178,7 @@ def _candidates(
         # A test between two families would found a new one, and so tell nothing of the others.
         levels["cold"] = np.unique(np.clip(model.families, min(cold_flow), max(cold_flow)))
     hot, cold = np.meshgrid(levels.get("hot", [np.nan]), levels["cold"], indexing="ij")
-    return hot.ravel(), cold.ravel(), model, sides
+    return {"hot_flow": hot.ravel(), "cold_flow": cold.ravel()}, model, sides
 
 
 def _levels(ends: Range, side: Side) -> FloatArray:
@@ -168,41 +190,36 @@ def _levels(ends: Range, side: Side) -> FloatArray:
     return np.geomspace(flows[0], flows[1], _LEVELS)
 
 
-def _pilot_curve(
-    model: Model, sides: tuple[Side, ...], hot: FloatArray, cold: FloatArray, law: Fit | None
-) -> Curve:
+def _pilot_curve(model: Model, sides: tuple[Side, ...], grid: Variables, law: Fit | None) -> Curve:
     """Return the model at likely parameters, on which the best design of a curved law depends."""
     if law is None:
+        hot, cold = grid["hot_flow"], grid["cold_flow"]
         likely = (np.nan_to_num(hot / hot.mean(), nan=1.0) * cold / cold.mean()) ** 0.3
     else:
-        likely = law.evaluate(hot, cold)
+        likely = law.evaluate(**grid)
     curve = starting_curve(model, sides, {}, ())
-    return solve(curve, hot, cold, model.link(likely), np.ones(len(cold)))
+    return solve(curve, grid, model.link(likely), np.ones(len(likely)))
 
 
-def _untested_corners(
-    hot: FloatArray, cold: FloatArray, done: tuple[FloatArray, FloatArray], sides: tuple[Side, ...]
-) -> list[int]:
+def _untested_corners(grid: Variables, done: Variables, sides: tuple[Side, ...]) -> list[int]:
     """Return the corners of the ranges that lie outside the region tested so far."""
-    varied = [SIDES.index(side) for side in sides]
-    flows = [(hot, cold)[axis] for axis in varied]
+    flows, tested = ([each[f"{side}_flow"] for side in sides] for each in (grid, done))
     wanted = np.all([(flow == flow.min()) | (flow == flow.max()) for flow in flows], axis=0)
-    if len(done[1]):
-        wanted &= ~inside_hull([done[axis] for axis in varied], flows)
+    if len(tested[0]):
+        wanted &= ~inside_hull(tested, flows)
     return np.flatnonzero(wanted).tolist()
 
 
-def _untested_middle(
-    hot: FloatArray, cold: FloatArray, done: tuple[FloatArray, FloatArray]
-) -> list[int]:
+def _untested_middle(grid: Variables, done: Variables) -> list[int]:
     """Return the middle candidate, unless a test lies near it already."""
-    grid, tested = (np.nan_to_num(np.log(np.stack(flows, -1))) for flows in ((hot, cold), done))
-    span = np.ptp(grid, axis=0)
+    flows = ([each[f"{side}_flow"] for side in SIDES] for each in (grid, done))
+    places, tested = (np.nan_to_num(np.log(np.stack(pair, -1))) for pair in flows)
+    span = np.ptp(places, axis=0)
     scale = np.divide(1, span, out=np.zeros(2), where=span > 0)
-    centre = grid.min(axis=0) + span / 2
+    centre = places.min(axis=0) + span / 2
     if (np.abs((tested - centre) * scale).max(axis=1) < 0.25).any():
         return []
-    return [int(np.abs((grid - centre) * scale).sum(axis=1).argmin())]
+    return [int(np.abs((places - centre) * scale).sum(axis=1).argmin())]
 
 
 @dataclass(frozen=True)

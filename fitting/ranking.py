@@ -25,8 +25,11 @@ def rank_models(
 ) -> pd.DataFrame:
     """Fit every model in its default form, and list them by leave-one-out error, best first.
 
-    A model that the points cannot determine comes last, with the reason as its `note`. A law
-    given as `beside` stands for its own model, with whatever was fixed or freed in it.
+    A model that the points cannot determine comes last, with the reason as its `note`.
+
+    Args:
+        points, target, budget, rig, weighted: as for `fit`.
+        beside: a law to stand for its own model, with whatever was fixed or freed in it.
     """
     rows = []
     for model in MODELS:

@@ -3,14 +3,15 @@
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, NoResultError
+from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
-from ..thermal.arrays import FloatArray
+from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
 from .diagnostics import diagnose
 from .identify import check_rank, prepare_curve
@@ -23,11 +24,13 @@ from .sample import (
     ErrorSources,
     Sample,
     Target,
+    Variables,
     accepted,
     choose_target,
     find_error_sources,
     has_values,
     inlet_ranges,
+    is_one_setting,
     take_sample,
 )
 from .solver import solve
@@ -50,14 +53,27 @@ def fit(
     free: Collection[str] = (),
     weighted: bool = False,
 ) -> Fit:
-    """Fit `model` (power, shifted or wilson) to the points that are not rejected.
+    """Fit a law of k against the flows to the points that are not rejected.
 
-    `target` is k_std, k or ua, by default the first that the points have; or hot_dp or cold_dp.
-    With the reduction's `budget`, intervals include the sensors, and the fit may be `weighted`
-    by the readings' scatter. With the `rig`, the law can predict a duty. `fixed` sets parameters
-    in SI, and `free` names those to fit that the model would fix.
+    Args:
+        points: reduced points of one exchanger.
+        model: the form of the law: "power", "shifted" or "wilson".
+        target: "k_std", "k" or "ua", by default the first that the points have; or "hot_dp" or
+            "cold_dp".
+        budget: the reduction's uncertainty budget. With it, the intervals include the sensors.
+        rig: the rig of the tests. With it, the law can predict a duty.
+        fixed: parameters to set, by name and in SI.
+        free: parameters to fit that the model would fix.
+        weighted: whether to weight the points by the scatter of their readings, from `budget`.
 
-    Raises `NoResultError` where the points cannot determine the law.
+    Raises:
+        NoResultError: where the points cannot determine the law.
+
+    >>> import pandas as pd
+    >>> flows = {"hot_flow_kg_s": [1, 1, 4, 4], "cold_flow_kg_s": [1, 4, 1, 4]}
+    >>> law = fit(pd.DataFrame({**flows, "k_w_m2k": [100, 200, 200, 400]}))
+    >>> round(law.parameters["hot_exponent"].value, 3)
+    0.5
     """
     chosen = choose_target(points, target)
     if chosen.is_pressure_drop:
@@ -73,9 +89,10 @@ def fit(
         curve = prepare_curve(find_model(model), sample, sides, fixed or {}, free)
         sources = find_error_sources(budget, sample, target, sides)
         law = _regress(curve, sample, sources, target, sides, weighted=weighted)
-        notes = [*write_notes(law), *law.notes, *refusals]
+        notes = [*write_notes(law, points), *law.notes, *refusals]
         if skipped := len(accepted(points)) - len(sample):
-            notes.append(f"Points left out for want of a positive {target.symbol}: {skipped}.")
+            text = f"Points left out for want of a positive {target.symbol}: {skipped}."
+            notes.append(Note("points_left_out", text))
         return replace(
             law,
             exchanger=_exchanger(points, rig),
@@ -95,8 +112,17 @@ def fit(
 
 def flow_sides(target: Target, rig: "Rig | None") -> tuple[Side, ...]:
     """Return the flows that bear on a target. Condensate flow is a result of k, not a cause."""
-    condensing = rig is not None and rig.hot.condenses and not target.is_pressure_drop
-    return ("cold",) if condensing else target.sides
+    if rig is None or target.is_pressure_drop:
+        return target.sides
+    return tuple(side for side in target.sides if not rig.stream(side).changes_phase)
+
+
+def model_for(points: pd.DataFrame, rig: "Rig | None", model: str) -> dict[str, Any]:
+    """Return `fit`'s options for `model`. Repeats of one operating point give k, and no slopes."""
+    sides = flow_sides(TARGETS["k"], rig)
+    if all(is_one_setting(floats(points[f"{side}_flow_kg_s"])) for side in sides):
+        return {"model": "power", "fixed": {f"{side}_exponent": 0.0 for side in sides}}
+    return {"model": model}
 
 
 def _regress(
@@ -111,18 +137,18 @@ def _regress(
     """Solve, then take every statistic from the regression linearised at the solution."""
     from statsmodels.regression.linear_model import WLS
 
-    hot, cold, observed = sample.hot, sample.cold, curve.model.link(sample.values)
+    at, observed = sample.variables, curve.model.link(sample.values)
     weights, expected_variance = np.ones(len(sample)), np.inf
-    curve = solve(curve, hot, cold, observed, weights)
+    curve = solve(curve, at, observed, weights)
     if weighted:
         variances = _scatter_variances(curve, sample, sources)
         expected_variance = variances.mean()
         weights = expected_variance / variances
-        curve = solve(curve, hot, cold, observed, weights)
-    design = curve.gradient(hot, cold)
+        curve = solve(curve, at, observed, weights)
+    design = curve.gradient(at)
     check_rank(curve, design)
     with np.errstate(over="ignore"):
-        fitted = curve(hot, cold)
+        fitted = curve(at)
     if not np.all(np.isfinite(fitted) & (fitted > 0)):
         raise NoResultError(
             f"The {curve.model.name} model gives no finite, positive {target.symbol} at some "
@@ -131,7 +157,7 @@ def _regress(
 
     # Columns of one size keep the inverse accurate when the parameters differ by many decades.
     sizes = np.linalg.norm(design, axis=0)
-    misses = observed - curve.response(hot, cold)
+    misses = observed - curve.response(at)
     regression = WLS(misses, design / sizes, weights=weights)  # pyright: ignore[reportArgumentType]
     # The misses are given, not refitted: a linear step could carry a term past its bound.
     variance = float(weights @ misses**2) / (len(sample) - len(curve.free))
@@ -175,11 +201,10 @@ def _sandwich(
     return variance * carried @ carried.T, variance**0.5
 
 
-def _miss_change(curve: Curve, sample: Sample, shifts: FloatArray) -> FloatArray:
+def _miss_change(curve: Curve, sample: Sample, shifts: Variables) -> FloatArray:
     """Return how far an error moves each point off the law, through its flows and its value."""
-    hot_shift, cold_shift, value_shift = shifts
-    measured = curve.model.link_slope(sample.values) * value_shift / sample.values
-    return measured - curve.change(sample.hot, sample.cold, hot_shift, cold_shift)
+    measured = curve.model.link_slope(sample.values) * shifts["value"] / sample.values
+    return measured - curve.change(sample.variables, shifts)
 
 
 def _scatter_variances(curve: Curve, sample: Sample, sources: ErrorSources) -> FloatArray:
@@ -193,18 +218,19 @@ def _scatter_variances(curve: Curve, sample: Sample, sources: ErrorSources) -> F
     return variances
 
 
-def _weight_notes(excess: float) -> tuple[str, ...]:
+def _weight_notes(excess: float) -> tuple[Note, ...]:
     if excess < _UNEXPLAINED:
         return ()
-    return (
+    text = (
         f"The points miss the law by {excess:.0f} times the scatter of their readings, so that "
-        "scatter is a poor guide to their weights. Prefer the unweighted fit.",
+        "scatter is a poor guide to their weights. Prefer the unweighted fit."
     )
+    return (Note("poor_weights", text),)
 
 
 def _pressure_drops(
     points: pd.DataFrame, budget: pd.DataFrame | None, rig: "Rig | None"
-) -> tuple[dict[Side, Fit], list[str]]:
+) -> tuple[dict[Side, Fit], list[Note]]:
     laws: dict[Side, Fit] = {}
     refusals = []
     for side in SIDES:
@@ -212,7 +238,8 @@ def _pressure_drops(
             try:
                 laws[side] = fit(points, target=f"{side}_dp", budget=budget, rig=rig)
             except NoResultError as refusal:
-                refusals.append(f"The {side} pressure drop is not fitted. {refusal}")
+                text = f"The {side} pressure drop is not fitted. {refusal}"
+                refusals.append(Note("no_pressure_drop_law", text))
     return laws, refusals
 
 

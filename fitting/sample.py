@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import SIDES, Side
@@ -12,6 +14,11 @@ from ..thermal.arrays import FloatArray
 
 # Flows this close to their mean were one setting of the valve or fan.
 SAME_FLOW = 0.05
+
+# Real or complex: a law is differentiated by stepping its arguments into the complex plane.
+Numbers = NDArray[Any]
+Variables = Mapping[str, Numbers]
+"""What a law is read at, by name: `hot_flow` and `cold_flow`, in kg/s."""
 
 
 @dataclass(frozen=True)
@@ -25,8 +32,9 @@ class Target:
     sides: tuple[Side, ...] = SIDES
 
     @property
-    def columns(self) -> tuple[str, str, str]:
-        return "hot_flow_kg_s", self.cold_column, self.column
+    def columns(self) -> dict[str, str]:
+        """The column of each variable, and of the `value` itself."""
+        return {"hot_flow": "hot_flow_kg_s", "cold_flow": self.cold_column, "value": self.column}
 
     @property
     def is_pressure_drop(self) -> bool:
@@ -59,8 +67,7 @@ class Sample:
 
     runs: tuple[str, ...]
     points: tuple[str, ...]
-    hot: FloatArray
-    cold: FloatArray
+    variables: Variables
     values: FloatArray
     u95: FloatArray
 
@@ -68,7 +75,7 @@ class Sample:
         return len(self.values)
 
     def flow(self, side: Side) -> FloatArray:
-        return self.hot if side == "hot" else self.cold
+        return self.variables[f"{side}_flow"]
 
     def label(self, row: int) -> str:
         """Name a point for a message, with its run if there are several."""
@@ -78,13 +85,13 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class ErrorSources:
-    """The signed shifts of hot flow, cold flow and value (3 by n) for one u of each source.
+    """The signed shift of each variable, and of the `value`, for one u of each source.
 
     `missing` names the channels with no stated uncertainty.
     """
 
-    sensors: Mapping[str, FloatArray]
-    scatter: Mapping[str, FloatArray]
+    sensors: Mapping[str, Variables]
+    scatter: Mapping[str, Variables]
     missing: tuple[str, ...]
 
     @property
@@ -106,6 +113,13 @@ def has_values(points: pd.DataFrame, target: str) -> bool:
     """Tell whether any accepted point has a value of `target`."""
     column = TARGETS[target].column
     return column in points and bool(accepted(points).loc[:, column].notna().any())
+
+
+def mixes_areas(points: pd.DataFrame) -> bool:
+    """Tell whether the accepted points were reduced with different areas."""
+    found = _read(accepted(points), {"ua": "ua_w_k", "k": "k_w_m2k"})
+    areas = (found["ua"] / found["k"])[found["k"] > 0]
+    return bool(areas.size and np.ptp(areas) > 1e-6 * areas.max())
 
 
 def measured_target(points: pd.DataFrame) -> str:
@@ -132,16 +146,20 @@ def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -
     """Return the accepted points whose value, and whose flows on `sides`, are positive."""
     if "exchanger" in points and points.loc[:, "exchanger"].nunique() > 1:
         raise InputError("The points are of several exchangers. Fit them one at a time.")
-    needed = [*(target.columns[SIDES.index(side)] for side in sides), target.column]
+    needed = [*(target.columns[f"{side}_flow"] for side in sides), target.column]
     if absent := [column for column in needed if column not in points]:
         raise InputError(f'The points have no column "{absent[0]}". Reduce them first.')
     rows = accepted(points)
     numbers = rows.loc[:, needed].to_numpy(dtype=float, na_value=np.nan)
     rows = rows.loc[(np.isfinite(numbers) & (numbers > 0)).all(axis=1)]
-    names = [*target.columns, f"{target.column}_u95"]
-    columns = rows.reindex(columns=names).to_numpy(dtype=float, na_value=np.nan)
-    runs, labels = _keys(rows)
-    return Sample(runs, labels, *np.ascontiguousarray(columns.T))
+    found = _read(rows, {**target.columns, "u95": f"{target.column}_u95"})
+    values, u95 = found.pop("value"), found.pop("u95")
+    return Sample(*_keys(rows), found, values, u95)
+
+
+def _read(rows: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, FloatArray]:
+    table = rows.reindex(columns=list(columns.values())).to_numpy(dtype=float, na_value=np.nan)
+    return dict(zip(columns, table.T.copy(), strict=True))
 
 
 def inlet_ranges(points: pd.DataFrame) -> dict[Side, tuple[float, float]]:
@@ -167,15 +185,17 @@ def find_error_sources(
     rows = np.array([row_of.get(key, -1) for key in zip(*_keys(budget), strict=True)], dtype=int)
     if len(set(rows[rows >= 0])) < len(sample):
         raise InputError("The budget does not cover every point. Take both from one reduction.")
-    effects = budget.reindex(columns=target.columns).to_numpy(float, copy=True, na_value=np.nan)
-    effects[:, [SIDES.index(side) for side in SIDES if side not in sides]] = 0.0
+    effects = _read(budget, target.columns)
+    effects |= {f"{side}_flow": np.zeros(len(budget)) for side in SIDES if side not in sides}
     names, kinds = budget["source"].to_numpy(), budget["kind"].to_numpy()
-    found: dict[str, dict[str, FloatArray]] = {"sensor": {}, "scatter": {}}
+    found: dict[str, dict[str, Variables]] = {"sensor": {}, "scatter": {}}
+    missing = []
     for kind, name in dict.fromkeys(zip(kinds, names, strict=True)):
         chosen = (rows >= 0) & (names == name) & (kinds == kind)
-        shifts = np.zeros((3, len(sample)))
-        shifts[:, rows[chosen]] = effects[chosen].T
+        shifts = np.zeros((len(effects), len(sample)))
+        shifts[:, rows[chosen]] = [effect[chosen] for effect in effects.values()]
         if np.any(shifts != 0):
-            found[kind][name] = shifts
-    missing = tuple(name for name, shifts in found["sensor"].items() if np.isnan(shifts).any())
-    return ErrorSources({} if missing else found["sensor"], found["scatter"], missing)
+            found[kind][name] = dict(zip(effects, shifts, strict=True))
+        if kind == "sensor" and np.isnan(shifts).any():
+            missing.append(name)
+    return ErrorSources({} if missing else found["sensor"], found["scatter"], tuple(missing))

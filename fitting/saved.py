@@ -1,6 +1,7 @@
 """A fit as a JSON document, from which it predicts with no database and no refitting."""
 
 import json
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -9,7 +10,8 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_valid
 
 from ..config.files import read_text, write_atomically
 from ..errors import InputError
-from ..thermal.arrangements import Side
+from ..notes import Note
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
 from .law import Diagnostics, Fit
@@ -56,6 +58,7 @@ class _Document(BaseModel):
     missing_u: list[str]
     weighted: bool
     notes: list[str]
+    note_codes: list[str] = []
     points: list[_Point]
     pressure_drops: dict[Side, "_Document"]
     measured: "_Document | None"
@@ -104,12 +107,13 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
         missing_u=list(law.missing_u),
         weighted=law.weighted,
         notes=list(law.notes),
+        note_codes=[note.code for note in law.notes],
         points=[
             _Point(
                 run=sample.runs[row],
                 point=sample.points[row],
-                hot_flow_kg_s=sample.hot[row] if "hot" in law.flow_sides else None,
-                cold_flow_kg_s=sample.cold[row] if "cold" in law.flow_sides else None,
+                hot_flow_kg_s=sample.flow("hot")[row] if "hot" in law.flow_sides else None,
+                cold_flow_kg_s=sample.flow("cold")[row] if "cold" in law.flow_sides else None,
                 value=sample.values[row],
                 value_u95=_finite(sample.u95[row]),
                 residual=checks.residuals[row],
@@ -164,7 +168,8 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         sample=Sample(
             tuple(point.run for point in saved.points),
             tuple(point.point for point in saved.points),
-            *map(column, ("hot_flow_kg_s", "cold_flow_kg_s", "value", "value_u95")),
+            {f"{side}_flow": column(f"{side}_flow_kg_s") for side in SIDES},
+            *map(column, ("value", "value_u95")),
         ),
         flow_sides=tuple(saved.flow_sides),
         covariance=floats(saved.covariance),
@@ -181,21 +186,30 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         rig_text=rig,
         inlets=saved.inlets_c,
         ambient=Ambient(saved.barometer_pa, saved.humidity_kg_kg),
-        notes=tuple(saved.notes),
+        notes=tuple(map(Note, chain(saved.note_codes, repeat("saved")), saved.notes)),
         pressure_drops={side: _rebuild(drop, rig) for side, drop in saved.pressure_drops.items()},
         measured=saved.measured and _rebuild(saved.measured, rig),
     )
 
 
 def save_fit(law: Fit, path: str | Path) -> None:
-    """Write a fit, with its points and its rig file's text, as JSON."""
+    """Write a fit, with its points and its rig file's text, as JSON.
+
+    Args:
+        law: the fit.
+        path: the file to write.
+    """
     text = json.dumps(to_document(law), indent=1, ensure_ascii=False, allow_nan=False)
     with write_atomically(path) as draft:
         draft.write_text(f"{text}\n", encoding="utf-8")
 
 
 def load_fit(path: str | Path) -> Fit:
-    """Read a fit that `save_fit` wrote."""
+    """Read a fit that `save_fit` wrote.
+
+    Args:
+        path: the JSON file.
+    """
     try:
         document = json.loads(read_text(path))
     except json.JSONDecodeError as error:

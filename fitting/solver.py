@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import NoResultError
 from ..thermal.arrays import FloatArray
 from .model_curve import Curve
+from .sample import Variables
 
 _TOLERANCE = 1e-13
 _MOST_EVALUATIONS = 400
@@ -47,9 +48,7 @@ def solve_nonlinear(
     return np.where(upper - found < _ON_BOUND, upper, found)
 
 
-def solve(
-    curve: Curve, hot: FloatArray, cold: FloatArray, observed: FloatArray, weights: FloatArray
-) -> Curve:
+def solve(curve: Curve, at: Variables, observed: FloatArray, weights: FloatArray) -> Curve:
     """Return `curve` with its free terms fitted to the `observed` responses.
 
     The linear terms are solved for at each step of the others (variable projection), so they
@@ -63,15 +62,15 @@ def solve(
         trial = curve.with_values(nonlinear, numbers).with_values(linear, np.zeros(len(linear)))
         if not linear:
             return trial
-        design = trial.gradient(hot, cold, linear) * root[:, None]
-        rest = (observed - trial.response(hot, cold)) * root
+        design = trial.gradient(at, linear) * root[:, None]
+        rest = (observed - trial.response(at)) * root
         return trial.with_values(linear, np.linalg.lstsq(design, rest)[0].astype(float))
 
     if not nonlinear:
         return projected(np.empty(0))
     size = float(np.std(observed)) or 1.0
     best = solve_nonlinear(
-        lambda numbers: (observed - projected(numbers).response(hot, cold)) * root / size,
+        lambda numbers: (observed - projected(numbers).response(at)) * root / size,
         [curve.values[term.name] for term in nonlinear],
         [term.bounds for term in nonlinear if term.bounds],
     )

@@ -10,18 +10,20 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, NoResultError, suggest
+from ...notes import Note
+from ...plain_values import plain
 from ...thermal.arrangements import Side
 from ...thermal.arrays import BoolArray, floats
+from ..departure import Departure
 from ..law import Fit
-from ..prediction import FAR_INLET_K
-from ..regression import fit, flow_sides
+from ..regression import fit, flow_sides, model_for
 from ..sample import (
     SAME_FLOW,
     TARGETS,
     Sample,
     accepted,
     choose_target,
-    is_one_setting,
+    mixes_areas,
     take_sample,
 )
 from .cycle import Cycle, Forecast
@@ -38,17 +40,24 @@ _SHORT_RECORD = np.timedelta64(10, "D")
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """The fouling of one exchanger. Make one with `fouling_trend`."""
+    """The fouling of one exchanger. Make one with `fouling_trend`.
+
+    Attributes:
+        clean: the law of the clean unit.
+        points: `run`, `point`, `tested_at`, `cycle`, `role` (clean, used or outside), `k_w_m2k`,
+            `k_clean_w_m2k` and `resistance_m2k_w`.
+        cycles: the growth between one cleaning and the next.
+        allowance: the resistance that may be reached, m²·K/W.
+        forecast: for the last cycle; None with no allowance, or if no growth can be told.
+        notes: where the trend is not to be trusted.
+    """
 
     clean: Fit
     points: pd.DataFrame = field(repr=False)
-    """`run`, `point`, `tested_at`, `cycle`, `role` (clean, used or outside), `k_w_m2k`,
-    `k_clean_w_m2k` and `resistance_m2k_w`."""
     cycles: tuple[Cycle, ...]
     allowance: float | None
     forecast: Forecast | None
-    """For the last cycle; None with no allowance, or if no growth can be told."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the summary that `hxlab trend --format json` prints, in SI."""
@@ -60,6 +69,7 @@ class Trend:
             "cycles": [cycle.to_dict() for cycle in self.cycles],
             "clean_fit": self.clean.to_dict(),
             "notes": list(self.notes),
+            "points": plain(self.points),
         }
 
 
@@ -77,9 +87,16 @@ def fouling_trend(
 ) -> Trend:
     """Follow R = 1/k − 1/k_clean through dated points, and forecast when it reaches `allowance`.
 
-    k_clean is a fit of `model` to the points of `clean_runs`, or those up to `clean_until`, or else
-    those of the first 24 hours. The trend starts again at each of `cleanings`. `growth` is linear,
-    asymptotic or auto. `allowance` is in m²·K/W. With the `budget`, intervals include the sensors.
+    Args:
+        points: the reduced points of one exchanger, with their dates.
+        allowance: the fouling resistance to forecast, m²·K/W.
+        cleanings: the dates at which the trend starts again.
+        clean_runs: the runs of the clean unit, to which k_clean is fitted.
+        clean_until: or else the last date of the clean unit; by default the first 24 hours count.
+        growth: "linear", "asymptotic", or "auto" for linear unless it clearly levels off.
+        model: the form of the clean law.
+        budget: the points' uncertainty budget, with which the intervals include the sensors.
+        rig: the rig of the tests.
     """
     if growth not in get_args(Form):
         raise InputError(f'"{growth}" is not a form of growth. {suggest(growth, get_args(Form))}')
@@ -89,7 +106,7 @@ def fouling_trend(
     rows, undated = _dated_points(points, sides)
     dates = rows["tested_at"].to_numpy("datetime64[us]")
     is_clean = _clean_points(rows, dates, clean_runs, clean_until)
-    law = _clean_law(rows.loc[is_clean], model, sides, budget, rig)
+    law = _clean_law(rows.loc[is_clean], model, budget, rig)
 
     sample = take_sample(rows, TARGETS["k"], sides)
     inside = _within_clean_flows(law, sample)
@@ -136,7 +153,7 @@ def _dated_points(points: pd.DataFrame, sides: tuple[Side, ...]) -> tuple[pd.Dat
             "The points have no dates. In the rig file, add a date channel, such as "
             'date = { from = "Date" }, or a [test] section with date = 2024-03-01.'
         )
-    if "ua_w_k" in rows and np.ptp(np.log(floats(rows["ua_w_k"] / rows["k_w_m2k"]))) > 1e-6:
+    if mixes_areas(rows):
         raise InputError(
             "The runs were reduced with different areas, which would pass for fouling. "
             "Reprocess them with one area."
@@ -165,18 +182,10 @@ def _clean_points(
 
 
 def _clean_law(
-    rows: pd.DataFrame,
-    model: str,
-    sides: tuple[Side, ...],
-    budget: pd.DataFrame | None,
-    rig: "Rig | None",
+    rows: pd.DataFrame, model: str, budget: pd.DataFrame | None, rig: "Rig | None"
 ) -> Fit:
-    fixed = {}
-    # A plant that runs at one setting needs no law, only its clean k.
-    if all(is_one_setting(floats(rows[f"{side}_flow_kg_s"])) for side in sides):
-        model, fixed = "power", {f"{side}_exponent": 0.0 for side in sides}
     try:
-        return fit(rows, model=model, target="k", budget=budget, rig=rig, fixed=fixed)
+        return fit(rows, target="k", budget=budget, rig=rig, **model_for(rows, rig, model))
     except NoResultError as refusal:
         raise NoResultError(
             f"The clean points give no law. {refusal} To count later points as clean too, "
@@ -222,20 +231,20 @@ class _Schedule:
         return Cycle(start, when, Growth(tests, law, form, self._clean_days))
 
 
-def _point_notes(rows: pd.DataFrame, law: Fit, undated: int, outside: int) -> Iterator[str]:
+def _point_notes(rows: pd.DataFrame, law: Fit, undated: int, outside: int) -> Iterator[Note]:
     if outside:
-        yield (
+        yield Note(
+            "points_left_out",
             f"Points left out because a flow is over {100 * SAME_FLOW:g} % beyond those of the "
-            f"clean test: {outside}."
+            f"clean test: {outside}.",
         )
     if undated:
-        yield f"Points left out for want of a date: {undated}."
-    for side, (lowest, highest) in law.inlets.items():
-        inlets = floats(rows[f"{side}_in_c"])
-        if (np.abs(inlets - np.clip(inlets, lowest, highest)) > FAR_INLET_K).any():
-            yield (
-                f"Some {side} inlets are over {FAR_INLET_K:g} K from those of the clean test. "
-                "k follows the fluid's properties, and that change is counted as fouling."
-            )
+        yield Note("points_undated", f"Points left out for want of a date: {undated}.")
+    at = {f"{side}_in": floats(rows[f"{side}_in_c"]) for side in law.inlets}
+    at |= take_sample(rows, TARGETS["k"], law.flow_sides).variables
+    for note in Departure.of(law, at).notes("points"):
+        if note.code == "far_from_tested_inlets":
+            yield Note(note.code, f"{note} That change is counted as fouling.")
     if law.sensor_shifts is None:
-        yield "The intervals leave out the sensors, since not all of them state an uncertainty."
+        text = "The intervals leave out the sensors, since not all of them state an uncertainty."
+        yield Note("scatter_only", text)

@@ -2,53 +2,60 @@
 
 from collections.abc import Iterator
 
+from ...notes import Note
 from .cycle import Cycle, Forecast
 from .growth import FEWEST_TESTS, FEWEST_TESTS_TO_BEND, Form, Growth
 
 _FAR_IN_SPANS = 2
 
 
-def cycle_notes(cycle: Cycle, forecast: Forecast | None, form: Form) -> Iterator[str]:
+def cycle_notes(cycle: Cycle, forecast: Forecast | None, form: Form) -> Iterator[Note]:
     """Say where the latest cycle's curve, and the forecast from it, are not to be trusted."""
     if (curve := cycle.curve) is None:
         return
     rise, margin = curve.rise()
     if (test := curve.sudden_fall) is not None:
         before, after = cycle.dates[test : test + 2].strftime("%Y-%m-%d")
-        yield (
+        yield Note(
+            "sudden_fall",
             f"The resistance drops between {before} and {after}. If the unit was cleaned then, "
-            "give that date to --record-cleaning or --cleaned; until then this trend is wrong."
+            "give that date to --record-cleaning or --cleaned; until then this trend is wrong.",
         )
     elif rise < -margin:
-        yield (
+        yield Note(
+            "falling",
             "The resistance falls with time. A cleaning may not be recorded, or a sensor may "
-            "have drifted."
+            "have drifted.",
         )
     if curve.correlation and not curve.speeds_up:
-        yield (
+        yield Note(
+            "serial_correlation",
             "Successive tests miss the curve on the same side, as they would with the seasons. "
-            "The intervals are widened for it."
+            "The intervals are widened for it.",
         )
     if cycle.growth:
         yield from _shape_notes(curve, form)
     far = cycle.date_of((1 + _FAR_IN_SPANS) * curve.span_s)
     if forecast and forecast.date and forecast.date > far:
-        yield (
+        yield Note(
+            "far_forecast",
             f"The forecast looks over {_FAR_IN_SPANS} times as far ahead as the tests go back. "
-            "It holds only while the fluids and the duty stay as they were."
+            "It holds only while the fluids and the duty stay as they were.",
         )
 
 
-def _shape_notes(curve: Growth, form: Form) -> Iterator[str]:
+def _shape_notes(curve: Growth, form: Form) -> Iterator[Note]:
     if curve.speeds_up:
-        yield (
+        yield Note(
+            "speeding_up",
             "The fouling is speeding up, which neither linear nor asymptotic growth describes. "
-            "An allowance may be reached sooner than forecast."
+            "An allowance may be reached sooner than forecast.",
         )
     if form != "linear" and not curve.may_bend:
-        yield (
+        yield Note(
+            "too_few_to_bend",
             f"It takes {FEWEST_TESTS_TO_BEND} tests to see whether growth levels off, "
-            "so it is taken as linear."
+            "so it is taken as linear.",
         )
 
 

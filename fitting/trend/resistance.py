@@ -40,10 +40,10 @@ class Resistances:
 
 def fouling_resistances(law: Fit, sample: Sample, budget: pd.DataFrame | None) -> Resistances:
     """Return the resistance of each point of `sample`, beyond that of the clean `law` of k."""
-    hot, cold, k = sample.hot, sample.cold, sample.values
-    k_clean = law.evaluate(hot, cold)
+    at, k = sample.variables, sample.values
+    k_clean = law.evaluate(**at)
     # R rises with k_clean: dR = d(ln k_clean) / k_clean.
-    by_term = law.curve.log_gradient(hot, cold) / k_clean[:, None]
+    by_term = law.curve.log_gradient(at) / k_clean[:, None]
     sizes = np.sqrt(np.diag(law.covariance)).clip(min=1e-300)
     variances, directions = np.linalg.eigh(law.covariance / sizes / sizes[:, None])
     fit_errors = (by_term * sizes) @ (directions * np.sqrt(variances.clip(min=0)))
@@ -55,8 +55,8 @@ def fouling_resistances(law: Fit, sample: Sample, budget: pd.DataFrame | None) -
     slope = law.curve.model.link_slope(k_clean)
     sensor_errors = np.zeros((len(k), len(names)))
     for column, name in enumerate(names):
-        hot_shift, cold_shift, k_shift = shifts.get(name, np.zeros((3, len(k))))
-        along_law = law.curve.change(hot, cold, hot_shift, cold_shift) / (slope * k_clean)
+        shift = shifts.get(name, {})
+        along_law = law.curve.change(at, shift) / (slope * k_clean)
         of_law = by_term @ law_shifts[name] if name in law_shifts else 0.0
-        sensor_errors[:, column] = along_law + of_law - k_shift / k**2
+        sensor_errors[:, column] = along_law + of_law - shift.get("value", 0.0) / k**2
     return Resistances(1 / k - 1 / k_clean, 1 / k_clean, fit_errors, sensor_errors)

@@ -1,9 +1,6 @@
 """Reading points, budgets, rigs, reductions and sources back."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -20,9 +17,6 @@ from .selection import (
 )
 from .sources import Content, load_content
 from .sql import Connection, frame, identifier, scalar
-
-if TYPE_CHECKING:
-    from ...acquisition.rig import Rig
 
 PLAIN_TABLES = [
     field.name for field in fields(Reduction) if field.name not in ("points", "readings")
@@ -48,7 +42,13 @@ def load_points(
 ) -> pd.DataFrame:
     """Return the current points of one exchanger, or of all, with the columns of the view `points`.
 
-    Rejected points are among them. Excluded ones are left out unless `excluded` is set.
+    Rejected points are among them.
+
+    Args:
+        db: the database file.
+        exchanger: the exchanger's id; by default all.
+        select: the runs and dates to keep to.
+        excluded: whether to return the excluded points too.
     """
     with reading(db) as connection:
         return _points(connection, *checked_where(connection, db, exchanger, select), excluded)
@@ -64,7 +64,13 @@ def _points(
 def load_budget(
     db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
 ) -> pd.DataFrame:
-    """Return the uncertainty budget of an exchanger's usable points, as a reduction has it."""
+    """Return the uncertainty budget of an exchanger's usable points, as a reduction has it.
+
+    Args:
+        db: the database file.
+        exchanger: the exchanger's id; not needed while there is only one.
+        select: the runs and dates to keep to.
+    """
     with reading(db) as connection:
         exchanger = find_exchanger(connection, db, exchanger)
         return _budget(connection, *checked_where(connection, db, exchanger, select))
@@ -92,27 +98,28 @@ def checked_where(
 
 def load_tests(
     db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
-) -> tuple[pd.DataFrame, pd.DataFrame, Rig]:
-    """Return an exchanger's selected points, their budget, and the rig file of the latest.
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, tuple[str, str]], pd.DataFrame]:
+    """Return the selected points, their budget, each run's rig text and name, and its problems.
 
     They are read under one lock, so that no correction can come between them.
     """
-    from ...acquisition.rig import parse_rig  # brings pint and pydantic, which a query does without
-
     with reading(db) as connection:
         exchanger = find_exchanger(connection, db, exchanger)
         where, parameters = checked_where(connection, db, exchanger, select)
-        points = _points(connection, where, parameters)
-        budget = _budget(connection, where, parameters)
-        (latest,) = revisions(
-            connection,
-            "revision_id = (SELECT revision_id FROM private.all_points "
-            f"WHERE exchanger = ? AND NOT superseded ORDER BY coalesce({where}, false) DESC, "
-            "usable DESC, tested_at DESC NULLS LAST, revision_id DESC LIMIT 1)",
-            *(exchanger, *parameters),
+        points = _points(connection, where, parameters, excluded=True)
+        of_runs = "WHERE exchanger = ? AND list_contains(?::VARCHAR[], run)"
+        chosen = exchanger, list(points["run"].unique())
+        files = connection.execute(
+            "SELECT run, rig_text, rig_file FROM runs JOIN rig_files USING (rig_sha256) "
+            f"{of_runs} ORDER BY tested_at, stored_at, run",
+            chosen,
+        ).fetchall()
+        return (
+            points,
+            _budget(connection, where, parameters),
+            {run: (text, name) for run, text, name in files},
+            frame(connection, f"FROM problems {of_runs} ORDER BY run, line", *chosen),
         )
-        text = rig_text(connection, latest)
-    return points, budget, parse_rig(text, latest.rig_file)
 
 
 def rig_text(connection: Connection, revision: Revision) -> str:

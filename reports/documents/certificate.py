@@ -1,41 +1,16 @@
-"""From a claim and stored tests to a numbered certificate and its evidence bundle."""
+"""Certifying with hxlab's own PDF as the document."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
-from ... import __version__
-from ...config.files import write_atomically
-from ...errors import InputError
-from ...pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
 from ...pipeline.archive.connection import Database
-from ...pipeline.archive.loading import RunSource
 from ...pipeline.archive.selection import EVERYTHING, Selection
-from ...pipeline.archive.sql import utc_now
-from ...sizing.certification.assessment import Assessment, assess
-from ...sizing.certification.bundle import PDF, Member, fingerprint, write_bundle
-from ...sizing.certification.claim import Claim, load_claim
-from ...sizing.certification.evidence import Evidence, gather_evidence, members_of, sources_of
-from ...sizing.certification.manifest import Correction, Manifest, point_records
-from ...sizing.certification.verification import TOLERANCE, compare_points
+from ...sizing.certification.assessment import Assessment
+from ...sizing.certification.claim import Claim
+from ...sizing.certification.manifest import Manifest
+from ...workflows import certification
 from ..units import UnitSystem
 from .certificate_content import compose
 from .certificate_pdf import typeset
-
-_DRAFT = "certificate-draft.pdf"
-
-
-@dataclass(frozen=True)
-class Certification:
-    """A decided claim. One that is not accepted has no `number` and no files; a draft, a `pdf`."""
-
-    assessment: Assessment
-    number: str | None = None
-    pdf: Path | None = None
-    bundle: Path | None = None
-    fingerprint: str | None = None
 
 
 def certify(
@@ -49,134 +24,31 @@ def certify(
     draft: bool = False,
     supersedes: int | None = None,
     reason: str | None = None,
-) -> Certification:
-    """Decide a claim from stored tests and, if it is accepted, write its certificate into `out`.
+) -> certification.Certification:
+    """Decide a claim from stored tests and, if it is accepted, write its certificate.
 
-    A correction names the certificate that it `supersedes`, and the `reason`. A `draft` is for
-    proofreading: it takes no number and is not stored. Raises `NoResultError`, with what is
-    missing, if the tests cannot decide the claim.
+    Args:
+        db: the database file.
+        claim: the claim file.
+        exchanger: the exchanger's id; not needed while there is only one.
+        select: the runs to certify on.
+        out: the folder for the PDF and the evidence bundle.
+        units: "si", "us" or "kcal", for the PDF.
+        draft: whether to write only a PDF to proofread, which takes no number and is not stored.
+        supersedes: the number of the certificate that this one corrects.
+        reason: why it is corrected.
+
+    Raises:
+        NoResultError: with what is missing, if the tests cannot decide the claim.
     """
-    claim = claim if isinstance(claim, Claim) else load_claim(claim)
-    correction = _correction(db, supersedes, reason)
-    evidence = gather_evidence(db, exchanger, select)
-    assessment = assess(claim, evidence.campaign)
-    if not assessment.accepted:
-        return Certification(assessment)
-    issue = _Issue(assessment, evidence, correction, units)
-    if draft:
-        content = issue.pdf(issue.manifest("draft", utc_now()), None)
-        with write_atomically(pdf := Path(out, _DRAFT)) as temporary:
-            temporary.write_bytes(content)
-        return Certification(assessment, pdf=pdf)
-    _check_reproducible(evidence)
-    return issue.store(db, Path(out), supersedes)
 
-
-def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, Path]:
-    """Write a stored certificate's PDF and bundle again, as they were issued."""
-    stored = load_certificate(db, number)
-    manifest = Manifest.model_validate(stored.document)
-    sources = sources_of(db, stored.exchanger, manifest.runs)
-    paths = _paths(Path(out), number)
-    if paths[0].is_file() and paths[0].read_bytes() != stored.pdf:
-        raise _in_the_way(paths[0])
-    with ExitStack() as files:
-        _write(files, paths, manifest, stored.document["claim"], sources, stored.pdf)
-    return paths
-
-
-def _correction(db: Database, supersedes: int | None, reason: str | None) -> Correction | None:
-    if supersedes is None and reason is None:
-        return None
-    if supersedes is None or not (reason and reason.strip()):
-        raise InputError('A correction needs both --supersedes NUMBER and --reason "what changed".')
-    old = load_certificate(db, supersedes)
-    return Correction(number=old.document["number"], reason=reason.strip())
-
-
-def _check_reproducible(evidence: Evidence) -> None:
-    """Refuse stored points that this hxlab would not derive, whose bundle would not verify."""
-    stored, fresh = map(point_records, (evidence.campaign, evidence.derived_again()))
-    for difference in compare_points(stored, fresh, TOLERANCE / 100):
-        raise InputError(
-            f"The stored {difference.place} is not what hxlab {__version__} derives from its "
-            f"source ({difference.item}: {difference.recorded} against {difference.found}). "
-            "Run `hxlab reprocess` first."
+    def render(assessment: Assessment, manifest: Manifest, fingerprint: str | None) -> bytes:
+        written = {
+            file.name: file.text for file in (assessment.claim, *assessment.series.rigs.values())
+        }
+        return typeset(
+            compose(assessment, manifest, fingerprint, units), manifest.issued_at, written
         )
 
-
-@dataclass(frozen=True)
-class _Issue:
-    assessment: Assessment
-    evidence: Evidence
-    correction: Correction | None
-    units: UnitSystem
-
-    def manifest(self, number: str, issued_at: datetime) -> Manifest:
-        return Manifest(
-            hxlab_version=__version__,
-            number=number,
-            issued_at=issued_at,
-            supersedes=self.correction,
-            runs=self.evidence.runs,
-            other_runs=self.evidence.other_runs,
-            result=self.assessment.to_dict(),
-            points=point_records(self.evidence.campaign),
-        )
-
-    def pdf(self, manifest: Manifest, mark: str | None) -> bytes:
-        written = (self.assessment.claim, *self.evidence.campaign.rigs.values())
-        text = compose(self.assessment, manifest, mark, self.units)
-        return typeset(text, manifest.issued_at, {file.name: file.text for file in written})
-
-    def store(self, db: Database, out: Path, supersedes: int | None) -> Certification:
-        """Draft the files inside the transaction that allots the number, and name them after it."""
-        claim, evidence = self.assessment.claim, self.evidence
-
-        def write(number: int, issued_at: datetime) -> CertificateContent:
-            paths = _paths(out, number)
-            for path in filter(Path.exists, paths):
-                raise _in_the_way(path)
-            manifest = self.manifest(f"{claim.certificate.prefix}{number:04d}", issued_at)
-            members = members_of(manifest, claim.text, evidence.sources)
-            mark = fingerprint({name: member.sha256 for name, member in members.items()})
-            pdf = self.pdf(manifest, mark)
-            _write(files, paths, manifest, claim.text, evidence.sources, pdf)
-            document = manifest.model_dump(mode="json") | {"claim": claim.text, "fingerprint": mark}
-            return CertificateContent(self.assessment.decision, document, pdf)
-
-        with ExitStack() as files:
-            stored = issue_certificate(
-                db,
-                evidence.exchanger,
-                points=evidence.campaign.used,
-                compose=write,
-                supersedes=supersedes,
-            )
-        number, mark = stored.document["number"], stored.document["fingerprint"]
-        return Certification(self.assessment, number, *_paths(out, stored.certificate), mark)
-
-
-def _paths(out: Path, number: int) -> tuple[Path, Path]:
-    stem = f"certificate-{number:04d}"
-    return out / f"{stem}.pdf", out / f"{stem}.zip"
-
-
-def _in_the_way(path: Path) -> InputError:
-    return InputError(
-        f"{path} exists, and may be another database's certificate. Choose a folder with --out."
-    )
-
-
-def _write(
-    files: ExitStack,
-    paths: tuple[Path, Path],
-    manifest: Manifest,
-    claim_text: str,
-    sources: Sequence[RunSource],
-    pdf: bytes,
-) -> None:
-    """Write the PDF and the bundle as drafts, which take their names when `files` closes."""
-    files.enter_context(write_atomically(paths[0])).write_bytes(pdf)
-    members = members_of(manifest, claim_text, sources) | {PDF: Member.of(pdf)}
-    write_bundle(files.enter_context(write_atomically(paths[1])), members, manifest.issued_at)
+    options = {"exchanger": exchanger, "select": select, "out": out, "draft": draft}
+    return certification.certify(db, claim, render, **options, supersedes=supersedes, reason=reason)

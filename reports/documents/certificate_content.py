@@ -16,7 +16,6 @@ from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sect
 from .description import (
     counted,
     dates_of_test,
-    expired_channels,
     instrument_blocks,
     item_facts,
     law_blocks,
@@ -87,7 +86,7 @@ def compose(
     assessment: Assessment, manifest: Manifest, fingerprint: str | None, units: UnitSystem
 ) -> CertificateText:
     """Word a certificate. With no `fingerprint` it is a draft."""
-    given, campaign, old = assessment.claim.certificate, assessment.campaign, manifest.supersedes
+    given, series, old = assessment.claim.certificate, assessment.series, manifest.supersedes
     first = assessment.regimes[0]
     return CertificateText(
         number=manifest.number,
@@ -112,8 +111,8 @@ def compose(
         sections=sections(
             {
                 "Method": _method(assessment, units),
-                "Instruments": instrument_blocks(campaign, always=True),
-                "Test points": point_blocks(campaign, units, standard=False),
+                "Instruments": instrument_blocks(series, always=True),
+                "Test points": point_blocks(series, units, standard=False),
                 f"The law of measured {assessment.law.symbol}": _law(assessment, units),
                 "Uncertainty budget": _budget(assessment, units),
                 "Evidence": _evidence(manifest),
@@ -144,20 +143,20 @@ def _particulars(assessment: Assessment, manifest: Manifest) -> Facts:
     return Facts.known(
         {
             "Customer": given.customer,
-            "Item": assessment.campaign.rig.exchanger.description or assessment.law.exchanger,
+            "Item": assessment.series.rig.exchanger.description or assessment.law.exchanger,
             "Condition": given.condition or _NOT_STATED,
             "Sampling": given.sampling or _NOT_STATED,
             "Test site": given.site or _NOT_STATED,
             "Tested by": ", ".join(operators),
             "Received": given.received or _NOT_STATED,
-            "Tested": dates_of_test(assessment.campaign.used),
+            "Tested": dates_of_test(assessment.series.used),
             "Issued": f"{manifest.issued_at:%Y-%m-%d}",
         }
     )
 
 
 def _nameplate(assessment: Assessment, regime: RegimeVerdict, units: UnitSystem) -> Facts:
-    lines = item_facts(assessment.campaign.rig, units) | {"Description": None}
+    lines = item_facts(assessment.series.rig, units) | {"Description": None}
     for side in SIDES:
         inlet = stated(regime.claimed.inlets[side], "_c", units)
         flow = regime.claimed.flows[side]
@@ -191,27 +190,6 @@ def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     yield Text(note, "note")
 
 
-def findings(assessment: Assessment) -> Iterator[str]:
-    """Yield what the tests themselves show that a reader must know."""
-    campaign = assessment.campaign
-    points = campaign.points
-    yield from campaign.assumptions()
-    if expired := expired_channels(campaign):
-        yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
-    excluded, used = points["exclusion_reason"].notna(), campaign.is_used
-    misses = points["balance_pct"].abs() > points["balance_pct_u95"]
-    groups = {
-        "Used with a warning": used & (points["status"] == "warning"),
-        "Used with a heat balance that misses by more than its uncertainty": used & misses,
-        "Rejected by validation and not used": ~used & ~excluded,
-        "Excluded by the laboratory and not used": excluded,
-    }
-    for what, chosen in groups.items():
-        if chosen.any():
-            yield f"{what}: {campaign.name_points(points.loc[chosen])}."
-    yield from assessment.notes
-
-
 def _deviations(assessment: Assessment, manifest: Manifest) -> Iterator[Block]:
     given, others = assessment.claim.certificate, len(manifest.other_runs)
     remarks = [given.deviations] if given.deviations else []
@@ -219,17 +197,17 @@ def _deviations(assessment: Assessment, manifest: Manifest) -> Iterator[Block]:
         remarks.append(f"Results from outside the laboratory: {given.outside_results}")
     if others:
         remarks.append(f"Stored for this item and not chosen: {counted(others, 'other run')}.")
-    remarks += findings(assessment)
+    remarks += assessment.findings()
     yield Bullets(remarks) if remarks else Text("None.")
 
 
 def _method(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
-    campaign, law, terms = assessment.campaign, assessment.law, assessment.claim.terms
-    hot, cold = (span(campaign.used.loc[:, f"{side}_in_c"], "_c", units) for side in SIDES)
+    series, law, terms = assessment.series, assessment.law, assessment.claim.terms
+    hot, cold = (span(series.used.loc[:, f"{side}_in_c"], "_c", units) for side in SIDES)
     fouling = " Fouling is added to 1/k by calculation; it was not tested." if terms.fouling else ""
     yield Text(
-        f"The result rests on {counted(len(campaign.used), 'test point')}, with the hot stream "
-        f"entering at {hot} and the cold stream at {cold}. {reduction_method(campaign.rig)}"
+        f"The result rests on {counted(len(series.used), 'test point')}, with the hot stream "
+        f"entering at {hot} and the cold stream at {cold}. {reduction_method(series.rig)}"
     )
     yield Text(
         f"A {law.model} law of measured {law.symbol} against the measured flows gives its value in "

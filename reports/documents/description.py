@@ -10,7 +10,7 @@ from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import Channel
 from ...config.streams import StreamSettings
 from ...fitting import Fit
-from ...sizing.certification.campaign import Campaign
+from ...fitting.series import Series
 from ...thermal.arrays import floats
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
 from ..points import measured_columns, result_columns
@@ -113,11 +113,11 @@ def law_blocks(law: Fit, units: UnitSystem) -> Iterator[Block]:
     yield TableBlock.of_text(parameters, _PARAMETER_NUMBERS)
 
 
-def _instruments(campaign: Campaign) -> pd.DataFrame:
+def _instruments(series: Series) -> pd.DataFrame:
     """List each sensor and logger once, as text, marking one that was overdue at any test."""
-    last_tests = campaign.used.groupby("run").agg(last=("tested_at", "max")).loc[:, "last"]
+    last_tests = series.used.groupby("run").agg(last=("tested_at", "max")).loc[:, "last"]
     overdue: dict[tuple[object, ...], bool] = {}
-    for run, rig in (campaign.used_rigs or campaign.rigs).items():
+    for run, rig in (series.used_rigs or series.rigs).items():
         tested = last_tests.get(run)
         day = tested.date() if isinstance(tested, pd.Timestamp) else date.min
         for *row, due in _devices(rig):
@@ -126,12 +126,6 @@ def _instruments(campaign: Campaign) -> pd.DataFrame:
     columns = ["channel", "instrument", "serial", "uncertainty", "calibrated", "due", "calibration"]
     rows = [(*key, _EXPIRED if expired else "") for key, expired in overdue.items()]
     return pd.DataFrame(rows, columns=columns)
-
-
-def expired_channels(campaign: Campaign) -> list[str]:
-    """Name the channels and loggers whose calibration had run out by a test."""
-    table = _instruments(campaign)
-    return list(table.loc[table["calibration"] == _EXPIRED, "channel"].unique())
 
 
 def _devices(rig: Rig) -> Iterator[tuple[object, ...]]:
@@ -163,9 +157,9 @@ def _accuracy(channel: Channel) -> str:
     return "; ".join(parts) or "not stated"
 
 
-def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
+def instrument_blocks(series: Series, *, always: bool) -> Iterator[Block]:
     """Yield the table of instruments. Unless `always`, only if the rig file describes any."""
-    table = _instruments(campaign)
+    table = _instruments(series)
     if always:
         # A certificate must show that a serial number or a date is lacking, not drop its column.
         table = table.fillna(dict.fromkeys(["serial", "calibrated", "due"], "not stated"))
@@ -178,10 +172,10 @@ def instrument_blocks(campaign: Campaign, *, always: bool) -> Iterator[Block]:
         yield Text(legend, "note")
 
 
-def _numbered_points(campaign: Campaign) -> pd.DataFrame:
+def _numbered_points(series: Series) -> pd.DataFrame:
     """Return the points with each run as its number, and "excluded" as a status."""
-    points = campaign.points
-    numbers = {run: number for number, run in enumerate(campaign.rigs, 1)}
+    points = series.points
+    numbers = {run: number for number, run in enumerate(series.rigs, 1)}
     balance, u95 = floats(points["balance_pct"]), floats(points["balance_pct_u95"])
     closes = pd.Series(abs(balance) <= u95, points.index).map({True: "yes", False: "no"})
     return points.assign(
@@ -191,18 +185,18 @@ def _numbered_points(campaign: Campaign) -> pd.DataFrame:
     )
 
 
-def _point_keys(campaign: Campaign) -> dict[str, str]:
+def _point_keys(series: Series) -> dict[str, str]:
     """Return the titles of the columns that name a point."""
-    return {"run": "run", "point": "point"} if len(campaign.rigs) > 1 else {"point": "point"}
+    return {"run": "run", "point": "point"} if len(series.rigs) > 1 else {"point": "point"}
 
 
-def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> Iterator[Block]:
+def point_blocks(series: Series, units: UnitSystem, *, standard: bool) -> Iterator[Block]:
     """Yield what was measured and what follows; with `standard`, at standard conditions too."""
-    points, keys = _numbered_points(campaign), _point_keys(campaign)
+    points, keys = _numbered_points(series), _point_keys(series)
     yield from _remarks(points, keys)
     points = points.head(_MOST_ROWS)
-    if len(points) < len(campaign.points):
-        yield Text(f"The first {len(points)} of {len(campaign.points)} points are listed.")
+    if len(points) < len(series.points):
+        yield Text(f"The first {len(points)} of {len(series.points)} points are listed.")
     results: dict[str, str] = {}
     for name, title in result_columns(points).items():
         if standard or not (name == "eta" or "_std" in name):
@@ -212,7 +206,7 @@ def point_blocks(campaign: Campaign, units: UnitSystem, *, standard: bool) -> It
     repeats = {"readings": "readings"} if points.loc[:, "readings"].max() > 1 else {}
     yield Text("Measured", "heading")
     yield TableBlock.of(points, keys | measured_columns(points) | repeats, units)
-    if channel := campaign.rig.from_balance:
+    if channel := series.rig.from_balance:
         yield Text(f"The {spoken(channel)} column comes from the heat balance.", "note")
     yield Text("Results", "heading")
     yield TableBlock.of(points, keys | {"status": "status"} | results, units)

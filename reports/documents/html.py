@@ -14,18 +14,18 @@ from ...acquisition.rig import Rig, load_rig
 from ...config.files import write_atomically
 from ...config.quantities import TITLES
 from ...errors import InputError
+from ...fitting.series import Series
 from ...pipeline.archive.connection import Database
 from ...pipeline.archive.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
-from ...sizing.certification.campaign import Campaign
 from ...thermal.arrangements import SIDES
+from ...workflows.report_subject import Subject, subject_of_archive, subject_of_file
 from ..plots.figures import COLD, new_figure
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
 from .description import (
     counted,
     dates_of_test,
-    expired_channels,
     instrument_blocks,
     item_facts,
     law_formula,
@@ -51,7 +51,6 @@ from .html_quality import (
     runs_section,
     uncertainty_section,
 )
-from .html_subject import Subject, subject_of_archive, subject_of_file
 
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 _OUTLET_RULES = {
@@ -68,7 +67,14 @@ def report_file(
     *,
     units: UnitSystem = "si",
 ) -> Path:
-    """Reduce a data file and write its report. Nothing is stored."""
+    """Reduce a data file and write its report. Nothing is stored.
+
+    Args:
+        file: the data file.
+        rig: its rig file, or a loaded rig.
+        out: the HTML file to write, which is returned.
+        units: "si", "us" or "kcal".
+    """
     subject = subject_of_file(Path(file), rig if isinstance(rig, Rig) else load_rig(rig))
     return write_report(subject, Path(out), units)
 
@@ -81,7 +87,15 @@ def report_archive(
     select: Selection = EVERYTHING,
     units: UnitSystem = "si",
 ) -> Path:
-    """Write the report of a stored exchanger's selected points."""
+    """Write the report of a stored exchanger's selected points.
+
+    Args:
+        db: the database file.
+        out: the HTML file to write, which is returned.
+        exchanger: the exchanger's id; not needed while there is only one.
+        select: the runs and dates to keep to.
+        units: "si", "us" or "kcal".
+    """
     return write_report(subject_of_archive(db, exchanger, select), Path(out), units)
 
 
@@ -97,8 +111,8 @@ def write_report(subject: Subject, out: Path, units: UnitSystem) -> Path:
 
 
 def _render(subject: Subject, units: UnitSystem) -> str:
-    campaign = subject.campaign
-    laws, rig = fit_laws(campaign), campaign.rig
+    series = subject.series
+    laws, rig = fit_laws(series), series.rig
     measured_title = f"The law of measured {laws.measured.symbol}" if laws.measured else "The law"
     environment = Environment(
         loader=PackageLoader(str(__package__)),
@@ -110,25 +124,25 @@ def _render(subject: Subject, units: UnitSystem) -> str:
     environment.filters["data_uri"] = _data_uri
     body = {
         "Exchanger and method": _exchanger_and_method(subject, units),
-        "Test points": point_blocks(campaign, units, standard=True),
+        "Test points": point_blocks(series, units, standard=True),
         "The law at standard conditions": law_section(laws.standard, units, with_curves=False),
         measured_title: law_section(laws.measured, units, with_curves=bool(laws.standard)),
         "Other models": models_section(laws, units),
-        "Pressure drop": pressure_drop_section(campaign, units),
-        "Uncertainty": uncertainty_section(campaign, units),
-        "Heat balance": balance_section(campaign),
+        "Pressure drop": pressure_drop_section(series, units),
+        "Uncertainty": uncertainty_section(series, units),
+        "Heat balance": balance_section(series),
         "Readings": runs_section(subject, units),
-        "Instruments": instrument_blocks(campaign, always=False),
+        "Instruments": instrument_blocks(series, always=False),
         "Validation": checks_section(subject),
         "Sources": _sources(subject),
     }
     # Hundreds of rows would bury the sections after them.
-    if len(campaign.points) > 40:
+    if len(series.points) > 40:
         body["Test points"] = body.pop("Test points")
     return environment.get_template("report.html").render(
         exchanger=rig.exchanger,
-        tested=dates_of_test(campaign.points),
-        figures=list(_key_figures(campaign, units)),
+        tested=dates_of_test(series.points),
+        figures=list(_key_figures(series, units)),
         laws=[
             (law_title(law), law_formula(law, units, f"; RMS error {law.rms_pct:.2f} %"))
             for law in laws.both
@@ -144,9 +158,9 @@ def _data_uri(image: Image) -> str:
     return f"data:{_MEDIA_TYPES[image.format]};base64,{base64.b64encode(image.content).decode()}"
 
 
-def _key_figures(campaign: Campaign, units: UnitSystem) -> Iterator[tuple[str, str]]:
-    used = campaign.used
-    yield "Usable points", f"{len(used)} of {len(campaign.points)}"
+def _key_figures(series: Series, units: UnitSystem) -> Iterator[tuple[str, str]]:
+    used = series.used
+    yield "Usable points", f"{len(used)} of {len(series.points)}"
     if used.empty:
         return
     name, relative = main_value(used), relative_u95(used)
@@ -157,8 +171,8 @@ def _key_figures(campaign: Campaign, units: UnitSystem) -> Iterator[tuple[str, s
 
 
 def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
-    campaign = laws.campaign
-    if campaign.used.empty:
+    series = laws.series
+    if series.used.empty:
         yield Text("No point is usable, so there is no result. The test points give each cause.")
         return
     if laws.refusal:
@@ -179,23 +193,22 @@ def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
         yield curves(laws.both[0], units)
     else:
         yield Plot.of(
-            _points_figure(campaign.used, units), caption="The usable points against each flow."
+            _points_figure(series.used, units), caption="The usable points against each flow."
         )
 
 
 def _cautions(laws: Laws) -> Iterator[str]:
-    campaign = laws.campaign
-    points, used = campaign.points, campaign.used
-    yield from campaign.assumptions(with_line=True)
-    if not (unused := points.loc[~campaign.is_used]).empty:
-        yield f"Rejected or excluded, and so in no result: {campaign.name_points(unused)}."
+    series = laws.series
+    points, used = series.points, series.used
+    yield from series.assumptions(with_line=True)
+    if not (unused := points.loc[~series.is_used]).empty:
+        yield f"Rejected or excluded, and so in no result: {series.name_points(unused)}."
     if not (warned := used.loc[used["status"] == "warning"]).empty:
-        yield f"Used with a warning: {campaign.name_points(warned)}."
+        yield f"Used with a warning: {series.name_points(warned)}."
     if balance := balance_summary(used):
         yield balance
-    if expired := expired_channels(campaign):
-        yield f"The calibration had expired by the date of test for: {', '.join(expired)}."
-    if difference := campaign.difference():
+    yield from series.expired_calibrations()
+    if difference := series.difference():
         yield f"{difference} The laws here pool them all the same."
     if laws.measured and laws.measured.unpinned:
         loose = ", ".join(laws.measured.unpinned)
@@ -215,7 +228,7 @@ def _points_figure(points: pd.DataFrame, units: UnitSystem) -> Figure:
 
 
 def _exchanger_and_method(subject: Subject, units: UnitSystem) -> Iterator[Block]:
-    rig, points = subject.campaign.rig, subject.campaign.points
+    rig, points = subject.series.rig, subject.series.points
     operators = ", ".join(subject.runs["operator"].dropna().unique())
     yield Facts.known(
         item_facts(rig, units) | {"Tested": dates_of_test(points), "Tested by": operators}
@@ -244,14 +257,14 @@ def _exchanger_and_method(subject: Subject, units: UnitSystem) -> Iterator[Block
 
 
 def _sources(subject: Subject) -> Iterator[Block]:
-    campaign, runs = subject.campaign, subject.runs
-    by_run = dict(list(campaign.points.groupby("run")))
+    series, runs = subject.series, subject.runs
+    by_run = dict(list(series.points.groupby("run")))
     table = {
         "run": [str(number) for number in range(1, len(runs) + 1)] if len(runs) > 1 else None,
         "file": [Path(run).name for run in runs["run"]],
         "tested": [dates_of_test(by_run[run]) for run in runs["run"]],
         "points": [len(by_run[run]) for run in runs["run"]],
-        "rig file": [Path(rig.name).name for rig in campaign.rigs.values()],
+        "rig file": [Path(rig.name).name for rig in series.rigs.values()],
         "SHA-256 begins": runs["source_sha256"].str[:16],
     }
     yield TableBlock.of_text(pd.DataFrame(table))

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import HxlabError
-from ...fitting import Fit, fit
+from ...fitting import Fit
 from ...fitting.ranking import rank_models
-from ...fitting.sample import has_values, measured_target
+from ...fitting.sample import has_values
+from ...fitting.series import Series
 from ...fitting.wilson_films import film_coefficients
-from ...sizing.certification.campaign import Campaign
 from ...thermal.arrangements import SIDES
 from ..plots.fit import law_figure, residual_figure
 from ..terminal.fit import FILM_TITLES, ranking_table
@@ -24,7 +24,7 @@ from .description import law_blocks, law_formula
 class Laws:
     """The power laws of a test series. Where there is none, `refusal` says why."""
 
-    campaign: Campaign
+    series: Series
     measured: Fit | None
     standard: Fit | None
     refusal: str | None
@@ -37,8 +37,8 @@ class Laws:
         """Say how far the law at standard conditions lies from the measured one."""
         if not (self.standard and self.measured):
             return None
-        flows = self.measured.sample.hot, self.measured.sample.cold
-        gaps = 100 * (self.standard.evaluate(*flows) / self.measured.evaluate(*flows) - 1)
+        at = self.measured.sample.variables
+        gaps = 100 * (self.standard.evaluate(**at) / self.measured.evaluate(**at) - 1)
         low, high = np.round([gaps.min(), gaps.max()], 1)
         if low * high < 0:
             size = f"from {-low:.1f} % below to {high:.1f} % above"
@@ -48,23 +48,19 @@ class Laws:
         return f"At equal flows, the law at standard conditions lies {size} the measured one."
 
 
-def fit_laws(campaign: Campaign) -> Laws:
+def fit_laws(series: Series) -> Laws:
     """Fit the power law to measured k and, where the rig sets standard conditions, to k_std."""
     standard = None
     try:
-        measured = _fit(campaign, measured_target(campaign.used))
+        measured = series.measured_law()
     except HxlabError as error:
-        return Laws(campaign, None, None, str(error))
-    if has_values(campaign.used, "k_std"):
+        return Laws(series, None, None, str(error))
+    if has_values(series.used, "k_std"):
         try:
-            standard = _fit(campaign, "k_std")
+            standard = series.fit(target="k_std")
         except HxlabError as error:
-            return Laws(campaign, measured, None, str(error))
-    return Laws(campaign, measured, standard, None)
-
-
-def _fit(campaign: Campaign, target: str, model: str = "power") -> Fit:
-    return fit(campaign.used, model=model, target=target, budget=campaign.budget, rig=campaign.rig)
+            return Laws(series, measured, None, str(error))
+    return Laws(series, measured, standard, None)
 
 
 def law_title(law: Fit) -> str:
@@ -98,24 +94,23 @@ def law_section(law: Fit | None, units: UnitSystem, *, with_curves: bool) -> Ite
 
 def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
     """Yield the models in rank, and Wilson's beside the power law."""
-    campaign, power = laws.campaign, laws.measured
+    series, power = laws.series, laws.measured
     if power is None:
         return
     yield Text(
         f"The models of measured {power.symbol}, ranked by how well each predicts a point that was "
         "left out of its fit."
     )
-    ranking = rank_models(campaign.used, target=power.target, rig=campaign.rig, beside=power)
+    ranking = rank_models(series.used, target=power.target, rig=series.rig, beside=power)
     yield TableBlock.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
     # The ranking has already said why a model cannot be fitted.
     with suppress(HxlabError):
-        yield from list(_wilson(_fit(campaign, power.target, "wilson"), power, units))
+        yield from list(_wilson(series.measured_law(model="wilson"), power, units))
 
 
 def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
-    lowest = np.argmin(power.evaluate(power.sample.hot, power.sample.cold))
-    flows = power.sample.hot[lowest], power.sample.cold[lowest]
-    gap = 100 * float(power.evaluate(*flows) / wilson.evaluate(*flows) - 1)
+    by_power, by_wilson = (law.evaluate(**power.sample.variables) for law in (power, wilson))
+    gap = 100 * float((by_power / by_wilson)[by_power.argmin()] - 1)
     yield Text("Wilson's model", "heading")
     yield Text(
         "Wilson's model adds the wall and the two films as resistances in series. If that is how "
@@ -132,13 +127,13 @@ def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
     yield Plot.of(*figures, caption="Wilson's model against the flows.")
 
 
-def pressure_drop_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block]:
+def pressure_drop_section(series: Series, units: UnitSystem) -> Iterator[Block]:
     """Yield each measured pressure drop's law, which needs no law of k."""
     figures = []
     for side in SIDES:
-        if has_values(campaign.used, f"{side}_dp"):
+        if has_values(series.used, f"{side}_dp"):
             try:
-                law = _fit(campaign, f"{side}_dp")
+                law = series.fit(target=f"{side}_dp")
             except HxlabError as error:
                 yield Text(f"The {side} pressure drop is listed with the points only. {error}")
                 continue

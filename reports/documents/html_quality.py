@@ -9,16 +9,16 @@ from matplotlib.ticker import MaxNLocator
 
 from ...acquisition.rig import Rig
 from ...config.quantities import TITLES
+from ...fitting.series import Series
 from ...pipeline.reduction_frames import Reduction
 from ...pipeline.uncertainty.budget import budget_shares, main_value
-from ...sizing.certification.campaign import Campaign
 from ...thermal.arrays import floats
+from ...workflows.report_subject import Subject
 from ..plots.figures import COLD, GREY, HOT, literal, new_figure
 from ..plots.trace import trace_figure
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Plot, TableBlock, Text
 from .description import counted, spoken
-from .html_subject import Subject
 
 _MOST_LABELS = 24
 _MOST_PROBLEMS = 40
@@ -31,9 +31,9 @@ def relative_u95(points: pd.DataFrame) -> pd.Series:
     return (100 * points.loc[:, f"{name}_u95"] / points.loc[:, name]).dropna()
 
 
-def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block]:
+def uncertainty_section(series: Series, units: UnitSystem) -> Iterator[Block]:
     """Yield what the points' uncertainty is made of, or what is missing for one."""
-    used = campaign.used
+    used = series.used
     if used.empty:
         return
     if missing := used.loc[:, "missing_u"].explode().dropna().unique().tolist():
@@ -50,10 +50,10 @@ def uncertainty_section(campaign: Campaign, units: UnitSystem) -> Iterator[Block
     yield Text(
         "Each sensor's stated uncertainty and the scatter of its readings are carried through the "
         "reduction by the GUM's law of propagation. This is the budget of "
-        f"{campaign.name_points(typical)}, which has the median uncertainty: {TITLES[name]} is "
+        f"{series.name_points(typical)}, which has the median uncertainty: {TITLES[name]} is "
         f"{value} ± {u95:.1f} %, at a confidence of about 95 %."
     )
-    shares = budget_shares(campaign.budget.merge(known[["run", "point"]]), name)
+    shares = budget_shares(series.budget.merge(known[["run", "point"]]), name)
     extremes = shares.groupby("source")["share_pct"].agg(least_pct="min", most_pct="max")
     table = shares.merge(typical[["run", "point"]]).join(extremes, on="source")
     table = table.assign(source=table["source"].map(spoken), **{name: table["u"].abs()})
@@ -79,18 +79,18 @@ def balance_summary(used: pd.DataFrame) -> str | None:
     return f"{worst}; the balance closes within its uncertainty at {closing} of {points}."
 
 
-def balance_section(campaign: Campaign) -> Iterator[Block]:
-    if summary := balance_summary(campaign.used):
-        limit = 100 * campaign.rig.limits.balance
+def balance_section(series: Series) -> Iterator[Block]:
+    if summary := balance_summary(series.used):
+        limit = 100 * series.rig.limits.balance
         caption = f"Hot duty less cold duty, over their mean. Past ±{limit:g} % a point is flagged."
-        if campaign.used.loc[:, "balance_pct_u95"].count():
+        if series.used.loc[:, "balance_pct_u95"].count():
             caption += " A balance closes where its 95 % bar crosses zero; crosses mark the others."
         yield Text(summary)
-        yield Plot.of(_balance_figure(campaign, limit), caption=caption)
+        yield Plot.of(_balance_figure(series, limit), caption=caption)
 
 
-def _balance_figure(campaign: Campaign, limit: float) -> Figure:
-    points = campaign.used.dropna(subset=["balance_pct"])
+def _balance_figure(series: Series, limit: float) -> Figure:
+    points = series.used.dropna(subset=["balance_pct"])
     balance, u95 = floats(points["balance_pct"]), floats(points["balance_pct_u95"])
     places, misses = np.arange(1, len(points) + 1), np.abs(balance) > u95
     figure, (axes,) = new_figure(size=(7.0, 2.6))
@@ -109,7 +109,7 @@ def _balance_figure(campaign: Campaign, limit: float) -> Figure:
         )
     axes.set(xlabel="usable points, in order", ylabel="balance, %")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if few and len(campaign.rigs) == 1 and points["point"].str.len().max() <= 4:
+    if few and len(series.rigs) == 1 and points["point"].str.len().max() <= 4:
         axes.set_xticks(places, map(literal, points["point"]))
         axes.set_xlabel("point")
     return figure
@@ -117,7 +117,7 @@ def _balance_figure(campaign: Campaign, limit: float) -> Figure:
 
 def runs_section(subject: Subject, units: UnitSystem) -> Iterator[Block]:
     """Yield the traces, windows and zero checks of the latest runs."""
-    rigs, shown = subject.campaign.rigs, False
+    rigs, shown = subject.series.rigs, False
     for run, reduction in subject.detailed.items():
         blocks = [*_steadiness(reduction, rigs[run], units), *_zero_check(reduction, units)]
         if blocks and len(rigs) > 1:
@@ -173,8 +173,8 @@ def checks_section(subject: Subject) -> Iterator[Block]:
         titles = {"flag": "check", "severity": "consequence", "failed": "times"}
         yield TableBlock.of(failed, titles, "si")
     yield Text(f"The checks: {', '.join(faults)}.", "note")
-    several = len(subject.campaign.rigs) > 1
-    found_in_files = subject.campaign.problems[["run", "line", "code", "message"]]
+    several = len(subject.series.rigs) > 1
+    found_in_files = subject.series.problems[["run", "line", "code", "message"]]
     problems = dict.fromkeys(
         str(message)
         if pd.isna(line) and code == "assumed"

@@ -34,13 +34,13 @@ def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: U
     shared = np.geomspace(*ends, _CURVE_POINTS)
     for (name, law), colour in zip(comparison.laws.items(), cycle(PALETTE)):
         along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
-        estimate = law.estimate(*sweep(side, along, held))
+        estimate = law.estimate(**sweep(side, along, held))
         band = {"color": colour, "alpha": 0.15, "linewidth": 0}
         upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=literal(name))
         upper.fill_between(flow_unit(along), *map(unit, estimate.confidence), **band)
         if name != first:
             places = sweep(side, shared, held)
-            middle, low, high = gap(reference, law, *places, comparison.same_sensors).percentages
+            middle, low, high = gap(reference, law, places, comparison.same_sensors).percentages
             lower.plot(flow_unit(shared), middle, color=colour)
             lower.fill_between(flow_unit(shared), low, high, **band)
     if np.isfinite(held):

@@ -64,10 +64,9 @@ def flow_title(law: Fit, side: Side, units: UnitSystem) -> str:
     return display_unit("_kg_s", units).titled(f"{side} flow{standard}")
 
 
-def sweep(side: Side, along: FloatArray, other: float) -> tuple[FloatArray, FloatArray]:
+def sweep(side: Side, along: FloatArray, other: float) -> dict[str, FloatArray]:
     """Return hot and cold flows of which one runs `along` and the other is held."""
-    held = np.full_like(along, other)
-    return (along, held) if side == "hot" else (held, along)
+    return {f"{side}_flow": along, f"{_other(side)}_flow": np.full_like(along, other)}
 
 
 def _other(side: Side) -> Side:
@@ -108,7 +107,7 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
     extrapolated = False
     for number, (chosen, held, label) in enumerate(_series(law, against, units)):
         places = sweep(against, along, held)
-        curve, tested = unit(law.curve(*places)), law.covers(*places)
+        curve, tested = unit(law.curve(law.at(**places))), law.covers(**places)
         extrapolated |= bool(tested.mean() < 0.9)
         axes.plot(flow_unit(along), curve, color=PALETTE[number], linewidth=1, linestyle=":")
         axes.plot(flow_unit(along), np.where(tested, curve, np.nan), color=PALETTE[number])

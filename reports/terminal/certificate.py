@@ -4,10 +4,10 @@ import math
 
 from ...sizing.certification.assessment import Assessment
 from ...sizing.certification.decision import is_accepted
-from ..documents.certificate import Certification
-from ..documents.certificate_content import decision_table, findings, specification
+from ...workflows.certification import Certification
+from ..documents.certificate_content import decision_table, specification
 from ..documents.description import counted
-from ..tables import OutputFormat, print_facts, print_frame, print_json, warn
+from ..tables import OutputFormat, print_facts, print_frame, print_json, tell
 from ..units import UnitSystem, decimals_for, display_unit
 
 
@@ -15,10 +15,8 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
     """Print the decision in each regime, and what was written."""
     assessment = done.assessment
     regimes, titles = decision_table(assessment)
-    written = {"pdf": done.pdf, "bundle": done.bundle, "fingerprint": done.fingerprint}
     if output == "json":
-        notes = [*findings(assessment), *assessment.law.notes]
-        print_json({**assessment.to_dict(), "notes": notes, "number": done.number, **written})
+        print_json(done.to_dict())
     elif output == "csv":
         print_frame(regimes, output)
     else:
@@ -28,11 +26,10 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
         print_facts([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")
         print_frame(regimes, columns=titles, units=units)
         labels = ("Number", "Certificate", "Evidence", "Fingerprint")
-        facts = zip(labels, (done.number, *written.values()), strict=True)
+        facts = zip(labels, (done.number, done.pdf, done.bundle, done.fingerprint), strict=True)
         if done.pdf:
             print_facts((label, str(value)) for label, value in facts if value)
-    for note in (*findings(assessment), *assessment.law.notes):
-        warn(note)
+    tell(done.notes)
 
 
 def failure(assessment: Assessment, units: UnitSystem) -> str:

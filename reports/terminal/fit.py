@@ -9,6 +9,7 @@ from ...fitting.comparison import Comparison
 from ...fitting.law import Fit
 from ...fitting.planning import Plan
 from ...fitting.wilson_films import film_coefficients
+from ...workflows.laws import FittedLaw
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
 from ..points import present
 from ..tables import OutputFormat, print_facts, print_frame, print_json
@@ -29,13 +30,11 @@ FILM_TITLES = {
 }
 
 
-def print_fit(
-    law: Fit, ranking: pd.DataFrame | None, output: OutputFormat, units: UnitSystem
-) -> None:
+def print_fit(fitted: FittedLaw, output: OutputFormat, units: UnitSystem) -> None:
     """Print a fit. CSV has its parameters, and JSON everything."""
-    films = film_coefficients(law)
+    law, ranking, films = fitted.law, fitted.ranking, film_coefficients(fitted.law)
     if output == "json":
-        print_json({**law.to_dict(), "films": films, "ranking": ranking, "points": law.points})
+        print_json(fitted.to_dict())
         return
     if output == "csv":
         rows = [{"parameter": name, **asdict(p)} for name, p in law.listed_parameters.items()]

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...sizing.area.solution import Sizing
-from ...sizing.area.surfaces import FittedSurface, GivenSurface
-from ..tables import inform, print_facts, print_frame, warn
+from ...sizing.area.surfaces import FittedSurface
+from ..tables import inform, print_facts, print_frame
 from ..units import UnitSystem, display_unit
 
 _ASKED = {
@@ -110,7 +110,7 @@ def print_season(season: pd.DataFrame, units: UnitSystem) -> None:
     print_frame(season.loc[shown] if shown.any() else season, columns=_SEASON, units=units)
 
 
-def print_variants(variants: pd.DataFrame, sizing: Sizing, units: UnitSystem) -> None:
+def print_variants(variants: pd.DataFrame, units: UnitSystem) -> None:
     """Print the four variants, and how to read them."""
     shown = _with_whole_reynolds(variants).assign(
         label=variants["variant"] + "  " + variants["description"]
@@ -120,17 +120,6 @@ def print_variants(variants: pd.DataFrame, sizing: Sizing, units: UnitSystem) ->
         print_frame(shown, columns=_VARIANT_FLOWS, units=units)
     inform("Duty and gain are in the first regime, on each variant's own assumptions.")
     inform("The service margin is the least in any regime, fouled, at the real flows.")
-    if isinstance(sizing.case.design.surface, GivenSurface):
-        inform("A given k does not fall with the flows, so a real unit c gains less than this.")
-
-
-def warn_of_variants(variants: pd.DataFrame) -> None:
-    """Warn where the oversized unit was chosen for a flow unlike the real one."""
-    supposed, _, real, _ = variants["flags"]
-    if "laminar_tubes" in real and "laminar_tubes" not in supposed:
-        warn("unit a avoids laminar flow in its tubes only on paper: at the real flows it has it.")
-    if "outside_tested_region" in supposed:
-        warn("the flows of variant a lie outside the tested region, so its k is extrapolated.")
 
 
 def _with_whole_reynolds(frame: pd.DataFrame) -> pd.DataFrame:
@@ -166,7 +155,7 @@ def _facts(sizing: Sizing, units: UnitSystem) -> Iterator[tuple[str, str]]:
     yield "Arrangement", design.arrangement.name + correction
     surface = design.surface
     if isinstance(surface, FittedSurface):
-        law = surface.law
+        law = surface.unit.law
         tested = f" of {law.exchanger}" if law.exchanger else ""
         area = f" ({text(surface.tested_area, '_m2')})" if surface.tested_area else ""
         yield "Source of k", f"the {law.model} law{tested}{area}, for its cross-section only"

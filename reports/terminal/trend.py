@@ -26,7 +26,7 @@ _CYCLES = {
 def print_trend(trend: Trend, output: OutputFormat, units: UnitSystem) -> None:
     """Print a trend. CSV has its points, and JSON everything."""
     if output == "json":
-        print_json({**trend.to_dict(), "points": trend.points})
+        print_json(trend.to_dict())
     elif output == "csv":
         print_frame(trend.points, output)
     else:

@@ -4,9 +4,8 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ... import __version__
 from ...sizing.certification.verification import Difference, Verification
-from ..tables import OutputFormat, inform, print_facts, print_frame, print_json
+from ..tables import OutputFormat, inform, print_facts, print_frame, print_json, tell
 
 _MOST_SHOWN = 30
 _HASH_SHOWN = 12
@@ -16,21 +15,14 @@ def print_verification(checked: Verification, output: OutputFormat) -> None:
     """Print whether a bundle matches, or what differs, and what that is worth."""
     differences = [asdict(difference) for difference in checked.differences]
     if output == "json":
-        print_json({"matches": checked.matches, **asdict(checked)})
+        print_json(checked.to_dict())
     elif output == "csv":
         print_frame(
             pd.DataFrame(differences, columns=["place", "item", "recorded", "found"]), output
         )
     else:
         _print_for_people(checked)
-    if checked.matches:
-        inform("Compare the fingerprint and the figures with those on the signed certificate.")
-    elif checked.hxlab_version != __version__:
-        inform(
-            f"The bundle was made by hxlab {checked.hxlab_version}, and this is {__version__}. "
-            "If no file differs, verify it with that version too."
-        )
-    inform("This is a check of consistency. It is no signature.")
+    tell(checked.notes)
 
 
 def _print_for_people(checked: Verification) -> None:

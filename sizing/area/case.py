@@ -1,21 +1,19 @@
 """A sizing case file, turned into a design and the points at which it must work."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...config.settings import SettingError, load_settings
+from ...config.settings import SettingError, blame, load_settings
 from ...config.streams import StreamSettings
-from ...errors import InputError
-from ...thermal.arrangements import Arrangement, Side
+from ...notes import Note
+from ...thermal.arrangements import SIDES, Arrangement, Side
 from ...thermal.arrangements.multipass import Shells
 from ...thermal.arrays import FloatArray
 from ...thermal.fluids import Fluid
-from ...thermal.steam import Steam
 from ..operation import Operation
 from ..regimes import settle_regimes
 from .design import Design
@@ -27,7 +25,6 @@ if TYPE_CHECKING:
     from ...acquisition.rig import Exchanger, Rig
     from ...fitting import Fit
 
-_SIDES: tuple[Side, Side] = ("hot", "cold")
 # A commercial bundle fills well over this share of the tubes that its shell could hold.
 _LEAST_FILL = 0.4
 # Ten times the worst entry of the usual tables.
@@ -49,7 +46,7 @@ class SizingCase:
     names: tuple[str, ...]
     outdoor: FloatArray
     points: Operation
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def load_sizing_case(path: str | Path, db: str | Path) -> SizingCase:
@@ -61,24 +58,14 @@ def load_sizing_case(path: str | Path, db: str | Path) -> SizingCase:
         raise file.fault(str(error), *error.key) from None
 
 
-@contextmanager
-def _at(*key: str) -> Iterator[None]:
-    """Point any bad input at a place in the case file."""
-    try:
-        yield
-    except InputError as error:
-        raise SettingError(str(error), *key, *getattr(error, "key", ())) from None
-
-
 def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     exchanger, geometry = file.exchanger, file.geometry
-    with _at("exchanger", "fit"):
+    with blame("exchanger", "fit"):
         law = _load_law(exchanger.fit, path.parent, db) if exchanger.fit else None
     rig = law.rig if law else None
     tested = rig.exchanger if rig else None
-    streams: dict[Side, StreamSettings] = {side: _stream(file, rig, side) for side in _SIDES}
-    cold = streams["cold"].make_fluid()
-    if not isinstance(cold, Fluid):
+    streams: dict[Side, StreamSettings] = {side: _stream(file, rig, side) for side in SIDES}
+    if streams["cold"].changes_phase:
         raise SettingError("steam can only be the hot stream. Swap the two.", "cold", "fluid")
     arrangement = exchanger.flow_arrangement or (tested.flow_arrangement if tested else None)
     if arrangement is None:
@@ -100,18 +87,19 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     if rig is not None:
         notes.extend(_fit_notes(rig, design, streams))
 
-    points = settle_regimes(file.regimes, streams["hot"].make_fluid(), cold)
+    points = settle_regimes(file.regimes, *(streams[side].make_fluid() for side in SIDES))
     outdoor = np.array([])
     if file.season is not None:
-        with _at("season"):
+        with blame("season"):
             season = sweep_season(file.season, points.take([0]), path.parent)
         points, outdoor = Operation.joined([points, season.points]), season.outdoor
         notes.extend(season.notes)
         if any(regime.k_clean for regime in file.regimes):
-            notes.append(
+            text = (
                 "the season takes the k_clean of [exchanger] throughout, and no regime's own. "
                 "If k falls in mild weather, the sweep understates the area."
             )
+            notes.append(Note("season_ignores_own_k", text))
 
     area = exchanger.area
     if isinstance(surface, TubularSurface) and geometry and geometry.tube_length:
@@ -136,7 +124,7 @@ def _load_law(source: FitSource, folder: Path, db: str | Path) -> "Fit":
 
 
 def _stream(file: SizingFile, rig: "Rig | None", side: Side) -> StreamSettings:
-    if stream := getattr(file, side) or getattr(rig, side, None):
+    if stream := getattr(file, side) or (rig and rig.stream(side)):
         return stream
     raise SettingError(f'[{side}] is missing. Add it with its fluid, as in fluid = "water".')
 
@@ -149,18 +137,18 @@ def _surface(
 ) -> Surface:
     exchanger = file.exchanger
     if law is not None:
-        return _fitted_surface(law, exchanger, streams["hot"])
+        return _fitted_surface(law, exchanger, streams)
     if file.geometry is None:
         assert exchanger.k_clean is not None
         return GivenSurface(exchanger.k_clean)
     for side, stream in streams.items():
         film = "tube_film" if side == exchanger.tube_side else "shell_film"
-        if stream.condenses and getattr(file.geometry, film) is None:
+        if stream.changes_phase and getattr(file.geometry, film) is None:
             raise SettingError(
                 f"the correlations are not for condensing steam. Add its {film}.", "geometry"
             )
-        if not isinstance(fluid := stream.make_fluid(), Steam):
-            with _at(side, "fluid"):
+        if isinstance(fluid := stream.make_fluid(), Fluid):
+            with blame(side, "fluid"):
                 # A fluid of constant properties refuses those that it was not given.
                 for needed in (fluid.density, fluid.viscosity, fluid.conductivity):
                     needed(20.0)
@@ -168,24 +156,28 @@ def _surface(
     return TubularSurface(file.geometry.bundle(shells), exchanger.tube_side)
 
 
-def _fitted_surface(law: "Fit", exchanger: ExchangerSettings, hot: StreamSettings) -> Surface:
-    if hot.condenses == ("hot" in law.flow_sides):
+def _fitted_surface(
+    law: "Fit", exchanger: ExchangerSettings, streams: dict[Side, StreamSettings]
+) -> Surface:
+    from ...fitting.tested_exchanger import TestedExchanger
+
+    if streams["hot"].changes_phase == ("hot" in law.flow_sides):
         raise SettingError(
             "the law and this case must both have steam as the hot stream, or neither. "
             "Correct the fluid, or use another fit.",
             "hot",
             "fluid",
         )
-    tested_area = law.rig.exchanger.area if law.rig else None
-    if law.target == "k" or tested_area:
-        return FittedSurface(law, tested_area)
+    unit = TestedExchanger.of(law, {side: stream.make_fluid() for side, stream in streams.items()})
+    if law.target == "k" or unit.area:
+        return FittedSurface(unit, unit.area)
     if exchanger.area is None:
         raise SettingError(
             "this is a law of UA, and the tested unit's area is not known. Add it as area.",
             "exchanger",
             "fit",
         )
-    return FittedSurface(law, exchanger.area)
+    return FittedSurface(unit, exchanger.area)
 
 
 def _shell_count(
@@ -222,7 +214,7 @@ def _side_shares(
     tested_area = tested.area if tested else None
     area = exchanger.area or tested_area
     shares: dict[Side, float] = {}
-    for side in _SIDES:
+    for side in SIDES:
         key = f"{side}_area"
         if own := getattr(exchanger, key):
             if area is None:
@@ -240,7 +232,7 @@ def _side_shares(
 
 
 def _side_fouling(exchanger: ExchangerSettings, shares: dict[Side, float]) -> float:
-    return sum(getattr(exchanger, f"{side}_fouling") / shares.get(side, 1.0) for side in _SIDES)
+    return sum(getattr(exchanger, f"{side}_fouling") / shares.get(side, 1.0) for side in SIDES)
 
 
 def _fouling_notes(
@@ -248,43 +240,59 @@ def _fouling_notes(
     design: Design,
     shares: dict[Side, float],
     streams: dict[Side, StreamSettings],
-) -> Iterator[str]:
+) -> Iterator[Note]:
     if design.fouling > _MOST_USUAL_FOULING:
-        yield (
+        yield Note(
+            "unusual_fouling",
             f"a fouling of {1e3 * design.fouling:.4g} m²·K/kW is far above the usual 0.1 to 2. "
-            "Check its unit."
+            "Check its unit.",
         )
     if streams["hot"].is_gas == streams["cold"].is_gas:
         return
     liquid: Side = "cold" if streams["hot"].is_gas else "hot"
     if getattr(exchanger, f"{liquid}_fouling") and liquid not in shares:
-        yield (
+        yield Note(
+            "fouling_on_whole_area",
             f"{liquid}_fouling is taken to lie on the whole area. Inside finned tubes it counts "
-            "many times more: scale it by the ratio of the areas and give it as fouling."
+            "many times more: scale it by the ratio of the areas and give it as fouling.",
         )
 
 
-def _surface_notes(surface: Surface) -> Iterator[str]:
+def _surface_notes(surface: Surface) -> Iterator[Note]:
     if isinstance(surface, GivenSurface) and not _USUAL_K[0] <= surface.k <= _USUAL_K[1]:
-        yield f"a k_clean of {surface.k:g} W/(m²·K) is unlike any exchanger's. Check its unit."
+        yield Note(
+            "unusual_k",
+            f"a k_clean of {surface.k:g} W/(m²·K) is unlike any exchanger's. Check its unit.",
+        )
+    if isinstance(surface, FittedSurface):
+        from ...fitting.notes import lasting_notes
+
+        yield from surface.unit.air_notes(compared=True)
+        # The result itself says what its interval covers.
+        yield from (n for n in lasting_notes(surface.unit.law) if n.code != "scatter_only")
     if not isinstance(surface, TubularSurface):
         return
     bundle = surface.bundle
     if bundle.tubes < _LEAST_FILL * bundle.most_tubes - 1:
-        yield (
+        yield Note(
+            "shell_not_full",
             f"{bundle.tubes} tubes leave much of the shell empty. Kern's method takes it to be "
-            "full, and knows nothing of the flow that bypasses the bundle."
+            "full, and knows nothing of the flow that bypasses the bundle.",
         )
 
 
-def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) -> Iterator[str]:
+def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) -> Iterator[Note]:
     tested = rig.exchanger
     if (design.arrangement, design.correction) != (tested.flow_arrangement, tested.correction):
-        yield (
+        yield Note(
+            "other_arrangement",
             f"the law's k was reduced as {tested.flow_arrangement.name} with a correction of "
             f"{tested.correction:g}. With another arrangement, tube_side or correction, it "
-            "misstates the duty."
+            "misstates the duty.",
         )
     for side, stream in streams.items():
-        if stream.fluid.model_dump() != getattr(rig, side).fluid.model_dump():
-            yield f"the {side} fluid is not the one tested, and the law does not allow for that."
+        if stream.fluid.model_dump() != rig.stream(side).fluid.model_dump():
+            yield Note(
+                "other_fluid",
+                f"the {side} fluid is not the one tested, and the law does not allow for that.",
+            )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
+from ...notes import Doubt, Note
 from ...thermal.arrangements import Counterflow
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.fluids import Air
@@ -14,7 +15,7 @@ from ...thermal.rating import Stream
 from ...thermal.refusals import APPROXIMATION_MARGIN, UnreachableError, describe_excess
 from ..operation import Operation
 from .case import SizingCase
-from .surfaces import Caution, TubularSurface
+from .surfaces import TubularSurface
 
 EXTRA_DUTY = 0.03
 """The step of duty whose cost in area shows how near a point is to its limit."""
@@ -74,7 +75,7 @@ def require_fluid_ranges(case: SizingCase, reachable: BoolArray) -> None:
             raise InputError(f"{case.file}, {describe_point(case, at)}: {error}")
 
 
-def find_cautions(case: SizingCase, area: float, clean_duty: FloatArray) -> list[Caution]:
+def find_cautions(case: SizingCase, area: float, clean_duty: FloatArray) -> list[Doubt]:
     """Return the doubts that concern some point of a unit of `area` m²."""
     areas = np.full_like(clean_duty, area)
     found = (
@@ -83,24 +84,29 @@ def find_cautions(case: SizingCase, area: float, clean_duty: FloatArray) -> list
         *_on_arrangement(case, areas, clean_duty),
         *_on_fluids(case.points, clean_duty),
     )
-    return [caution for caution in found if caution.where.any()]
+    return [(note, where) for note, where in found if where.any()]
 
 
-def length_notes(case: SizingCase, area: float) -> Iterator[str]:
+def length_notes(case: SizingCase, area: float) -> Iterator[Note]:
     """Say if the tubes come out too short for the baffles."""
     surface = case.design.surface
     if isinstance(surface, TubularSurface):
         length = surface.length(area)
         if length < 2 * surface.bundle.baffle_spacing:
-            yield (
+            yield Note(
+                "no_room_for_baffle",
                 f"tubes {length:.3g} m long leave no room for a baffle at this spacing, so Kern's "
-                "method does not hold. Take fewer tubes or closer baffles."
+                "method does not hold. Take fewer tubes or closer baffles.",
             )
 
 
-def _near_limit(case: SizingCase) -> Caution:
+def _doubt(code: str, where: BoolArray, cause: str) -> Doubt:
+    return Note(code, cause), where
+
+
+def _near_limit(case: SizingCase) -> Doubt:
     duty, limit = case.points.duty, case.points.limit(case.design.arrangement)
-    return Caution(
+    return _doubt(
         "near_limit",
         (duty < limit) & ((1 + EXTRA_DUTY) * duty >= limit),
         "no area gives 3 % more duty. So near its limit, the area needed swings with every "
@@ -108,10 +114,10 @@ def _near_limit(case: SizingCase) -> Caution:
     )
 
 
-def _on_arrangement(case: SizingCase, area: FloatArray, clean: FloatArray) -> Iterator[Caution]:
+def _on_arrangement(case: SizingCase, area: FloatArray, clean: FloatArray) -> Iterator[Doubt]:
     design = case.design.clean
     if design.arrangement.peaks:
-        yield Caution(
+        yield _doubt(
             "past_peak",
             design.duty_at(case.points, 0.99 * area) > clean,
             f"a clean unit is past the best area of {design.arrangement.name}, where more area "
@@ -119,7 +125,7 @@ def _on_arrangement(case: SizingCase, area: FloatArray, clean: FloatArray) -> It
         )
     if not design.arrangement.approximate:
         return
-    yield Caution(
+    yield _doubt(
         "approximation_fails",
         np.isnan(clean),
         f"at this area {design.arrangement.name} gives an effectiveness above 1, and so no duty. "
@@ -128,14 +134,14 @@ def _on_arrangement(case: SizingCase, area: FloatArray, clean: FloatArray) -> It
     best = replace(design, arrangement=Counterflow()).duty_at(case.points, area)
     excess = clean / np.where(best > 0, best, np.nan) - 1
     if cause := describe_excess(design.arrangement, excess):
-        yield Caution("beats_counterflow", excess > APPROXIMATION_MARGIN, cause)
+        yield _doubt("beats_counterflow", excess > APPROXIMATION_MARGIN, cause)
 
 
-def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Caution]:
+def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Doubt]:
     unthrottled = points.with_duty(clean_duty)
     for side, stream, outlet in _streams(unthrottled):
         low, high = stream.t_range
-        yield Caution(
+        yield _doubt(
             "phase_change",
             _out_of_range(stream, outlet),
             f"a clean unit at full flow takes the {side} stream outside {low:.1f} to {high:.1f} "
@@ -144,7 +150,7 @@ def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Caution]:
     air = points.hot_fluid
     if isinstance(air, Air) and air.humidity:
         dew = float(dew_point(air.humidity, air.pressure))
-        yield Caution(
+        yield _doubt(
             "condensation",
             np.fmin(points.hot_out, unthrottled.hot_out) < dew,
             f"the air leaves below its dew point of {dew:.1f} °C. Condensation is not modelled.",
@@ -152,8 +158,8 @@ def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Caution]:
 
 
 def _streams(points: Operation) -> Iterator[tuple[str, Stream, FloatArray]]:
-    yield "hot", Stream(points.hot_fluid, points.hot_flow, points.hot_in), points.hot_out
-    yield "cold", Stream(points.cold_fluid, points.cold_flow, points.cold_in), points.cold_out
+    yield "hot", points.stream("hot"), points.hot_out
+    yield "cold", points.stream("cold"), points.cold_out
 
 
 def _out_of_range(stream: Stream, outlet: FloatArray) -> BoolArray:

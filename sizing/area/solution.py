@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...config.units import Kind
+from ...notes import Note
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from ...thermal.steam import Steam
 from ..case_keys import require_plausible
 from .case import SizingCase, load_sizing_case
 from .cautions import (
@@ -30,10 +30,18 @@ _ROUNDING = 1e-4
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sizing:
-    """The unit of `area_m2`, which was either given or is the least that meets every regime.
+    """A unit that was either given, or is the least that meets every regime.
 
-    `regimes` has a row for each regime, and then one for the season's worst point. `season` has
-    the whole sweep. `failures` says where the fouled unit falls short, and is empty if it passes.
+    Attributes:
+        area_m2: its area.
+        area_given: whether it was checked, and not sized.
+        governing_regime: the regime that needs the most area.
+        regimes: a row for each regime, and then one for the season's worst point.
+        season: the whole sweep over the outdoor temperature, if the case has one.
+        max_fouling_m2k_w: the most fouling with which it still meets every regime.
+        failures: where the fouled unit falls short; empty if it passes.
+        warnings: what casts doubt on the result.
+        case: the case as it was loaded.
     """
 
     area_m2: float
@@ -43,12 +51,17 @@ class Sizing:
     season: pd.DataFrame | None = field(repr=False)
     max_fouling_m2k_w: float
     failures: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
     case: SizingCase = field(repr=False)
 
     @property
     def passes(self) -> bool:
         return not self.failures
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The `warnings`, after what was assumed, such as the air."""
+        return (*(note for note in self.case.notes if note.level == "info"), *self.warnings)
 
     @property
     def nameplate_w(self) -> float:
@@ -86,6 +99,7 @@ class Sizing:
             "plugged_pct": 100 * design.plugged,
             "worst_outdoor_c": self.worst_outdoor_c,
             "warnings": list(self.warnings),
+            "notes": list(self.notes),
             "regimes": self.regimes.to_dict("records"),
             "season": None if self.season is None else self.season.to_dict("records"),
         }
@@ -94,10 +108,19 @@ class Sizing:
 def size_case(
     path: str | Path, *, area: float | None = None, db: str | Path = "hxlab.duckdb"
 ) -> Sizing:
-    """Size the exchanger of a case file, or check it if the file or `area`, m², gives its area.
+    """Size the exchanger of a case file, or check it if its area is given.
 
-    A stored fit comes from `db`. Sizing for a duty that no area delivers raises
-    `UnreachableError`; a check returns a result that fails.
+    Args:
+        path: the sizing case.
+        area: the area to check, m², in place of the file's own.
+        db: the database that holds a stored fit.
+
+    Raises:
+        UnreachableError: in sizing for a duty that no area delivers. A check fails instead.
+
+    >>> from hxlab.data import example_folder
+    >>> round(size_case(example_folder("sizing") / "substation.toml").area_m2, 2)
+    53.97
     """
     if area is not None:
         require_plausible(area, Kind.AREA)
@@ -118,7 +141,7 @@ def size(case: SizingCase) -> Sizing:
 
     count, seasonal = len(case.names), case.outdoor.size > 0
     table = pd.DataFrame({"outdoor_c": [*[math.nan] * count, *case.outdoor], **columns})
-    table["flags"] = [[c.code for c in cautions if c.where[at]] for at in range(len(table))]
+    table["flags"] = [[c.code for c, where in cautions if where[at]] for at in range(len(table))]
     season = table.iloc[count:].reset_index(drop=True) if seasonal else None
     rows = [*range(count), *([count + _hardest(season)] if season is not None else [])]
     regimes = table.iloc[rows].reset_index(drop=True)
@@ -133,27 +156,24 @@ def size(case: SizingCase) -> Sizing:
         max_fouling_m2k_w=float(columns["max_fouling_m2k_w"].min()),
         failures=_failures(case, columns, reachable),
         warnings=(
-            *case.notes,
+            *(note for note in case.notes if note.level == "warning"),
             *length_notes(case, area),
-            *(f"in {describe_points(case, c.where)}, {c.cause}" for c in cautions),
+            *(c.after(f"in {describe_points(case, where)}, ") for c, where in cautions),
         ),
         case=case,
     )
 
 
 def _asked(case: SizingCase) -> Columns:
-    points, steam = case.points, case.points.hot_fluid
-    hot_flow = points.hot_flow
-    if isinstance(steam, Steam):
-        hot_flow = points.duty / steam.latent_heat(points.hot_in)
+    points = case.points
     return {
         "duty_w": points.duty,
         "hot_in_c": points.hot_in,
         "hot_out_c": points.hot_out,
         "cold_in_c": points.cold_in,
         "cold_out_c": points.cold_out,
-        "hot_flow_kg_s": hot_flow,
-        "cold_flow_kg_s": points.cold_flow,
+        "hot_flow_kg_s": points.stream("hot").flow_at(points.duty),
+        "cold_flow_kg_s": points.stream("cold").flow_at(points.duty),
         "dt_mean_k": case.design.mean_difference(points),
     }
 

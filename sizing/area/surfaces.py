@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from ...notes import Doubt, Note
 from ...thermal.arrangements import Side
 from ...thermal.arrangements.base import ordered
 from ...thermal.arrays import BoolArray, FloatArray
@@ -15,18 +16,9 @@ from ...thermal.shell_and_tube import Bulk, TubeBundle
 from ..operation import Operation
 
 if TYPE_CHECKING:
-    from ...fitting import Fit
+    from ...fitting.tested_exchanger import TestedExchanger
 
 Columns = dict[str, FloatArray | BoolArray]
-
-
-@dataclass(frozen=True, eq=False)
-class Caution:
-    """A reason for doubt: its stable `code`, the points it concerns, and the cause in words."""
-
-    code: str
-    where: BoolArray
-    cause: str
 
 
 class Surface(ABC):
@@ -46,7 +38,7 @@ class Surface(ABC):
         """Return what else this source knows of each point, by output name."""
         return {}
 
-    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Doubt]:
         """Yield the reasons to doubt k."""
         yield from ()
 
@@ -65,48 +57,34 @@ class GivenSurface(Surface):
 
 @dataclass(frozen=True)
 class FittedSurface(Surface):
-    """A law of measured k or UA, at each point's own flows. One of UA needs the `tested_area`."""
+    """A tested unit, at each point's own flows. A law of UA needs the `tested_area`."""
 
     source: ClassVar[str] = "fit"
 
-    law: "Fit"
+    unit: "TestedExchanger"
     tested_area: float | None
 
     @property
     def _per_area(self) -> float:
-        return 1 / self.tested_area if self.law.target == "ua" and self.tested_area else 1.0
+        return 1 / self.tested_area if self.unit.law.target == "ua" and self.tested_area else 1.0
 
     def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
-        return self._per_area * self.law.evaluate(points.hot_flow, points.cold_flow)
+        return self._per_area * self.unit.value(_variables(points))
 
     def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
-        low, high = self.law.estimate(points.hot_flow, points.cold_flow).confidence
+        low, high = self.unit.estimate(_variables(points)).confidence
         return {
             "k_clean_low_w_m2k": self._per_area * low,
             "k_clean_high_w_m2k": self._per_area * high,
-            "in_tested_region": self.law.covers(points.hot_flow, points.cold_flow),
+            "in_tested_region": self.unit.departure(_variables(points)).inside,
         }
 
-    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
-        from ...fitting.prediction import FAR_INLET_K
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Doubt]:
+        return self.unit.departure(_variables(points)).doubts()
 
-        tested = ", ".join(
-            f"{side} {low:.4g} to {high:.4g} kg/s" for side, (low, high) in self.law.range.items()
-        )
-        yield Caution(
-            "outside_tested_region",
-            ~self.law.covers(points.hot_flow, points.cold_flow),
-            f"the flows lie outside the tested region (the hull of the points: {tested}), so k "
-            "is extrapolated.",
-        )
-        for side, (low, high) in self.law.inlets.items():
-            inlet = points.hot_in if side == "hot" else points.cold_in
-            yield Caution(
-                "far_from_tested_inlets",
-                np.abs(inlet - np.clip(inlet, low, high)) > FAR_INLET_K,
-                f"the {side} inlet is over {FAR_INLET_K:g} K from those tested ({low:.1f} to "
-                f"{high:.1f} °C), and the law does not follow the fluid's properties.",
-            )
+
+def _variables(points: Operation) -> dict[str, FloatArray]:
+    return {name: getattr(points, name) for name in ("hot_flow", "cold_flow", "hot_in", "cold_in")}
 
 
 @dataclass(frozen=True)
@@ -140,7 +118,7 @@ class TubularSurface(Surface):
         columns["tube_dp_plugged_pa"] = bundle.in_tubes(tube, length, plugged).pressure_drop
         return columns
 
-    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Caution]:
+    def cautions(self, points: Operation, area: FloatArray) -> Iterator[Doubt]:
         bundle, (tube, shell) = self.bundle, self._bulks(points)
         length = area / bundle.area_per_length
         inside = bundle.in_tubes(tube, length).reynolds
@@ -182,8 +160,8 @@ class TubularSurface(Surface):
         return ordered(self.tube_side, hot, cold)
 
 
-def _on_reynolds(code: str, reynolds: FloatArray, where: BoolArray, cause: str) -> Caution:
-    """Return a caution whose `cause` has a gap for the Reynolds numbers concerned."""
+def _on_reynolds(code: str, reynolds: FloatArray, where: BoolArray, cause: str) -> Doubt:
+    """Return a doubt whose `cause` has a gap for the Reynolds numbers concerned."""
     found = reynolds[where]
     ends = dict.fromkeys(f"{end:.0f}" for end in (found.min(), found.max())) if found.size else ()
-    return Caution(code, where, cause.format(f"Re {' to '.join(ends)}"))
+    return Note(code, cause.format(f"Re {' to '.join(ends)}")), where

@@ -1,17 +1,20 @@
 """Four ways to choose an exchanger, side by side [Rikalović and Korać]."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...notes import Note, warn_caller
 from ...thermal.arrays import floats
 from ..operation import Operation
 from .case import SizingCase
 from .design import Design
 from .solution import Sizing, size
+from .surfaces import GivenSurface
 
 USUAL_OVERSIZE = 0.3
 _FLOW_DETAILS = ("tube_velocity_m_s", "tube_reynolds", "shell_velocity_m_s", "shell_reynolds")
@@ -31,7 +34,32 @@ def compare_variants(sizing: Sizing, *, oversize: float = USUAL_OVERSIZE) -> pd.
 
     `duty_w` is each one's duty in the first regime, on its own assumptions. `worst_margin_pct` is
     what it will really do: its least margin in any regime, fouled and at the real flows.
+
+    Args:
+        sizing: the result of `size_case`.
+        oversize: what variant a adds to the duty and the flows, as a share.
     """
+    table = variant_table(sizing, oversize)
+    warn_caller(variant_notes(table, sizing))
+    return table
+
+
+def variant_notes(variants: pd.DataFrame, sizing: Sizing) -> Iterator[Note]:
+    """Say where the oversized unit was chosen for a flow unlike the real one."""
+    supposed, _, real, _ = variants["flags"]
+    if isinstance(sizing.case.design.surface, GivenSurface):
+        text = "A given k does not fall with the flows, so a real unit c gains less than this."
+        yield Note("k_given", text, "info")
+    if "laminar_tubes" in real and "laminar_tubes" not in supposed:
+        text = "unit a avoids laminar flow in its tubes only on paper: at the real flows it has it."
+        yield Note("laminar_tubes", text)
+    if "outside_tested_region" in supposed:
+        text = "the flows of variant a lie outside the tested region, so its k is extrapolated."
+        yield Note("outside_tested_region", text)
+
+
+def variant_table(sizing: Sizing, oversize: float) -> pd.DataFrame:
+    """Do `compare_variants`, with no warnings."""
     if not 0 < oversize <= 10:
         raise InputError(
             f"an oversize of {100 * oversize:g} % is not above 0 and within 1000 %. Check it."
@@ -74,5 +102,5 @@ def _row(variant: _Variant, first: Operation, case: SizingCase) -> dict[str, obj
         "worst_margin_pct": float(np.fmin.reduce(floats(margins))),
         "passes": in_service.passes,
         **{name: float(details[name][0]) for name in _FLOW_DETAILS if name in details},
-        "flags": [c.code for c in design.surface.cautions(running, area) if c.where.any()],
+        "flags": [c.code for c, where in design.surface.cautions(running, area) if where.any()],
     }

@@ -7,22 +7,23 @@ would flatter the exchanger.
 import math
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
-from ...acquisition.rig import Rig
 from ...errors import HxlabError
 from ...fitting import Fit
-from ...fitting.sample import is_one_setting
+from ...fitting.sample import Variables, is_one_setting
+from ...fitting.series import Series
+from ...fitting.tested_exchanger import Performance, TestedExchanger
+from ...notes import Note
 from ...thermal.arrangements import SIDES, Side
-from ...thermal.arrays import FloatArray, floats
-from ...thermal.fluids import Air
-from ...thermal.rating import Stream
+from ...thermal.arrays import floats
 from ...thermal.refusals import ThermalWarning
-from .campaign import Campaign, certifiable_law, refusal
 from .claim import Claim
-from .claimed_duty import Duty, predict_duty
 from .decision import Outcome, decide, highest_limit, is_accepted, worst
+from .requirements import certifiable_law, refusal
+
+_BALANCE_MISSED = "Used with a heat balance that misses by more than its uncertainty"
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,33 @@ class ClaimedRegime:
     inlets: Mapping[Side, float]
     flows: Mapping[Side, float]
 
-    def streams(self, rig: Rig) -> list[Stream]:
-        """Return the hot and the cold stream, of the fluids that were tested."""
-        return [Stream(getattr(rig, s).make_fluid(), self.flows[s], self.inlets[s]) for s in SIDES]
+    @property
+    def variables(self) -> Variables:
+        inlets = {f"{side}_in": floats(inlet) for side, inlet in self.inlets.items()}
+        return inlets | {f"{side}_flow": floats(flow) for side, flow in self.flows.items()}
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A rated duty, W. `parts` has the standard uncertainty that each source gives it."""
+
+    value: float
+    u95: float
+    parts: Mapping[str, float]
+    hot_out: float
+    cold_out: float
+
+    @classmethod
+    def of(cls, rated: Performance) -> Self:
+        duty, value = rated.duty, float(rated.duty.value)
+        parts = {**(duty.sensors or {}), "scatter about the law": duty.scatter}
+        sizes = {name: abs(value * float(part)) for name, part in parts.items()}
+        outlets = map(float, rated.outlets(value))
+        return cls(value, value * float(duty.relative_u95), sizes, *outlets)
+
+    @property
+    def u(self) -> float:
+        return math.hypot(*self.parts.values())
 
 
 @dataclass(frozen=True)
@@ -79,10 +104,15 @@ class Assessment:
     """A claim set against a test series. `notes` are what a reader must know beside the figures."""
 
     claim: Claim
-    campaign: Campaign
+    series: Series
     law: Fit
     regimes: tuple[RegimeVerdict, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def campaign(self) -> Series:
+        """`series`, by the name under which it was first released."""
+        return self.series
 
     @property
     def decision(self) -> Outcome:
@@ -91,6 +121,23 @@ class Assessment:
     @property
     def accepted(self) -> bool:
         return is_accepted(self.decision)
+
+    def findings(self) -> Iterator[Note]:
+        """Yield what the tests themselves show that a reader must know, and then the `notes`."""
+        series, points = self.series, self.series.points
+        yield from series.assumptions()
+        yield from series.expired_calibrations()
+        excluded, used = points["exclusion_reason"].notna(), series.is_used
+        misses = points["balance_pct"].abs() > points["balance_pct_u95"]
+        for code, what, chosen in (
+            ("points_warned", "Used with a warning", used & (points["status"] == "warning")),
+            ("balance_missed", _BALANCE_MISSED, used & misses),
+            ("points_rejected", "Rejected by validation and not used", ~used & ~excluded),
+            ("points_excluded", "Excluded by the laboratory and not used", excluded),
+        ):
+            if any(chosen):
+                yield Note(code, f"{what}: {series.name_points(points.loc[chosen])}.")
+        yield from self.notes
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result in SI, as `hxlab certify --format json` prints it."""
@@ -111,36 +158,14 @@ class Assessment:
         }
 
 
-def assess(claim: Claim, campaign: Campaign) -> Assessment:
+def assess(claim: Claim, series: Series) -> Assessment:
     """Decide a claim. Raises `NoResultError`, with what is missing, if the tests cannot."""
-    rig = campaign.rig
+    rig = series.rig
     if claim.terms.fouling and rig.exchanger.area is None:
         raise claim.fault(
             f"fouling is a resistance per area, and {rig.name} gives no area. Add one there.",
             *("claim", "fouling"),
         )
-    regimes, ceilings = _conditions(claim, rig)
-    law = certifiable_law(campaign, claim.terms.model)
-    reasons = [why for regime in regimes for why in _untested(claim, campaign, law, regime)]
-    # With a share under 100 %, an impossible claim could otherwise pass.
-    reasons += [
-        f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give more '
-        f"than {ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
-        for regime, ceiling in zip(regimes, ceilings, strict=True)
-        if regime.duty > ceiling
-    ]
-    if reasons:
-        raise refusal(reasons)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ThermalWarning)
-        verdicts = tuple(_judge(claim, rig, law, regime) for regime in regimes)
-    cautions = (str(w.message) for w in caught if issubclass(w.category, ThermalWarning))
-    notes = (*_notes(regimes, campaign, law), *dict.fromkeys(cautions))
-    return Assessment(claim, campaign, law, verdicts, notes)
-
-
-def _conditions(claim: Claim, rig: Rig) -> tuple[list[ClaimedRegime], FloatArray]:
-    """Return the regimes, and the most duty that any area could give in each."""
     asked = claim.operation(rig)
     regimes = [
         ClaimedRegime(
@@ -151,42 +176,55 @@ def _conditions(claim: Claim, rig: Rig) -> tuple[list[ClaimedRegime], FloatArray
         )
         for at, regime in enumerate(claim.regimes)
     ]
-    return regimes, asked.limit(rig.exchanger.flow_arrangement)
-
-
-def _untested(claim: Claim, campaign: Campaign, law: Fit, regime: ClaimedRegime) -> Iterator[str]:
-    outside = f'Regime "{regime.name}" is outside the tested region'
-    if not law.covers(*regime.flows.values()):
-        asked = " with ".join(f"{regime.flows[side]:.4g} kg/s {side}" for side in law.flow_sides)
-        tested = ", ".join(f"{s} {low:.4g} to {high:.4g}" for s, (low, high) in law.range.items())
-        yield (
-            f"{outside}: the points ({tested} kg/s) do not surround {asked}. "
-            f"Add a test at those flows.{campaign.left_out()}"
+    law = certifiable_law(series, claim.terms.model)
+    unit = TestedExchanger.of(law, {"hot": asked.hot_fluid, "cold": asked.cold_fluid})
+    reasons = [why for regime in regimes for why in _untested(claim, series, unit, regime)]
+    # With a share under 100 %, an impossible claim could otherwise pass.
+    reasons += [
+        f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give more '
+        f"than {ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
+        for regime, ceiling in zip(
+            regimes, asked.limit(rig.exchanger.flow_arrangement), strict=True
         )
-    for side, gap, tested in _inlet_gaps(campaign, regime):
+        if regime.duty > ceiling
+    ]
+    if reasons:
+        raise refusal(reasons)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ThermalWarning)
+        verdicts = tuple(_judge(claim, unit, regime) for regime in regimes)
+    thermal = (Note("thermal", str(w.message)) for w in caught if w.category is ThermalWarning)
+    notes = (*_notes(regimes, series, unit), *dict.fromkeys(thermal))
+    return Assessment(claim, series, law, verdicts, notes)
+
+
+def _untested(
+    claim: Claim, series: Series, unit: TestedExchanger, regime: ClaimedRegime
+) -> Iterator[str]:
+    outside = f'Regime "{regime.name}" is outside the tested region'
+    departure = unit.departure(regime.variables)
+    if not departure.inside:
+        asked = " with ".join(f"{regime.flows[s]:.4g} kg/s {s}" for s in unit.law.flow_sides)
+        yield (
+            f"{outside}: the points ({departure.tested_flows}) do not surround {asked}. "
+            f"Add a test at those flows.{series.left_out()}"
+        )
+    for side, gap in departure.inlets.items():
         if gap > claim.terms.temperature_margin:
             yield (
-                f"{outside}: its {side}_in is {gap:.1f} K from the tested {tested}, and k changes "
-                "with temperature. Test nearer to it, or widen temperature_margin under [claim], "
-                "which the certificate will state."
+                f"{outside}: its {side}_in is {gap:.1f} K from the tested "
+                f"{departure.tested_inlets(side)}, and k changes with temperature. Test nearer to "
+                "it, or widen temperature_margin under [claim], which the certificate will state."
             )
 
 
-def _inlet_gaps(campaign: Campaign, regime: ClaimedRegime) -> Iterator[tuple[Side, float, str]]:
-    """Yield each inlet that lies outside those tested, with how far, and the tested range."""
-    for side, inlet in regime.inlets.items():
-        tested = floats(campaign.used[f"{side}_in_c"])
-        if (gap := max(tested.min() - inlet, inlet - tested.max())) > 0:
-            yield side, float(gap), f"{tested.min():.1f} to {tested.max():.1f} °C"
-
-
-def _judge(claim: Claim, rig: Rig, law: Fit, regime: ClaimedRegime) -> RegimeVerdict:
-    terms, flows = claim.terms, regime.flows.values()
-    k = law.estimate(*flows)
-    k = replace(k, value=k.value * _held_flow_factor(law, regime.flows))
+def _judge(claim: Claim, unit: TestedExchanger, regime: ClaimedRegime) -> RegimeVerdict:
+    law, terms, flows = unit.law, claim.terms, regime.flows.values()
+    derating = _held_flow_factor(law, regime.flows)
     try:
         clean, fouled = (
-            predict_duty(k, rig, *regime.streams(rig), fouling=r) for r in (0.0, terms.fouling)
+            Duty.of(unit.rate(regime.variables, fouling=fouling, derating=derating))
+            for fouling in (0.0, terms.fouling)
         )
     except HxlabError as error:
         raise refusal([f'In regime "{regime.name}", {error}']) from None
@@ -219,27 +257,25 @@ def _held_flow_factor(law: Fit, flows: Mapping[Side, float]) -> float:
     return math.prod(min(1.0, flows[s] / law.sample.flow(s).mean()) for s in _held_sides(law))
 
 
-def _notes(regimes: list[ClaimedRegime], campaign: Campaign, law: Fit) -> Iterator[str]:
-    if not (copies := campaign.copies).empty:
-        yield (
+def _notes(regimes: list[ClaimedRegime], series: Series, unit: TestedExchanger) -> Iterator[Note]:
+    if not (copies := series.copies).empty:
+        yield Note(
+            "counted_twice",
             "The same readings are in an earlier run, and so count twice, which understates the "
-            f"uncertainty: {campaign.name_points(copies)}."
+            f"uncertainty: {series.name_points(copies)}.",
         )
-    for side in SIDES:
-        if isinstance(air := getattr(campaign.rig, side).make_fluid(), Air):
-            yield (
-                f"The regimes take the {side} air at {air.pressure / 1e3:.4g} kPa, with "
-                f"{1e3 * air.humidity:g} g/kg of vapour."
-            )
-    for side in _held_sides(law):
-        yield (
-            f"The {side} flow was not varied. Below the tested flow, {law.symbol} is taken to fall "
-            "in proportion; above it, no gain is counted."
+    yield from unit.air_notes()
+    for side in _held_sides(unit.law):
+        yield Note(
+            "flow_held",
+            f"The {side} flow was not varied. Below the tested flow, {unit.law.symbol} is taken "
+            "to fall in proportion; above it, no gain is counted.",
         )
     for regime in regimes:
-        for side, gap, _ in _inlet_gaps(campaign, regime):
+        for side, gap in unit.departure(regime.variables).inlets.items():
             if gap > 1:
-                yield (
+                yield Note(
+                    "beyond_tested_inlets",
                     f'In regime "{regime.name}" the {side} inlet is {gap:.1f} K outside the tested '
-                    "inlets. The change of k with temperature is not in the uncertainty."
+                    "inlets. The change of k with temperature is not in the uncertainty.",
                 )

@@ -17,7 +17,6 @@ from ...config.settings import (
     load_settings,
     parse_settings,
 )
-from ...thermal.steam import Steam
 from ..operation import Operation
 from ..regimes import RegimeFile, settle_regimes
 from .decision import Rule
@@ -62,10 +61,8 @@ class Claim(RegimeFile):
 
     def operation(self, rig: Rig) -> Operation:
         """Return the regimes' duties, inlets and mass flows, for the fluids that were tested."""
-        hot, cold = rig.hot.make_fluid(), rig.cold.make_fluid()
-        assert not isinstance(cold, Steam)
         try:
-            return settle_regimes(self.regimes, hot, cold)
+            return settle_regimes(self.regimes, rig.hot.make_fluid(), rig.cold.make_fluid())
         except SettingError as error:
             raise self.fault(str(error), *error.key) from None
 

@@ -8,23 +8,25 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from ...acquisition.rig import Rig, parse_rig
+from ...acquisition.rig import Rig
 from ...errors import HxlabError, InputError
+from ...fitting.series import Series, load_series
 from ...pipeline.archive.connection import Database, reading
 from ...pipeline.archive.loading import (
     RunSource,
-    load_budget,
-    load_points,
     load_source,
-    load_sources,
     selected_runs,
 )
-from ...pipeline.archive.querying import query
-from ...pipeline.archive.selection import EVERYTHING, Selection, find_run, resolve_exchanger
+from ...pipeline.archive.selection import (
+    EVERYTHING,
+    Revision,
+    Selection,
+    find_run,
+    resolve_exchanger,
+)
 from ...pipeline.readings_to_points import reduce_file
 from ...pipeline.reduction_frames import Reduction
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name
-from .campaign import Campaign
 from .manifest import MOST_RUNS, Manifest, RunRecord
 
 
@@ -37,57 +39,37 @@ class Evidence:
     """Stored runs, with the files that they came from. `runs` and `sources` go in step."""
 
     exchanger: str
-    campaign: Campaign
+    series: Series
     runs: list[RunRecord]
     sources: list[RunSource]
     other_runs: list[str]
 
-    def derived_again(self) -> Campaign:
+    def derived_again(self) -> Series:
         """Reduce the stored source files afresh, exactly as `verify` will."""
-        rigs = list(self.campaign.rigs.values())
-        reductions = [
-            reduce_again(run, rig, source.content.blocks(), source.content.size_bytes)
-            for run, rig, source in zip(self.runs, rigs, self.sources, strict=True)
-        ]
-        return assemble(self.runs, rigs, reductions)
+        runs = []
+        for run, source in zip(self.runs, self.sources, strict=True):
+            rig, content = self.series.rigs[run.run], source.content
+            reduction = reduce_again(run, rig, content.blocks(), content.size_bytes)
+            runs.append((reduction, rig, run.excluded))
+        return Series.of(*runs)
 
 
 def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> Evidence:
     """Load the selected runs of an exchanger whole, with their excluded points too."""
     exchanger = resolve_exchanger(db, exchanger)
-    sources = load_sources(db, exchanger, select=select)
-    if not sources:
-        raise InputError(f'No run of "{exchanger}" meets those conditions. See `hxlab list runs`.')
-    if len(sources) > MOST_RUNS:
-        raise InputError(f"A certificate takes {MOST_RUNS} runs at most. Choose some with --since.")
-    rigs = {s.revision.run: parse_rig(s.rig_text, s.revision.rig_file) for s in sources}
-    chosen = Selection(runs=list(rigs))
-    points = load_points(db, exchanger, select=chosen, excluded=True)
-    by_run = dict(list(points.groupby("run")))
     with reading(db) as connection:
         stored = selected_runs(connection, db, exchanger, EVERYTHING)
-    return Evidence(
-        exchanger=exchanger,
-        campaign=Campaign(
-            pd.concat([by_run[run] for run in rigs], ignore_index=True),
-            load_budget(db, exchanger, select=chosen),
-            rigs,
-            load_problems(db, exchanger, list(rigs)),
-        ),
-        runs=[_record(source, by_run[source.revision.run]) for source in sources],
-        sources=sources,
-        other_runs=[revision.run for revision in stored if revision.run not in rigs],
-    )
-
-
-def load_problems(db: Database, exchanger: str, runs: Sequence[str]) -> pd.DataFrame:
-    """Return what was wrong or assumed in the files of some stored runs."""
-    return query(
-        db,
-        "FROM problems WHERE exchanger = $exchanger AND list_contains($runs, run) "
-        "ORDER BY run, line",
-        {"exchanger": exchanger, "runs": runs},
-    )
+        chosen = {each.run: each for each in selected_runs(connection, db, exchanger, select)}
+    if not chosen:
+        raise InputError(f'No run of "{exchanger}" meets those conditions. See `hxlab list runs`.')
+    if len(chosen) > MOST_RUNS:
+        raise InputError(f"A certificate takes {MOST_RUNS} runs at most. Choose some with --since.")
+    series = load_series(db, exchanger, Selection(runs=list(chosen)))
+    sources = sources_of(db, exchanger, [chosen[run] for run in series.rigs])
+    by_run = dict(list(series.points.groupby("run")))
+    runs = [_record(source, by_run[source.revision.run]) for source in sources]
+    others = [revision.run for revision in stored if revision.run not in chosen]
+    return Evidence(exchanger, series, runs, sources, others)
 
 
 def _record(source: RunSource, points: pd.DataFrame) -> RunRecord:
@@ -102,7 +84,9 @@ def _record(source: RunSource, points: pd.DataFrame) -> RunRecord:
     )
 
 
-def sources_of(db: Database, exchanger: str, runs: Sequence[RunRecord]) -> list[RunSource]:
+def sources_of(
+    db: Database, exchanger: str, runs: Sequence[RunRecord | Revision]
+) -> list[RunSource]:
     """Return the files of the very revisions that a certificate names, superseded or not."""
     with reading(db) as connection:
         found = [find_run(connection, db, exchanger, run.run, run.revision) for run in runs]
@@ -140,18 +124,3 @@ def reduce_again(run: RunRecord, rig: Rig, blocks: Iterable[bytes], size_bytes: 
             return reduce_file(copy, dated, run=run.run)
         except HxlabError as error:
             raise InputError(str(error).replace(str(copy), run.file)) from None
-
-
-def assemble(
-    runs: Sequence[RunRecord], rigs: Sequence[Rig], reductions: Sequence[Reduction]
-) -> Campaign:
-    """Join freshly reduced runs, and exclude the points that their records exclude."""
-    points = [
-        reduction.points.assign(exclusion_reason=reduction.points.loc[:, "point"].map(run.excluded))
-        for run, reduction in zip(runs, reductions, strict=True)
-    ]
-    return Campaign(
-        pd.concat(points, ignore_index=True),
-        pd.concat([reduction.budget for reduction in reductions], ignore_index=True),
-        {run.run: rig for run, rig in zip(runs, rigs, strict=True)},
-    )

@@ -14,7 +14,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from ...errors import InputError
-from .campaign import Campaign
+from ...fitting.series import Series
 
 FORMAT, VERSION = "hxlab-evidence", 1
 MOST_RUNS = 10_000
@@ -94,7 +94,7 @@ def parse_manifest(raw: bytes, name: str) -> Manifest:
         ) from None
 
 
-def point_records(campaign: Campaign) -> list[dict[str, Any]]:
+def point_records(series: Series) -> list[dict[str, Any]]:
     """Return every point as a manifest records it, in SI, with None for a missing value."""
     return [
         {
@@ -106,9 +106,9 @@ def point_records(campaign: Campaign) -> list[dict[str, Any]]:
             **{name: point[name] if math.isfinite(point[name]) else None for name in _POINT_VALUES},
         }
         for point, used, dated in zip(
-            campaign.points.to_dict("records"),
-            campaign.is_used,
-            campaign.points["tested_at"].notna(),
+            series.points.to_dict("records"),
+            series.is_used,
+            series.points["tested_at"].notna(),
             strict=True,
         )
     ]

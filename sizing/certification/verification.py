@@ -7,12 +7,15 @@ with the one that the PDF carries.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from ... import __version__
 from ...acquisition.rig import parse_rig
 from ...errors import HxlabError, InputError
+from ...fitting.series import Series
+from ...notes import Note
 from .assessment import assess
 from .bundle import (
     CLAIM,
@@ -28,7 +31,7 @@ from .bundle import (
     rig_name,
 )
 from .claim import parse_claim
-from .evidence import NoRoomError, assemble, reduce_again
+from .evidence import NoRoomError, reduce_again
 from .manifest import Manifest, parse_manifest, point_records
 
 TOLERANCE = 1e-6
@@ -49,7 +52,17 @@ class Difference:
 
 @dataclass(frozen=True)
 class Verification:
-    """What a bundle records of its certificate, and every difference from that."""
+    """What a bundle records of its certificate, and every difference from that.
+
+    Attributes:
+        number: the certificate's number.
+        exchanger: the id of the item.
+        decision: the recorded decision, such as "pass".
+        hxlab_version: the version that issued it.
+        fingerprint: the hash of the bundle's files, which the PDF prints.
+        tolerance: the share by which a figure was allowed to differ.
+        differences: all that is not as recorded; empty if the bundle `matches`.
+    """
 
     number: str
     exchanger: str
@@ -63,12 +76,36 @@ class Verification:
     def matches(self) -> bool:
         return not self.differences
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What the outcome is worth, and what to do next."""
+        told = {}
+        if self.matches:
+            told["compare_with_signed"] = (
+                "Compare the fingerprint and the figures with those on the signed certificate."
+            )
+        elif self.hxlab_version != __version__:
+            told["other_version"] = (
+                f"The bundle was made by hxlab {self.hxlab_version}, and this is {__version__}. "
+                "If no file differs, verify it with that version too."
+            )
+        told["no_signature"] = "This is a check of consistency. It is no signature."
+        return tuple(Note(code, text, "info") for code, text in told.items())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hxlab verify --format json` prints."""
+        return {"matches": self.matches, **asdict(self)}
+
 
 def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
-    """Check a bundle, or its unpacked folder, with no database. `tolerance` is relative.
+    """Check a bundle, or its unpacked folder, with no database.
 
     A match shows that the readings, the rig files, the claim and the result are consistent. It is
     no signature: anyone can make a consistent bundle from invented readings.
+
+    Args:
+        path: the .zip that `certify` wrote, or the folder that it was unpacked to.
+        tolerance: the share by which a figure may differ from the recorded one.
     """
     if not 0 <= tolerance <= 0.01:
         raise InputError(f"A tolerance of {tolerance:g} proves nothing. Give one from 0 to 0.01.")
@@ -114,15 +151,15 @@ def _compare_figures(
     bundle: EvidenceBundle, manifest: Manifest, tolerance: float
 ) -> Iterator[Difference]:
     try:
-        rigs = [parse_rig(bundle.text(n), n) for n in map(rig_name, range(len(manifest.runs)))]
-        reductions = []
-        for position, (run, rig) in enumerate(zip(manifest.runs, rigs, strict=True)):
+        runs = []
+        for position, run in enumerate(manifest.runs):
+            rig = parse_rig(bundle.text(rig_name(position)), rig_name(position))
             name = readings_name(position, run.suffix)
             blocks = bundle.blocks(name, MOST_READINGS_BYTES)
-            reductions.append(reduce_again(run, rig, blocks, bundle.sizes[name]))
-        campaign = assemble(manifest.runs, rigs, reductions)
-        yield from compare_points(manifest.points, point_records(campaign), tolerance)
-        result = assess(parse_claim(bundle.text(CLAIM), CLAIM), campaign).to_dict()
+            runs.append((reduce_again(run, rig, blocks, bundle.sizes[name]), rig, run.excluded))
+        series = Series.of(*runs)
+        yield from compare_points(manifest.points, point_records(series), tolerance)
+        result = assess(parse_claim(bundle.text(CLAIM), CLAIM), series).to_dict()
     except NoRoomError:
         raise
     except HxlabError as error:

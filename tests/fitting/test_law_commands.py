@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from hxlab.cli import main
-from hxlab.cli.flows import flow_ranges
 from hxlab.errors import InputError
-from hxlab.fitting.stored import load_series
+from hxlab.fitting.series import load_series
 from hxlab.pipeline import Selection
+from hxlab.workflows.flows import FlowReader
 
 AT = ("--hot-flow", "8 kg/min", "--cold-flow", "1800 kg/h")
 # The coil's law of measured k, computed independently, at those flows.
@@ -198,10 +198,10 @@ def test_plan_of_a_new_series_needs_no_database(hxlab):
     "text", ["6..12 kg/min", "6 to 12 kg/min", "6-12 kg/min", "12…6 kg/min", "0.1 kg/s..720 kg/h"]
 )
 def test_spellings_of_a_range(text):
-    assert np.ravel(flow_ranges("hot", [text])) == pytest.approx([0.1, 0.2])
+    assert np.ravel(FlowReader().ranges("hot", [text])) == pytest.approx([0.1, 0.2])
 
 
 def test_an_exponent_is_not_a_range_and_a_flow_is_positive():
-    assert flow_ranges("hot", ["1e-1 kg/s"]) == [(0.1, 0.1)]
+    assert FlowReader().ranges("hot", ["1e-1 kg/s"]) == [(0.1, 0.1)]
     with pytest.raises(InputError, match=r"--hot-flow.*not above zero"):
-        flow_ranges("hot", ["-1 kg/s"])
+        FlowReader().ranges("hot", ["-1 kg/s"])

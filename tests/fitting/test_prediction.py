@@ -9,7 +9,7 @@ import pytest
 
 from hxlab.errors import InputError
 from hxlab.fitting import fit, load_fit, predict, save_fit
-from hxlab.fitting.prediction import prediction_notes
+from hxlab.notes import HxlabWarning
 
 INLETS = {"hot_in": 90, "cold_in": 10}
 
@@ -112,9 +112,12 @@ def test_a_pressure_drop_at_one_flow_costs_only_itself(grid_points):
 
 def test_notes_say_what_is_beyond_the_tests(grid_points, plate_rig):
     law = fit(grid_points().assign(hot_in_c=50.0, cold_in_c=12.0), rig=plate_rig())
-    notes = " ".join(prediction_notes(law, predict(law, [1, 5], 1, **INLETS)))
+    with pytest.warns(HxlabWarning) as caught:
+        predict(law, [1, 5], 1, **INLETS)
+    notes = " ".join(str(each.message) for each in caught)
+    assert caught[0].message.code == "outside_tested_region"
     assert "1 of 2 rows lie outside the tested region" in notes
-    assert "hot inlet is more than 20 K" in notes
+    assert "hot inlet is over 20 K" in notes
     assert "cold inlet" not in notes
 
 

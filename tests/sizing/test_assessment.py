@@ -10,9 +10,9 @@ import pytest
 from hxlab.acquisition.readings import frame_readings
 from hxlab.acquisition.rig import parse_rig
 from hxlab.errors import InputError, NoResultError
+from hxlab.fitting.series import Series
 from hxlab.pipeline.readings_to_points import analyse
 from hxlab.sizing.certification.assessment import assess
-from hxlab.sizing.certification.campaign import Campaign
 from hxlab.sizing.certification.claim import parse_claim
 
 RIG = """
@@ -64,11 +64,11 @@ def reduced(rig_text=RIG, flows=GRID, hot_out_error=0.0):
     readings = pd.DataFrame(rows, columns=["gh", "gc", "hi", "ho", "ci", "co"])
     rig = parse_rig(rig_text, "rig.toml")
     reduction = analyse(frame_readings(readings, rig)).reduction("run")
-    return Campaign(reduction.points.assign(exclusion_reason=None), reduction.budget, {"run": rig})
+    return Series(reduction.points.assign(exclusion_reason=None), reduction.budget, {"run": rig})
 
 
-def decided(claim=CLAIM, campaign=None):
-    return assess(parse_claim(claim, "claim.toml"), campaign or reduced())
+def decided(claim=CLAIM, series=None):
+    return assess(parse_claim(claim, "claim.toml"), series or reduced())
 
 
 def test_clean_and_fouled_duties_are_those_of_the_true_law():
@@ -89,7 +89,7 @@ def test_clean_and_fouled_duties_are_those_of_the_true_law():
     ],
 )
 def test_a_part_of_the_budget_is_what_that_error_does_to_the_whole_chain(source, erring):
-    (nominal,), (disturbed,) = decided().regimes, decided(campaign=reduced(**erring)).regimes
+    (nominal,), (disturbed,) = decided().regimes, decided(series=reduced(**erring)).regimes
     for state in ("clean", "fouled"):
         duty, moved = getattr(nominal, state), getattr(disturbed, state)
         change = abs(moved.value - duty.value)
@@ -108,9 +108,9 @@ def test_a_claim_a_hair_under_the_fouled_duty(rule, outcome):
 
 
 def test_repeats_of_one_operating_point_never_promise_more_than_the_truth():
-    campaign = reduced(flows=((1.5, 1.2),) * 3)
+    series = reduced(flows=((1.5, 1.2),) * 3)
     for hot in (1.48, 1.5, 1.52):
-        (regime,) = decided(CLAIM.replace("1.5 kg", f"{hot} kg"), campaign).regimes
+        (regime,) = decided(CLAIM.replace("1.5 kg", f"{hot} kg"), series).regimes
         assert 0.99 < regime.clean.value / true_duty(hot, 1.2) < 1 + 1e-9
 
 
@@ -136,15 +136,15 @@ def test_a_wider_temperature_margin_is_allowed_and_noted():
 
 def test_the_air_of_the_regimes_is_stated():
     rig = parse_rig(RIG.replace('{ cp = "3500 J/(kg*K)" }', '"air", humidity = "8 g/kg"'))
-    campaign = Campaign(reduced().points, reduced().budget, {"run": rig})
-    notes = decided(CLAIM.replace("100 kW", "30 kW"), campaign).notes
+    series = Series(reduced().points, reduced().budget, {"run": rig})
+    notes = decided(CLAIM.replace("100 kW", "30 kW"), series).notes
     assert "The regimes take the cold air at 101.3 kPa, with 8 g/kg of vapour." in notes
 
 
 def test_every_lack_is_named_at_once():
     bare = RIG.replace(', u = "0.02 K"', "").replace("test = { date = 2025-05-05 }", "")
     with pytest.raises(NoResultError, match=r"(?s)stated for hot_out\. .*date of test"):
-        decided(campaign=reduced(bare))
+        decided(series=reduced(bare))
 
 
 @pytest.mark.parametrize("mark", [{"status": "rejected"}, {"exclusion_reason": "leak"}])
@@ -153,13 +153,13 @@ def test_a_region_spanned_only_by_unusable_points_is_not_tested(mark):
     points = whole.points.copy()
     points.loc[points["point"] == "6", list(mark)] = list(mark.values())
     with pytest.raises(NoResultError, match=r"outside the tested region.*not counted: point 6"):
-        decided(campaign=Campaign(points, whole.budget, whole.rigs))
+        decided(series=Series(points, whole.budget, whole.rigs))
 
 
 def test_arrangements_are_compared_by_meaning_and_not_by_name():
     def difference(*arrangements):
         rigs = {each: parse_rig(RIG.replace('"counterflow"', each)) for each in arrangements}
-        return Campaign(reduced().points, reduced().budget, rigs).difference()
+        return Series(reduced().points, reduced().budget, rigs).difference()
 
     assert difference('"counterflow"', '"Counterflow"') is None
     assert difference('"shells-1"', '"shells-1"\ntube_side = "cold"') is None
@@ -170,7 +170,7 @@ def test_readings_that_are_stored_twice_are_pointed_out():
     once = reduced()
     points = pd.concat([once.points, once.points.head(2).assign(run="copy")], ignore_index=True)
     budget = pd.concat([once.budget, once.budget.assign(run="copy")], ignore_index=True)
-    (note,) = decided(campaign=Campaign(points, budget, {"run": once.rig, "copy": once.rig})).notes
+    (note,) = decided(series=Series(points, budget, {"run": once.rig, "copy": once.rig})).notes
     assert "count twice" in note
     assert note.endswith("points 1, 2 of copy.")
     assert decided().notes == ()
@@ -181,7 +181,7 @@ def test_runs_that_describe_different_items_are_not_pooled():
     points = pd.concat([first.points, other.points.assign(run="other")], ignore_index=True)
     budget = pd.concat([first.budget, other.budget.assign(run="other")], ignore_index=True)
     with pytest.raises(NoResultError, match="differ in area"):
-        decided(campaign=Campaign(points, budget, {"run": first.rig, "other": other.rig}))
+        decided(series=Series(points, budget, {"run": first.rig, "other": other.rig}))
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,13 @@ import pytest
 from hxlab.acquisition.journal import preamble
 from hxlab.acquisition.rig import load_rig
 from hxlab.errors import InputError
+from hxlab.fitting.series import load_series
 from hxlab.pipeline.archive import (
     exclude,
     load_budget,
     load_points,
     load_reduction,
     load_sources,
-    load_tests,
     query,
     reduced_file,
     saving,
@@ -30,7 +30,7 @@ def test_a_run_comes_back_as_it_was_reduced(empty, coil, hxlab):
         pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
     (source,) = load_sources(empty.db)
     assert b"".join(source.content.blocks()) == (coil / "points.csv").read_bytes()
-    assert load_tests(empty.db)[2].text == (coil / "rig.toml").read_text("utf-8")
+    assert load_series(empty.db).rig.text == (coil / "rig.toml").read_text("utf-8")
 
 
 def test_the_same_content_under_any_name_changes_nothing(lab, hxlab):

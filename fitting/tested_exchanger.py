@@ -1,0 +1,176 @@
+"""The exchanger as its tests describe it. Every duty that hxlab promises is rated here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..notes import Note
+from ..thermal.arrangements import SIDES, Side
+from ..thermal.arrays import FloatArray, floats
+from ..thermal.fluids import Air
+from ..thermal.medium import Medium
+from ..thermal.rating import Rating, Stream, rate_streams
+from .departure import Departure
+from .estimate import Estimate, Interval
+from .law import Fit
+from .sample import Variables
+
+if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
+
+_STEP = 1e-4
+_MOST_DENSITY_GAP = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """What the exchanger does in some regimes. `k` and `ua` are those of the clean unit.
+
+    `duty`, in W, has the uncertainty of each source, and `confidence` and `prediction` are its
+    95 % intervals, which follow the duty's curvature.
+    """
+
+    hot: Stream
+    cold: Stream
+    k: Estimate
+    ua: Estimate
+    duty: Estimate
+    confidence: Interval
+    prediction: Interval
+    departure: Departure
+
+    def outlets(self, duty: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Return the hot and the cold outlet, °C, at a duty."""
+        return self.hot.outlet_after(-floats(duty)), self.cold.outlet_after(duty)
+
+
+@dataclass(frozen=True, eq=False)
+class TestedExchanger:
+    """A `law` of measured k or UA, with the `fluids` that are to flow through the unit."""
+
+    law: Fit
+    fluids: Mapping[Side, Medium]
+
+    @classmethod
+    def of(cls, law: Fit, fluids: Mapping[Side, Medium] | None = None) -> Self:
+        """Return the unit of a law. The `fluids` are those of the tests, air too, unless given."""
+        law = law.for_duty()
+        return cls(law, {**law.ambient.fluids(law.rig), **(fluids or {})})
+
+    def with_air(self, **state: ArrayLike) -> Self:
+        """Return the unit with another `pressure`, Pa, or `humidity`, kg/kg, of its air."""
+        airs = {s: replace(air, **state) for s, air in self.fluids.items() if isinstance(air, Air)}
+        if state and not airs:
+            raise InputError("Neither stream is air, so there is no air to set. Leave it out.")
+        return replace(self, fluids={**self.fluids, **airs})
+
+    @property
+    def rig(self) -> "Rig":
+        if self.law.rig is None:
+            raise InputError(
+                "A duty needs the fluids and the arrangement. Fit the law with its rig."
+            )
+        return self.law.rig
+
+    @property
+    def area(self) -> float | None:
+        return self.law.rig.exchanger.area if self.law.rig else None
+
+    def departure(self, at: Variables) -> Departure:
+        """Say how far regimes lie from the tests."""
+        return Departure.of(self.law, at)
+
+    def value(self, at: Variables) -> FloatArray:
+        """Return the law's own target, k or UA, with no uncertainty."""
+        return self.law.evaluate(at["hot_flow"], at["cold_flow"])
+
+    def estimate(self, at: Variables) -> Estimate:
+        """Return the same with its uncertainty."""
+        return self.law.estimate(at["hot_flow"], at["cold_flow"])
+
+    def coefficients(self, at: Variables) -> tuple[Estimate, Estimate]:
+        """Return the clean unit's k and UA. The one that needs an unknown area is NaN."""
+        estimate, area = self.estimate(at), self.area or np.nan
+        if self.law.target == "k":
+            return estimate, replace(estimate.for_duty(), value=estimate.value * area)
+        sensors = estimate.sensors
+        if sensors is not None and self.area and (accuracy := self.rig.exchanger.area_accuracy):
+            sensors = {**sensors, "area": np.full_like(estimate.value, -accuracy.at(area) / area)}
+        return replace(estimate, value=estimate.value / area, sensors=sensors), estimate
+
+    def rate(self, at: Variables, *, fouling: float = 0.0, derating: float = 1.0) -> Performance:
+        """Return the duty at `hot_flow`, `cold_flow`, `hot_in` and `cold_in`, with its uncertainty.
+
+        `fouling`, m²·K/W, is added to 1/k, once k has been multiplied by `derating`. An
+        impossible scalar regime raises; in an array it is NaN, with a warning.
+        """
+        rig = self.rig
+        hot, cold = (Stream(self.fluids[s], at[f"{s}_flow"], at[f"{s}_in"]) for s in SIDES)
+        k, ua = self.coefficients(at)
+        kept = 1 / (1 + fouling * derating * k.value) if fouling else 1.0
+        effective = rig.exchanger.correction * derating * kept * ua.value
+        duty = rate_streams(effective, hot, cold, rig.exchanger.flow_arrangement).duty
+
+        def moved(ua_by: ArrayLike = 0.0, **flows_by: float) -> FloatArray:
+            """Return the change in ln Q for changes in ln UA, and in a side's ln W."""
+            streams = (
+                replace(stream, flow=floats(stream.flow) * np.exp(flows_by.get(side, 0.0)))
+                for side, stream in zip(SIDES, (hot, cold), strict=True)
+            )
+            with np.errstate(invalid="ignore", divide="ignore"):
+                return np.log(self._balance(effective * np.exp(ua_by), *streams).duty / duty)
+
+        by_ua = np.where(duty == 0, 0.0, (moved(_STEP) - moved(-_STEP)) / (2 * _STEP))
+        through_ua = replace(ua.scaled(by_ua * kept), value=duty)
+        sensors = None if through_ua.sensors is None else dict(through_ua.sensors)
+        # These constants enter the rating as well as the tests, with the same error. The area's
+        # cancels from a clean duty and remains only in the fouling term.
+        if sensors is not None and "area" in (k.sensors or {}):
+            sensors["area"] = by_ua * (kept - 1) * (k.sensors or {})["area"]
+        for side in SIDES:
+            if sensors is not None and (cp_u := rig.stream(side).cp_u):
+                by_cp = (moved(**{side: _STEP}) - moved(**{side: -_STEP})) / (2 * _STEP)
+                sensors[f"{side}_cp"] = sensors.get(f"{side}_cp", 0.0) + cp_u * by_cp
+        whole = replace(through_ua, sensors=sensors)
+
+        def interval(width: str) -> Interval:
+            """Rate at the ends of UA's interval, and add in squares what UA does not carry."""
+            rest = getattr(whole, width) ** 2 - getattr(through_ua, width) ** 2
+            low, high = (moved(sign * kept * getattr(ua, width)) for sign in (-1, 1))
+            reach = [np.sqrt(np.maximum(np.nan_to_num(end) ** 2 + rest, 0)) for end in (low, high)]
+            return duty * np.exp(-reach[0]), duty * np.exp(reach[1])
+
+        intervals = interval("relative_u95"), interval("relative_prediction")
+        return Performance(hot, cold, k, ua, whole, *intervals, self.departure(at))
+
+    def _balance(self, ua: FloatArray, hot: Stream, cold: Stream) -> Rating:
+        return rate_streams(ua, hot, cold, self.rig.exchanger.flow_arrangement, quiet=True)
+
+    def air_notes(self, *, compared: bool = False) -> Iterator[Note]:
+        """Say which air is meant; if `compared`, also where it is unlike that of the tests."""
+        for side, air in self.fluids.items():
+            if not isinstance(air, Air):
+                continue
+            yield Note("air", f"The regimes take the {side} air {_state(air)}.", "info")
+            rig = self.law.rig
+            # A line pressure that a channel measured is not kept with the law.
+            if not compared or rig is None or f"{side}_pressure" in rig.channels:
+                continue
+            if isinstance(tested := self.law.ambient.fluid(rig, side), Air):
+                gap = float(air.density(20.0) / tested.density(20.0)) - 1
+                if abs(gap) > _MOST_DENSITY_GAP:
+                    yield Note(
+                        "air_unlike_tests",
+                        f"The {side} air is {100 * abs(gap):.0f} % "
+                        f"{'denser' if gap > 0 else 'thinner'} than in the tests, which had it "
+                        f"{_state(tested)}. If the unit is to work in that air, give its pressure "
+                        f"and humidity under [{side}].",
+                    )
+
+
+def _state(air: Air) -> str:
+    return f"at {air.pressure / 1e3:.4g} kPa, with {1e3 * air.humidity:.3g} g/kg of vapour"

@@ -1,0 +1,20 @@
+"""Storing the published coil test with its law, as a first archive to look at."""
+
+from pathlib import Path
+
+from ..acquisition.rig import load_rig
+from ..data import example_folder
+from ..errors import InputError
+from ..pipeline import ingest, query
+from .laws import FittedLaw, fit_law
+from .sources import Origin
+
+
+def store_demo(db: Path) -> FittedLaw:
+    """Ingest Volokhov's nine runs into `db`, which must hold no other tests, and fit them."""
+    coil = example_folder("coil")
+    rig = load_rig(coil / "rig.toml")
+    if db.exists() and any(query(db, "FROM runs")["exchanger"] != rig.exchanger.id):
+        raise InputError(f"{db} holds your own tests. Keep the demo apart with --out DIR.")
+    ingest(db, coil / "points.csv", rig)
+    return fit_law(Origin(db=db))

@@ -1,0 +1,99 @@
+"""Fitting a law, and planning the tests that would improve it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..fitting import Fit, Plan, plan, rank_models, save_fit
+from ..fitting.ambient import Ambient
+from ..fitting.sample import inlet_ranges
+from ..fitting.series import Series
+from ..fitting.stored import store_fit
+from ..fitting.wilson_films import film_coefficients
+from ..notes import Note
+from ..pipeline.archive.selection import EVERYTHING
+from ..plain_values import plain
+from ..thermal.arrangements import SIDES, Side
+from .flows import FlowReader, Range
+from .sources import Origin
+
+
+@dataclass(frozen=True)
+class FittedLaw:
+    """A law beside the `ranking` of all models, which a pressure drop lacks."""
+
+    law: Fit
+    ranking: pd.DataFrame | None
+    notes: tuple[Note, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hxlab fit --format json` prints."""
+        law = self.law
+        tables = {"films": film_coefficients(law), "ranking": self.ranking, "points": law.points}
+        return plain(law.to_dict() | tables)
+
+
+def fit_law(
+    origin: Origin,
+    *,
+    model: str = "power",
+    target: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    free: Collection[str] = (),
+    weighted: bool = False,
+    save: Path | None = None,
+) -> FittedLaw:
+    """Fit `model`, or the "best" by leave-one-out error. A stored exchanger's fit is stored."""
+    if (best := model == "best") and (fixed or free):
+        raise InputError("--fix and --free name one model's parameters. Choose it with --model.")
+    options: dict[str, Any] = {"target": target, "weighted": weighted}
+    with origin.opened() as series:
+        law = series.fit(model="power" if best else model, fixed=fixed, free=free, **options)
+        ranking = None
+        if target not in ("hot_dp", "cold_dp"):
+            tests = {"budget": series.budget, "rig": series.rig}
+            ranking = rank_models(series.used, beside=law, **tests, **options)
+            law = series.fit(model=ranking["model"].iloc[0], **options) if best else law
+    done = {}
+    if save:
+        save_fit(law, save)
+        done["written"] = f"Wrote {save}."
+    if origin.file is None:
+        done["stored"] = f"Stored as fit {store_fit(origin.db, law, series.used)} in {origin.db}."
+    if origin.select != EVERYTHING and not save:
+        done["partial_fit"] = (
+            "predict and size take all usable points. To give them this fit, use --save FILE."
+        )
+    told = (Note(code, text, "info") for code, text in done.items())
+    return FittedLaw(law, ranking, (*series.notes, *law.notes, *told))
+
+
+def plan_tests(origin: Origin | None, flows: Mapping[Side, Sequence[str]], **options: Any) -> Plan:
+    """Propose tests over the `flows`, by default those tested. With no `origin` none is yet."""
+    with origin.opened() if origin else nullcontext() as series:
+        reader, ranges = FlowReader(), {}
+        if series:
+            fluids = Ambient.of(series.used).fluids(series.rig)
+            reader = FlowReader(series.rig, fluids, inlet_ranges(series.used))
+            options |= {"points": series.used, "budget": series.budget, "rig": series.rig}
+        for side in SIDES:
+            if not (series and series.rig.stream(side).changes_phase):
+                ranges[side] = _span(side, reader.ranges(side, flows[side]), series)
+        planned = plan(ranges.get("hot"), ranges["cold"], **options)
+    law = planned.law and series and series.marked(planned.law)
+    found = (*(series.notes if series else ()), *reader.notes.values())
+    return replace(planned, law=law, found=found)
+
+
+def _span(side: Side, ranges: list[Range], series: Series | None) -> Range:
+    flows = [end for ends in ranges for end in ends]
+    if not flows and series is not None:
+        flows = series.used.loc[:, f"{side}_flow_kg_s"].dropna().tolist()
+    if not flows:
+        raise InputError(f'A plan needs the flows to cover. Add --{side}-flow "4..12 kg/min".')
+    return min(flows), max(flows)

@@ -1,0 +1,71 @@
+"""Predicting k and the duty from a file, a stored exchanger or a saved fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from pydantic import ValidationError
+
+from ..config.streams import StreamSettings
+from ..errors import InputError
+from ..fitting import load_fit, measured_law
+from ..fitting.prediction import Prediction, predict_regimes
+from ..fitting.tested_exchanger import TestedExchanger
+from ..thermal.arrangements import SIDES, Side
+from .flows import FlowReader, spread
+from .sources import Origin
+
+
+def predict_table(
+    origin: Origin | Path,
+    flows: Mapping[Side, Sequence[str]],
+    inlets: Mapping[Side, float | None],
+    *,
+    model: str | None = None,
+    air: Mapping[str, str | None] | None = None,
+    steps: int = 4,
+) -> Prediction:
+    """Predict at every pair of `flows`; a side with none runs over its tested range.
+
+    `origin` may be a saved fit. `air` may word a `pressure` or a `humidity`, as `[cold]` would.
+    """
+    found = ()
+    if isinstance(origin, Path):
+        law = load_fit(origin)
+    elif origin.file is None:
+        law = measured_law(origin.db, origin.exchanger, model=model)
+    else:
+        with origin.opened() as series:
+            law, found = series.measured_law(model=model or "power"), series.notes
+    unit = TestedExchanger.of(law).with_air(**_air(air or {}))
+    law, reader = unit.law, FlowReader(law.rig, unit.fluids, law.inlets)
+
+    def levels(side: Side) -> list[float]:
+        if side not in law.flow_sides:
+            if flows[side]:
+                raise InputError(
+                    f"--{side}-flow: the flow of condensing steam follows from the duty. Drop it."
+                )
+            return [np.nan]
+        if not flows[side] and side not in law.curve.sides:
+            return [sum(law.range[side]) / 2]
+        return spread(reader.ranges(side, flows[side], inlets[side]) or [law.range[side]], steps)
+
+    # One pair goes in as scalars, so that an impossible one is refused with its cause.
+    hot, cold = map(np.squeeze, np.meshgrid(*map(levels, SIDES), indexing="ij"))
+    prediction = predict_regimes(unit, hot, cold, inlets["hot"], inlets["cold"])
+    return replace(prediction, notes=(*found, *reader.notes.values(), *prediction.notes))
+
+
+def _air(texts: Mapping[str, str | None]) -> dict[str, float]:
+    state = {}
+    for key, text in texts.items():
+        if text is not None:
+            try:
+                air = StreamSettings.model_validate({"fluid": "air", key: text}).make_fluid()
+            except ValidationError as error:
+                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+                raise InputError(f"--air-{key}: {cause}") from None
+            state[key] = getattr(air, key)
+    return state

@@ -1,0 +1,66 @@
+"""Where a workflow's points come from: a file with its rig file, or the database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import HxlabError, InputError
+from ..pipeline.archive.selection import EVERYTHING, Selection
+from ..pipeline.validation import suite_process
+
+if TYPE_CHECKING:
+    from ..fitting.series import Series
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A data `file` with its `rig` file, or else the runs to `select` of an `exchanger` in `db`."""
+
+    file: Path | None = None
+    rig: Path | None = None
+    exchanger: str | None = None
+    db: Path = Path("hxlab.duckdb")
+    select: Selection = EVERYTHING
+
+    def __post_init__(self) -> None:
+        if self.file is None:
+            if self.rig is not None:
+                raise InputError("--rig goes with a data file. Name the file, or leave --rig out.")
+        elif self.rig is None:
+            raise InputError(
+                f"{self.file} needs its rig file: add --rig RIG. For a stored exchanger, "
+                "write --exchanger ID instead."
+            )
+        elif self.exchanger is not None or self.select != EVERYTHING:
+            raise InputError(
+                f"--exchanger and the filters choose stored points. Drop them or {self.file}."
+            )
+
+    def series(self) -> "Series":
+        """Return the tests. Those of a file are reduced now, and bring its findings as notes."""
+        if self.file is None or self.rig is None:
+            from ..fitting.series import load_series
+
+            return load_series(self.db, self.exchanger, self.select)
+        suite_process.start_for(self.file)
+        from ..acquisition.rig import load_rig
+        from ..fitting.series import Series
+        from ..pipeline.findings import reduction_notes
+        from ..pipeline.readings_to_points import reduce_file
+
+        rig = load_rig(self.rig)
+        reduction = reduce_file(self.file, rig)
+        notes = reduction_notes(reduction, str(self.file))
+        return replace(Series.of((reduction, rig, {})), notes=notes)
+
+    @contextmanager
+    def opened(self) -> "Iterator[Series]":
+        """Yield the tests. An error takes their notes with it, since they may hold its cause."""
+        series = self.series()
+        try:
+            yield series
+        except HxlabError as error:
+            error.notes = series.notes
+            raise
