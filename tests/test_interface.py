@@ -103,6 +103,8 @@ def _assigned_in(cls):
 
 def signature_of(thing):
     """Return the parameters of a function or class; none for anything else."""
+    if hasattr(thing, "model_rebuild"):
+        thing.model_rebuild()  # a settings class has no signature of its own until it is built
     if callable(thing):
         with contextlib.suppress(ValueError):  # built-in exceptions have no signature
             return [p for p in inspect.signature(thing).parameters.values() if p.name != "self"]
