@@ -25,7 +25,6 @@ POINT_COLUMNS = (
     "start_s",  # the window in a time series, or null
     "end_s",
 )
-BUDGET_COLUMNS = ("run", "point", "source", "kind", "dof", *UNCERTAIN)
 CHECK_COLUMNS = ("flag", "severity", "expectation", "column", "checked", "failed")
 PROBLEM_COLUMNS = ("line", "code", "message")
 

@@ -4,10 +4,11 @@ import sys
 import duckdb
 import pytest
 
+from hxlab.config.quantities import UNCERTAIN
 from hxlab.errors import InputError
 from hxlab.pipeline.archive import DatabaseLockedError, connection, load_points, query, schema
 from hxlab.pipeline.archive.glossary import VIEWS
-from hxlab.pipeline.reduction_frames import BUDGET_COLUMNS, POINT_COLUMNS
+from hxlab.pipeline.reduction_frames import POINT_COLUMNS
 
 
 @pytest.mark.parametrize(
@@ -99,5 +100,14 @@ def test_the_views_work_and_are_commented_for_any_client(lab):
     assert set(views["view_name"]) == set(VIEWS)
     assert (columns["comment"].str.len() > 0).all()
     names = columns.groupby("table_name")["column_name"].agg(tuple)
-    assert names["points"][: len(POINT_COLUMNS)] == POINT_COLUMNS
-    assert names["budgets"] == ("exchanger", *BUDGET_COLUMNS)
+    # A migration puts a new column last. test_interface.py holds the order of the released ones.
+    assert set(names["points"][: len(POINT_COLUMNS)]) == set(POINT_COLUMNS)
+    assert set(names["budgets"]) == {
+        "exchanger",
+        "run",
+        "point",
+        "source",
+        "kind",
+        "dof",
+        *UNCERTAIN,
+    }
