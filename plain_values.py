@@ -1,6 +1,8 @@
-"""Results in the types that JSON has, as every `to_dict()` returns them."""
+"""Results for programs, as JSON or CSV: full precision, null if missing, text kept as text."""
 
+import json
 import math
+import re
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -8,6 +10,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
 def is_missing(value: Any) -> bool:
@@ -36,3 +41,27 @@ def plain(value: Any) -> Any:
     if isinstance(value, bytes | bytearray):
         return value.hex()
     return value if isinstance(value, str | int) else str(value)
+
+
+def to_json(value: Any) -> str:
+    """Return a frame, or any nest of dicts, lists and numbers, as strict JSON."""
+    return json.dumps(plain(value), indent=2, ensure_ascii=False, allow_nan=False)
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """Return a frame as CSV. Lists are joined with ";", and no text can act as a formula."""
+    cells = frame.copy()
+    for position, (_, column) in enumerate(frame.items()):
+        if not pd.api.types.is_numeric_dtype(column):
+            cells.isetitem(position, np.array([_csv_cell(cell) for cell in column], dtype=object))
+    header = [_csv_cell(name) for name in frame.columns]
+    return cells.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _csv_cell(value: Any) -> Any:
+    cell = plain(value)
+    if isinstance(cell, list):
+        cell = ";".join(map(str, cell))
+    if isinstance(cell, str) and _FORMULA_START.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell

@@ -43,6 +43,12 @@ class Recording:
     def has_ended(self, within: float) -> bool:
         return bool(wait([self._scanning], within).done)
 
+    def tally(self) -> str:
+        """Count the scans that are safely on the disk, and the slots that gave none."""
+        written, skipped = self.journal.scans_synced, self.scanner.skipped
+        scans = f"{written} scan{'' if written == 1 else 's'} written"
+        return f"{scans}, {skipped} skipped" if skipped else scans
+
     def note(self, text: str) -> None:
         _remark(self.journal, self.clock, "note", text)
 

@@ -74,7 +74,15 @@ def _prepare_process() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command line and return its exit code: 0 done, 1 the answer is no, 2 bad input."""
+    """Run a command line and return its exit code: 0 done, 1 the answer is no, 2 bad input.
+
+    Args:
+        arguments: the words that follow `hxlab`; by default those of this process.
+
+    >>> main(["--version"])  # doctest: +ELLIPSIS
+    hxlab ...
+    0
+    """
     if arguments is None:
         _prepare_process()
         arguments = sys.argv[1:]

@@ -79,18 +79,15 @@ def command(
 
 def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]:
     """Ingest the files, and return their exchanger and their runs."""
-    from ..acquisition.rig import load_rig
-    from ..pipeline.archive.file_intake import Intake
-    from ..pipeline.archive.ingestion import find_files, ingest_each
     from ..reports.tables import inform
-    from ..reports.terminal.archive import ingest_summary, report_ingested
+    from ..reports.terminal.archive import tell_each_file
+    from ..workflows.ingesting import ingest_files
 
-    rig, paths = load_rig(rig_file), find_files(files)
-    work = ingest_each(paths, Intake(db, rig), jobs=None, scheduler=None)
-    receipts = report_ingested(work, len(paths))
-    inform(ingest_summary(receipts))
+    stored = ingest_files(db, files, rig_file, track=tell_each_file)
+    receipts = stored.receipts
+    inform(stored.summary)
     if lost := [receipt.file for receipt in receipts if receipt.run is None]:
         raise InputError(
             f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
         )
-    return rig.exchanger.id, [str(receipt.run) for receipt in receipts]
+    return receipts[0].exchanger, [str(receipt.run) for receipt in receipts]

@@ -16,13 +16,14 @@ def command(
 
     For case files to start from: hxlab example curves
     """
+    from ..reports.tables import print_result
     from ..reports.terminal.curve import print_curve
-    from ..sizing.curves.case import load_curve_case
+    from ..workflows.cases import tabulate_supply
 
-    loaded = load_curve_case(case)
+    result = tabulate_supply(case)
     if plot:
         from ..reports.plots.curve import curve_figure
         from ..reports.plots.figures import save_figure
 
-        save_figure(curve_figure(loaded, units), plot)
-    print_curve(loaded, output, units)
+        save_figure(curve_figure(result.case, units), plot)
+    print_result(result, output, lambda: print_curve(result, units))

@@ -18,14 +18,13 @@ def command(
 ) -> None:
     """Take points or a run out of fits, or put them back."""
     from ..pipeline.archive import exclude, undo_exclusion
-    from ..reports.tables import plain_text
-    from ..reports.terminal.archive import report_dependents
+    from ..reports.tables import plain_text, tell
 
     if undo:
         done = undo_exclusion(db, run, points or (), exchanger=exchanger)
     else:
         done = exclude(db, run, points or (), reason=reason, exchanger=exchanger)
-        report_dependents(done.dependents, "excluded")
+    tell(done.notes)
     named = f"point{'s' * (len(done.points) > 1)} {', '.join(done.points)} of " * bool(done.points)
     action = "Undid the exclusion of" if undo else "Excluded"
     usable = f"Usable points in the run: {done.usable_points}."

@@ -21,11 +21,8 @@ def command(
     tags: Tags = None,
 ) -> None:
     """Write stored points as Parquet, CSV or xlsx, in SI."""
-    from ..reports.exporting import export
-    from ..reports.tables import inform
+    from ..reports.tables import tell
+    from ..workflows.exporting import export_view
 
     select = selection(runs, since, until, operator, tags)
-    count = export(db, file, view=view, exchanger=exchanger, select=select)
-    inform(f"Wrote {count} row{'s' * (count != 1)} of {view} to {file}.")
-    if view == "points":
-        inform('Rejected and excluded points are exported too; "usable" marks those that count.')
+    tell(export_view(db, file, view, exchanger, select).notes)

@@ -6,8 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
-
 
 def command(
     file: Annotated[
@@ -31,27 +29,17 @@ def command(
 
     The draft is printed and saved. It never replaces a file.
     """
-    from ..acquisition.drafting.draft import draft_rig, rig_template
-    from ..acquisition.tables.settings import TableSettings
-    from ..config.files import write_atomically
-    from ..reports.tables import inform, warn
+    from ..reports.tables import inform, tell
+    from ..workflows.starting import write_rig_draft
 
-    # `hxlab init FILE > rig.toml` has made the file, empty, before hxlab starts.
-    if out.exists() and (not out.is_file() or out.stat().st_size):
-        raise InputError(f"{out} exists already. Name another file with --out, or remove it.")
-    settings = TableSettings(sheet=sheet, header_line=header_line)
-    draft = draft_rig(file, settings) if file else rig_template()
-    with write_atomically(out) as path:
-        path.write_text(draft.text, encoding="utf-8")
+    done = write_rig_draft(file, out, sheet=sheet, header_line=header_line)
     # As bytes, since a rig file is UTF-8 whatever the locale is.
-    typer.echo(draft.text.encode(), nl=False)
-
-    for assumption in draft.assumed:
-        warn(assumption)
+    typer.echo(done.facts["text"].encode(), nl=False)
+    tell(done.notes)
     if file is None:
         inform(f"\nWrote {out}. Put in the names and units of your columns, then run:")
-    elif draft.missing:
-        inform(f"\nWrote {out}. The headers do not give {', '.join(draft.missing)}.")
+    elif missing := done.facts["missing"]:
+        inform(f"\nWrote {out}. The headers do not give {', '.join(missing)}.")
         inform("Complete the lines marked FILL IN and check those marked GUESS, then run:")
     else:
         inform(f"\nWrote {out}. Check the lines marked GUESS, then run:")

@@ -21,16 +21,15 @@ def command(
     units: Units = "si",
 ) -> None:
     """List stored runs, exchangers, fits, certificates and more."""
-    from ..pipeline.archive.listing import load_view
-    from ..reports.tables import inform, print_frame
+    from ..reports.tables import print_frame, tell
     from ..reports.terminal.archive import print_listing
+    from ..workflows.archive import list_stored
 
     select = selection(runs, since, until, operator, tags)
-    rows = load_view(what, db, exchanger=exchanger, select=select)
+    result = list_stored(db, what, exchanger=exchanger, select=select)
     if output != "table":
-        print_frame(rows, output)
-    elif rows.empty:
-        filtered = any((exchanger, runs, since, until, operator, tags))
-        inform(f"{db} has no {what}{' that meet those conditions' if filtered else ''}.")
+        print_frame(result.table, output)
+    elif result.table.empty:
+        tell(result.notes)
     else:
-        print_listing(what, rows, units)
+        print_listing(what, result.table, units)

@@ -1,8 +1,6 @@
-import gc
 import math
 import shlex
-from contextlib import ExitStack, suppress
-from dataclasses import replace
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import HxlabError, InputError
+from ..notes import warn_caller
 from .options import OptionalRigFile, Units, quantity_option
-from .probe import load_rig_so_far
-from .simulate import Faults, example_rig, require_speed
+from .simulate import Faults
 
 if TYPE_CHECKING:
-    from ..acquisition.recording import LogPlan
     from ..acquisition.rig import Rig
 
 _DEFAULT_JOURNAL = Path("journal.csv")
@@ -60,8 +57,9 @@ def command(
     To try it with no hardware: hxlab log --simulate
     """
     from ..acquisition.recording import LogPlan
-    from ..acquisition.rig import load_rig
+    from ..reports.live.display import TerminalDisplay
     from ..reports.live.status import has_terminal
+    from ..workflows.live import load_live_rig, log_test, require_speed
 
     if rig is None and not simulate:
         raise InputError("Name the rig file with --rig, or try an example with --simulate.")
@@ -69,8 +67,9 @@ def command(
         _refuse({"--fault": faults}, "needs --simulate")
         _refuse({"--speed": speed is not None and not replay}, "needs --simulate or --replay")
     pace = require_speed(_DEFAULT_SPEED if speed is None else speed)
-    load = load_rig if simulate or db else load_rig_so_far
-    settings, screen = load(rig or example_rig()), has_terminal() and not plain
+    settings, notes = load_live_rig(rig, whole=simulate or db is not None)
+    warn_caller(notes)  # `tell` would load pandas
+    screen = has_terminal() and not plain
     if replay:
         writing = {"--journal": journal, "--duration": duration, "--db": db, "--simulate": simulate}
         _refuse(writing, "does not go with --replay")
@@ -83,7 +82,10 @@ def command(
         math.inf if duration is None else _seconds("--duration", duration),
         allow_missing=allow_missing,
     )
-    _log(settings, plan, pace if simulate else None, faults, units, screen)
+    with TerminalDisplay(units, screen=screen) as display:
+        simulated = pace if simulate else None
+        logged = log_test(settings, plan, display, speed=simulated, faults=faults or ())
+    print(*logged.notes)
     ingest = shlex.join(["hxlab", "ingest", str(plan.journal), "--rig", str(rig or "rig.toml")])
     if db:
         _ingest(plan.journal, settings, db, f"{ingest} --db {shlex.quote(str(db))}")
@@ -108,34 +110,6 @@ def _seconds(flag: str, text: str) -> float:
     return seconds
 
 
-def _log(
-    rig: "Rig", plan: "LogPlan", speed: float | None, faults: Faults, units: Units, screen: bool
-) -> None:
-    """Log the rig itself, or with a `speed`, a simulation of it."""
-    from ..acquisition.clock import Clock
-    from ..acquisition.recording import record
-    from ..reports.live.status import attend, stop_on_signals, tally
-
-    clock = Clock(speed or 1.0)
-    with ExitStack() as stack:
-        if speed:
-            from ..acquisition.simulator import simulate
-
-            simulation = stack.enter_context(simulate(rig, clock, troubles=faults or ()))
-            print(f"The simulated coil has {simulation.coil.law}.")
-            rig = simulation.rig
-            if plan.duration == math.inf:
-                plan = replace(plan, duration=simulation.coil.duration_s)
-        # A full collection of all that has been imported would stop every thread for a while.
-        gc.freeze()
-        stack.callback(gc.unfreeze)
-        with record(rig, plan, clock) as recording:
-            # On the outer stack, so that a second Ctrl-C cannot cut the last write short.
-            stack.enter_context(stop_on_signals(recording.stop))
-            attend(recording, rig, units, screen=screen)
-    print(f"{plan.journal}: {tally(recording)}.")
-
-
 def _replay(path: Path, rig: "Rig", speed: float, units: Units, screen: bool) -> None:
     from ..pipeline.live_feeds import ReplayFeed
     from ..reports.live.watching import watch
@@ -145,9 +119,10 @@ def _replay(path: Path, rig: "Rig", speed: float, units: Units, screen: bool) ->
 
 
 def _ingest(journal: Path, rig: "Rig", db: Path, by_hand: str) -> None:
-    from .ingest import ingest_and_tell
+    from ..reports.terminal.archive import print_ingestion, tell_each_file
+    from ..workflows.ingesting import ingest_files
 
     try:
-        ingest_and_tell([journal], rig, db)
+        print_ingestion(ingest_files(db, [journal], rig, track=tell_each_file), "table")
     except HxlabError as error:
         raise type(error)(f"{error}\nThe journal is safe. To ingest it later: {by_hand}") from None

@@ -1,9 +1,12 @@
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ..errors import InputError
 from .options import Format, Plot, Units, quantity_option
+
+if TYPE_CHECKING:
+    from ..thermal.fluids import Water
 
 # Lets a negative temperature through as an argument.
 CONTEXT = {"ignore_unknown_options": True}
@@ -50,10 +53,11 @@ def command(
 
     Example: hxlab mtd 150 80 70 90 --arrangement sections-3
     """
-    from ..reports.tables import warn
-    from ..reports.terminal.mtd import print_points
+    from ..reports.tables import print_result, warn
+    from ..reports.terminal.mtd import print_differences
     from ..thermal.arrangements import parse_arrangements
-    from ..thermal.operating_point import Terminals, compare_arrangements
+    from ..thermal.operating_point import Terminals
+    from ..workflows.mean_difference import mean_differences
 
     given = {"hot_in": hot_in, "hot_out": hot_out, "cold_in": cold_in, "cold_out": cold_out}
     terminals = Terminals(**{name: _temperature(name, text) for name, text in given.items()})
@@ -63,14 +67,13 @@ def command(
         conductance_ratio=conductance_ratio,
         outer_mixed=outer_mixed,
     )
-    boiling_point = _boiling_point(cold_pressure)
-    points = compare_arrangements(arrangements, terminals)
+    result = mean_differences(terminals, arrangements, _cold_water(cold_pressure))
     if plot:
         from ..reports.plots.exchanger import operating_figure
         from ..reports.plots.figures import save_figure
 
-        save_figure(operating_figure(points, units), plot)
-    print_points(points, boiling_point, output, units)
+        save_figure(operating_figure(result.points, units), plot)
+    print_result(result, output, lambda: print_differences(result, units))
     if units == "us" and any(text.strip()[-1] in "0123456789." for text in given.values()):
         warn('a bare number is read as °C, whatever --units shows. For °F, write "212F".')
 
@@ -88,14 +91,14 @@ def _temperature(name: str, text: str) -> float:
     return round(quantity_option(name, text, "TEMPERATURE"), 10) if unit else number
 
 
-def _boiling_point(pressure: str | None) -> float:
+def _cold_water(pressure: str | None) -> "Water":
     from ..config.units import Kind, parse_measure
     from ..thermal.fluids import ATMOSPHERE, Water
 
     if pressure is None:
-        return Water(ATMOSPHERE).t_range[1]
+        return Water(ATMOSPHERE)
     try:
         value, convert = parse_measure(pressure, Kind.PRESSURE)
-        return Water(value + ATMOSPHERE if convert.gauge else value).t_range[1]
+        return Water(value + ATMOSPHERE if convert.gauge else value)
     except InputError as error:
         raise InputError(f"--cold-pressure: {error}") from None

@@ -21,11 +21,11 @@ def command(
     output: Format = "table",
 ) -> None:
     """Ask the database in SQL; it cannot be changed."""
-    from ..pipeline.archive import query
     from ..reports.tables import inform, print_frame
+    from ..workflows.archive import run_query
 
-    text = sys.stdin.read().removeprefix("\ufeff") if sql == "-" else sql
-    rows = query(db, text, dict(map(_parameter, params or ())))
+    text = sys.stdin.read() if sql == "-" else sql
+    rows = run_query(db, text, dict(map(_parameter, params or ()))).table
     print_frame(rows.head(_MOST_TABLE_ROWS) if output == "table" else rows, output)
     if output == "table" and len(rows) > _MOST_TABLE_ROWS:
         inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)} rows; --format csv has all.")

@@ -22,13 +22,14 @@ def command(
 
     For case files to start from: hxlab example rating
     """
+    from ..reports.tables import print_result
     from ..reports.terminal.rate import print_ratings
-    from ..sizing.rating.case import rate_case
+    from ..workflows.cases import rate_arrangements
 
-    results = rate_case(case, arrangements=arrangement or ())
+    ratings = rate_arrangements(case, arrangement or ())
     if plot:
         from ..reports.plots.exchanger import rating_figure
         from ..reports.plots.figures import save_figure
 
-        save_figure(rating_figure(results, units), plot)
-    print_ratings(results, output, units)
+        save_figure(rating_figure(ratings.results, units), plot)
+    print_result(ratings, output, lambda: print_ratings(ratings, units))

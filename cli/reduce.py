@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from ..errors import NoResultError
 from .options import Format, RigFile, Units
 
 
@@ -19,16 +18,9 @@ def command(
     from ..pipeline.validation import suite_process
 
     suite_process.start_for(file)
-    from ..acquisition.rig import load_rig
-    from ..pipeline.readings_to_points import reduce_file
-    from ..reports.points import print_points, report_findings
-    from ..reports.tables import print_frame
+    from ..reports.points import print_points
+    from ..reports.tables import print_result
+    from ..workflows.reducing import reduce_data
 
-    reduction = reduce_file(file, load_rig(rig))
-    if output == "table":
-        print_points(reduction.points, units)
-    else:
-        print_frame(reduction.points, output)
-    report_findings(reduction, str(file))
-    if set(reduction.points["status"]) == {"rejected"}:
-        raise NoResultError(f"{file} has no usable point.")
+    result = reduce_data(file, rig)
+    print_result(result, output, lambda: print_points(result.table, units))

@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, NoResultError
 from .filters import Operator, Runs, Since, Tags, Until, selection
 from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
 
@@ -28,8 +27,8 @@ def command(
     derived again with its own rig file.
     """
     from ..pipeline.archive.reprocessing import reprocess
-    from ..reports.tables import print_frame, print_json
-    from ..reports.terminal.archive import print_changes, report_reprocessing, with_progress
+    from ..reports.tables import print_result
+    from ..reports.terminal.archive import print_changes, with_progress
 
     result = reprocess(
         db,
@@ -39,17 +38,4 @@ def command(
         dry_run=dry_run,
         track=lambda steps, count: with_progress(steps, count, "Reprocessing"),
     )
-    if output == "table":
-        print_changes(result.changes, units)
-    elif output == "json":
-        print_json(vars(result))
-    else:
-        print_frame(result.changes, output)
-    report_reprocessing(result, dry_run=dry_run)
-    if failed := list(result.runs["outcome"]).count("failed"):
-        raise InputError(
-            f"{failed} of {len(result.runs)} runs could not be derived and are as they were. "
-            "Mend the rig file, or choose the runs that it describes with --run, --since or --tag."
-        )
-    if len(result.changes) and {"ok", "warning"}.isdisjoint(result.changes["status"]):
-        raise NoResultError("This rig file leaves no usable point. Is it the right one?")
+    print_result(result, output, lambda: print_changes(result.changes, units))

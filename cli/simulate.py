@@ -6,10 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
 from .options import OptionalRigFile
-
-_FASTEST = 1e6
 
 Faults = Annotated[
     list[str] | None,
@@ -30,35 +27,16 @@ def command(
     faults: Faults = None,
 ) -> None:
     """Serve a rig file's instruments on simulated ports."""
-    from ..acquisition.clock import Clock
-    from ..acquisition.rig import load_rig
-    from ..acquisition.simulator import simulate
-    from ..acquisition.simulator.rig_copy import write_copy
     from ..reports.live.status import stop_on_signals
+    from ..workflows.live import serve_simulation
 
-    settings, stop = load_rig(rig or example_rig()), Event()
-    with (
-        stop_on_signals(stop),
-        simulate(settings, Clock(require_speed(speed)), troubles=faults or ()) as simulation,
-    ):
-        write_copy(simulation.rig, out, speed)
-        for name, instrument in simulation.rig.instruments.items():
-            print(f"{name}: {instrument.driver} on {instrument.port}")
-        print(f"The coil has {simulation.coil.law}.")
-        print(f"It holds each set point for {simulation.coil.hold_s / speed:g} s. Ctrl-C stops.")
+    stop = Event()
+    with stop_on_signals(stop), serve_simulation(rig, out, speed=speed, faults=faults or ()) as run:
+        for name, instrument in run.facts["instruments"].items():
+            print(f"{name}: {instrument['driver']} on {instrument['port']}")
+        print(f"The coil has {run.facts['law']}.")
+        print(f"It holds each set point for {run.facts['hold_s']:g} s. Ctrl-C stops.")
         logger = ["hxlab", "log", "--rig", str(out), "--interval", f"{max(1 / speed, 0.02):.2g}"]
         print(f"In another terminal: {shlex.join(logger)}", flush=True)
         while not stop.is_set():
             time.sleep(0.1)
-
-
-def example_rig() -> Path:
-    from ..data import example_folder
-
-    return example_folder("live") / "rig.toml"
-
-
-def require_speed(speed: float) -> float:
-    if not 0 < speed <= _FASTEST:
-        raise InputError(f"--speed must be above 0 and at most {_FASTEST:.0f}. Try 20.")
-    return speed

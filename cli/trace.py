@@ -23,11 +23,11 @@ def command(
 ) -> None:
     """Follow a point to its raw rows, file, rig file and version."""
     from ..pipeline.archive.provenance import trace
-    from ..reports.tables import inform
-    from ..reports.terminal.provenance import print_provenance, restore_files
+    from ..reports.tables import tell
+    from ..reports.terminal.provenance import print_provenance
+    from ..workflows.archive import restore_files
 
     provenance = trace(db, run, point, exchanger=exchanger, revision=revision)
-    written = restore_files(provenance.source, out) if out else []
+    written = restore_files(provenance.source, out).notes if out else ()
     print_provenance(provenance, output, units)
-    for path in written:
-        inform(f"Wrote {path}.")
+    tell(written)

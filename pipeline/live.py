@@ -1,6 +1,7 @@
 """The state of a test under way, by the steady rule and the reduction that a stored run gets."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +70,12 @@ class Monitor:
         rows = pd.concat([*earlier, readings], ignore_index=True)
         recent = _within(rows, _KEPT_WINDOWS * self._rig.steady.window)
         self._readings = rows.tail(max(len(recent), _LEAST_ROWS_KEPT))
+
+    def look(self, take: Callable[[], Iterable[pd.DataFrame]]) -> Snapshot | None:
+        """Add the readings that a feed's `take` has, and return the state that they leave."""
+        for readings in take():
+            self.add(readings)
+        return self.snapshot()
 
     def snapshot(self) -> Snapshot | None:
         """Return the present state, or None before the first reading."""

@@ -11,6 +11,7 @@ from ..acquisition.readings import Readings, frame_readings, open_readings
 from ..acquisition.rig import Rig
 from ..acquisition.rig.rules import assumptions
 from ..config.quantities import QUANTITIES, names_in
+from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
 from .measurements import Measurements, measure
@@ -31,13 +32,46 @@ from .validation.suite import Verdicts
 
 
 def reduce_file(path: str | Path, rig: Rig, *, run: str | None = None) -> Reduction:
-    """Reduce a table of points, a logger's export or a journal. `run` defaults to its name."""
+    """Reduce a table of points, a logger's export or a journal.
+
+    Args:
+        path: the data file.
+        rig: the rig file that describes it, from `load_rig`.
+        run: the name that the points carry as `run`; by default the file's.
+
+    Returns:
+        The points in SI, with their readings, checks and uncertainty budget, and the `notes`.
+
+    >>> from hxlab.acquisition import load_rig
+    >>> from hxlab.data import example_folder
+    >>> coil = example_folder("coil")
+    >>> reduction = reduce_file(coil / "points.csv", load_rig(coil / "rig.toml"))
+    >>> len(reduction.points), reduction.points["run"][0]
+    (9, 'points.csv')
+    """
     return analyse(open_readings(path, rig)).reduction(run or Path(path).name)
 
 
 def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") -> pd.DataFrame:
-    """Return the validated points of a frame that has the columns which the rig file names."""
-    return analyse(frame_readings(readings, rig)).points(run)
+    """Return the validated points of a frame of readings, in SI with temperatures in °C.
+
+    Whatever `hxlab reduce` would warn of is given as an `HxlabWarning`.
+
+    Args:
+        readings: the columns that the rig file names, in the units that it states.
+        rig: the rig file, from `load_rig`.
+        run: the name that the points carry as `run`.
+
+    >>> from hxlab.acquisition import load_rig
+    >>> from hxlab.data import example_folder
+    >>> coil = example_folder("coil")
+    >>> points = reduce_readings(pd.read_csv(coil / "points.csv"), load_rig(coil / "rig.toml"))
+    >>> len(points), bool((points["hot_in_c"] > points["hot_out_c"]).all())
+    (9, True)
+    """
+    reduction = analyse(frame_readings(readings, rig)).reduction(run)
+    warn_caller(reduction.notes)
+    return reduction.points
 
 
 def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..config.quantities import QUANTITIES, UNCERTAIN
+from ..notes import Note
+from .findings import reduction_notes
 
 POINT_COLUMNS = (
     "exchanger",
@@ -74,3 +76,8 @@ class Reduction:
     trace: pd.DataFrame
     offsets: pd.DataFrame
     problems: pd.DataFrame
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The file's problems, its flagged points and its methods, as `hxlab reduce` tells them."""
+        return reduction_notes(self, self.points["run"].iat[0])

@@ -1,26 +1,10 @@
-"""A view of the archive as a Parquet, CSV or xlsx file."""
+"""A view of the archive as a file, for Python callers."""
 
-import json
-from datetime import datetime
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from .. import __version__
-from ..config.files import write_atomically
-from ..errors import InputError
 from ..pipeline.archive.connection import Database
-from ..pipeline.archive.glossary import meaning, unit_of
-from ..pipeline.archive.listing import copy_to_parquet, load_view, view_columns
 from ..pipeline.archive.selection import EVERYTHING, Selection
-from ..plain_values import is_missing, plain
-from .records import to_csv
-
-_SUFFIXES = (".parquet", ".csv", ".xlsx")
-_SHEET_ROWS = 2**20
-_CELL_CHARACTERS = 2**15 - 1
-_WIDEST_COLUMN = 60
+from ..workflows.exporting import export_view
 
 
 def export(
@@ -35,78 +19,20 @@ def export(
 
     Values are in SI, and each name ends in its unit. A workbook spells the units out on a second
     sheet, and a Parquet file in its metadata.
+
+    Args:
+        db: the database file.
+        path: the file to write: .parquet, .csv or .xlsx.
+        view: "points", "runs", "readings" or another view. Rejected and excluded points are
+            written too, and `usable` marks those that count.
+        exchanger: one exchanger's id; by default all are written.
+        select: the runs to write; by default all.
+
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import ingest
+    >>> coil = example_folder("coil")
+    >>> _ = ingest("lab.duckdb", coil / "points.csv", coil / "rig.toml")
+    >>> export("lab.duckdb", "points.xlsx")
+    9
     """
-    path = Path(path)
-    _check_target(path, db)
-    legend = pd.DataFrame(
-        [(name, unit_of(name), meaning(view, name)) for name in view_columns(view, db)],
-        columns=["column", "unit", "meaning"],
-    )
-    with write_atomically(path) as draft:
-        if path.suffix.lower() == ".parquet":
-            described = json.dumps(plain(legend), ensure_ascii=False)
-            metadata = {"hxlab_version": __version__, "hxlab_columns": described}
-            return copy_to_parquet(
-                view, db, draft, exchanger=exchanger, select=select, metadata=metadata
-            )
-        rows = load_view(view, db, exchanger=exchanger, select=select)
-        if path.suffix.lower() == ".csv":
-            draft.write_text(to_csv(rows), encoding="utf-8")
-        else:
-            _write_workbook(draft, {view: rows, "columns": legend}, path)
-    return len(rows)
-
-
-def _check_target(path: Path, db: Database) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: the name must end in .parquet, .csv or .xlsx.")
-    sources = set(load_view("run_history", db)["path"])
-    if path.exists() and (str(path.resolve()) in sources or path.samefile(db)):
-        raise InputError(f"{path} holds your measurements. Export under another name.")
-
-
-def _write_workbook(draft: Path, sheets: dict[str, pd.DataFrame], shown: Path) -> None:
-    from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError
-
-    if (count := max(map(len, sheets.values()))) >= _SHEET_ROWS:
-        raise InputError(f"{shown}: {count:,} rows do not fit a sheet. Export .parquet or .csv.")
-    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
-    try:
-        with Workbook(draft, options) as book:
-            bold = book.add_format({"bold": True})
-            for name, rows in sheets.items():
-                _fill(book.add_worksheet(name), rows, bold, shown)
-    except FileCreateError as error:
-        raise error.args[0] from None
-
-
-def _fill(sheet: Any, rows: pd.DataFrame, bold: Any, shown: Path) -> None:
-    for at, (name, cells) in enumerate(rows.items()):
-        numeric = pd.api.types.is_numeric_dtype(cells)
-        longest = 10 if numeric else max((len(str(cell)) for cell in cells.head(100)), default=0)
-        sheet.set_column(at, at, min(max(len(str(name)) + 2, longest) + 2, _WIDEST_COLUMN))
-        sheet.write_string(0, at, name, bold)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
-    for line, row in enumerate(rows.itertuples(index=False), 1):
-        for at, cell in enumerate(row):
-            _write_cell(sheet, line, at, cell, shown)
-
-
-def _write_cell(sheet: Any, line: int, at: int, cell: Any, shown: Path) -> None:
-    """Write a cell by its type, so that no text is ever taken for a formula, a link or a number."""
-    if is_missing(cell):
-        return
-    if isinstance(cell, datetime):
-        sheet.write_datetime(line, at, cell)
-    elif isinstance(value := plain(cell), bool):
-        sheet.write_boolean(line, at, value)
-    elif isinstance(value, int | float):
-        sheet.write_number(line, at, value)
-    elif text := ";".join(value) if isinstance(value, list) else str(cell):
-        if len(text) > _CELL_CHARACTERS:
-            raise InputError(
-                f"{shown}, row {line + 1}: a text is too long for a cell. Export .parquet or .csv."
-            )
-        sheet.write_string(line, at, text)
+    return export_view(db, Path(path), view, exchanger, select).facts["rows"]

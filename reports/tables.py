@@ -2,9 +2,9 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,12 @@ from rich.table import Table
 from rich.text import Text
 
 from ..notes import Note
-from ..plain_values import is_missing
-from .records import to_csv, to_json
+from ..plain_values import is_missing, to_csv, to_json
 from .units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
+
+if TYPE_CHECKING:
+    from ..pipeline.archive.reprocessing import Reprocessing
+    from ..workflows.results import TableResult
 
 OutputFormat = Literal["table", "json", "csv"]
 
@@ -163,6 +166,21 @@ def print_facts(facts: Iterable[tuple[str, str]], *, title: str | None = None) -
         grid.add_row(plain_text(label), plain_text(value))
     console.print(grid)
     console.print()
+
+
+def print_result(
+    result: "TableResult | Reprocessing", output: OutputFormat, for_people: Callable[[], None]
+) -> None:
+    """Print a result, by calling `for_people` if as a table; then its notes; then any failure."""
+    if output == "json":
+        print_json(result.to_dict())
+    elif output == "csv":
+        print_frame(result.table, output)
+    else:
+        for_people()
+    tell(result.notes)
+    if result.failure:
+        raise result.failure
 
 
 def print_json(result: Any) -> None:

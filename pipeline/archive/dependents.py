@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from ...errors import InputError
+from ...notes import Note
 from .selection import Revision
 from .sql import Connection, column, registered, scalar
 
@@ -35,6 +36,13 @@ class Dependents:
             for kind, numbers in kinds.items()
             if numbers
         )
+
+    def notes(self, which: str) -> list[Note]:
+        """Say what rests on points that no longer count, such as the "excluded" ones."""
+        advice = "Fit again, and check" if self.fits else "Check"
+        action = f"{advice} each certificate" if self.certificates else "Fit again"
+        text = f"Resting on the {which} points: {self}. {action}."
+        return [Note("stale_results", text)] if self else []
 
 
 NO_DEPENDENTS = Dependents([], [])

@@ -1,10 +1,12 @@
 """Taking points and runs out of fits, with a reason, and putting them back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache
+from typing import Any
 
 from ...errors import InputError
+from ...notes import Note
 from .connection import Database, writing
 from .dependents import Dependents, resting_on
 from .point_matching import Succession, succession
@@ -26,6 +28,10 @@ class Exclusion:
     """How many of the run's points a fit would take now."""
     dependents: Dependents
     """What rests on those points."""
+    notes: tuple[Note, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"notes": list(self.notes)}
 
 
 def exclude(
@@ -36,7 +42,24 @@ def exclude(
     reason: str,
     exchanger: str | None = None,
 ) -> Exclusion:
-    """Take points of a run, or with none named the whole run, out of fits and certificates."""
+    """Take points of a run, or with none named the whole run, out of fits and certificates.
+
+    Args:
+        db: the database file.
+        run: the run's name, as `hxlab list runs` gives it.
+        points: the points' labels; none for the whole run.
+        reason: why. It is kept on record, and may not be empty.
+        exchanger: the exchanger's id, needed only if several have a run of that name.
+
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import ingest
+    >>> coil = example_folder("coil")
+    >>> _ = ingest("lab.duckdb", coil / "points.csv", coil / "rig.toml")
+    >>> exclude("lab.duckdb", "points.csv", ["3"], reason="fan stalled").usable_points
+    8
+    >>> undo_exclusion("lab.duckdb", "points.csv", ["3"]).usable_points
+    9
+    """
     if not reason.strip():
         raise InputError('An exclusion needs a reason. Add one, as in --reason "fan stalled".')
     names = _names(points)
@@ -56,7 +79,14 @@ def undo_exclusion(
     *,
     exchanger: str | None = None,
 ) -> Exclusion:
-    """Put back what `exclude` took out with the same arguments. The record of both remains."""
+    """Put back what `exclude` took out with the same arguments. The record of both remains.
+
+    Args:
+        db: the database file.
+        run: the run's name, as `hxlab list runs` gives it.
+        points: the points' labels; none for a run that was excluded as a whole.
+        exchanger: the exchanger's id, needed only if several have a run of that name.
+    """
     with writing(db) as connection:
         revision = find_run(connection, db, exchanger, run)
         numbers = []
@@ -77,7 +107,7 @@ def undo_exclusion(
             "WHERE revision_id = ? AND list_contains(?, exclusion_id)",
             *(revision.revision_id, numbers),
         )
-        return _outcome(connection, revision, _names([*points, *restored]))
+        return replace(_outcome(connection, revision, _names([*points, *restored])), notes=())
 
 
 def _names(points: Sequence[str]) -> list[str]:
@@ -135,10 +165,11 @@ def _outcome(connection: Connection, revision: Revision, points: list[str]) -> E
         revision.revision_id,
     )
     dependents = resting_on(connection, revision, points)
-    return Exclusion(revision.exchanger, revision.run, points, usable, dependents)
+    notes = tuple(dependents.notes("excluded"))
+    return Exclusion(revision.exchanger, revision.run, points, usable, dependents, notes)
 
 
-def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> list[str]:
+def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> list[Note]:
     """Keep a run's excluded measurements excluded in its new revision, and return what to tell.
 
     An exclusion that finds no heir waits, and is tried again at the next revision.
@@ -156,7 +187,7 @@ def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> l
         old = revisions(connection, "revision_id = ?", revision_id)[0]
         return succession(connection, old, new, named)
 
-    remarks = []
+    notes = []
     for number, reason, revision_id, points in pending:
         change = since(revision_id)
         heirs = list(dict.fromkeys(heir for point in points for heir in change.heirs(point)))
@@ -164,9 +195,12 @@ def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> l
             _attach(connection, number, new, heir)
         subject = f"The exclusion of point {', '.join(points)} ({reason})"
         if not heirs:
-            remarks.append(f"{subject} matches none of the new points, and excludes nothing.")
+            text = f"{subject} matches none of the new points, and excludes nothing."
+            notes.append(Note("exclusion_lapsed", text))
         elif heirs != points:
-            remarks.append(f"{subject} follows that measurement to point {', '.join(heirs)}.")
+            text = f"{subject} follows that measurement to point {', '.join(heirs)}."
+            notes.append(Note("exclusion_moved", text))
         elif any(point not in change.links for point in points):
-            remarks.append(f"{subject} still holds, though the point has other readings.")
-    return remarks
+            text = f"{subject} still holds, though the point has other readings."
+            notes.append(Note("exclusion_kept", text))
+    return notes

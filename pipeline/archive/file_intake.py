@@ -1,12 +1,14 @@
 """Taking a reduced file into the archive: as a new run, as a revision of one, or not at all."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from shlex import quote
 from typing import Literal
 
 from ...acquisition.rig import Rig
+from ...notes import Note
 from ..reduction_frames import Reduction
 from .connection import Database, exists, reading, writing
 from .dependents import NO_DEPENDENTS, Dependents
@@ -39,10 +41,15 @@ class Receipt:
     warning_points: int = 0
     rejected_points: int = 0
     message: str
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     fits: list[int] = field(default_factory=list)
     """Those that rest on the points which this file superseded; likewise `certificates`."""
     certificates: list[int] = field(default_factory=list)
+
+
+def tally(outcomes: Iterable[str]) -> str:
+    """Count outcomes, as in `12 stored, 1 failed`."""
+    return ", ".join(f"{count} {outcome}" for outcome, count in Counter(outcomes).most_common())
 
 
 @dataclass(frozen=True)
@@ -93,7 +100,7 @@ class Intake:
                 details=self._details(previous),
                 reduction=reduction,
             )
-            warnings = _doubts(connection, arrival, draft)
+            warnings = list(_perhaps_not_meant(connection, arrival, draft))
             saved = save_revision(connection, draft)
             return _receipt(
                 connection,
@@ -101,7 +108,7 @@ class Intake:
                 saved.revision,
                 outcome="superseded" if previous else "stored",
                 message=_stored_message(draft),
-                warnings=warnings + saved.remarks,
+                warnings=warnings + saved.notes,
                 dependents=saved.dependents,
             )
 
@@ -121,29 +128,32 @@ class Intake:
         return details.updated(Details(None, self.operator, list(dict.fromkeys(self.tags))))
 
 
-def _doubts(connection: Connection, arrival: Arrival, draft: RevisionDraft) -> list[str]:
-    """Say whatever the user may not have meant."""
-    doubts = [
-        f"{count} of its {len(arrival.points)} points have the same readings as points of run "
-        f'"{run}", and so count twice. {_how_to_drop(arrival, run)}'
-        for run, count in shared_points(connection, arrival).items()
-        if run != draft.run
-    ][:3]
-    if draft.previous is None and not doubts and (replaced := in_its_place(connection, arrival)):
-        run = replaced[0].run
-        doubts.append(
-            f'Run "{run}" came from a file in this place, but has other readings, so both runs '
-            f"count. {_how_to_drop(arrival, run)}"
+def _perhaps_not_meant(
+    connection: Connection, arrival: Arrival, draft: RevisionDraft
+) -> Iterator[Note]:
+    shared = [pair for pair in shared_points(connection, arrival).items() if pair[0] != draft.run]
+    for run, count in shared[:3]:
+        yield Note(
+            "points_count_twice",
+            f"{count} of its {len(arrival.points)} points have the same readings as points of run "
+            f'"{run}", and so count twice. {_how_to_drop(arrival, run)}',
+        )
+    if draft.previous is None and not shared and (replaced := in_its_place(connection, arrival)):
+        yield Note(
+            "file_replaced",
+            f'Run "{replaced[0].run}" came from a file in this place, but has other readings, so '
+            f"both runs count. {_how_to_drop(arrival, replaced[0].run)}",
         )
     if draft.previous and (number := _revision_that_had(connection, draft.previous, draft.rig)):
-        doubts.append(
+        yield Note(
+            "correction_undone",
             f"This is the rig file of revision {number}, so the correction made since is undone. "
-            "To restore it, ingest with the corrected rig file."
+            "To restore it, ingest with the corrected rig file.",
         )
     was, now = draft.previous and draft.previous.stated_date, draft.details.stated_date
     if was and now and was != now:
-        doubts.append(f"The rig file moves the test date from {was:%Y-%m-%d} to {now:%Y-%m-%d}.")
-    return doubts
+        text = f"The rig file moves the test date from {was:%Y-%m-%d} to {now:%Y-%m-%d}."
+        yield Note("date_changed", text)
 
 
 def _revision_that_had(connection: Connection, current: Revision, rig: Rig) -> int | None:
@@ -199,7 +209,7 @@ def _receipt(
     *,
     outcome: Outcome,
     message: str,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Note] = (),
     dependents: Dependents = NO_DEPENDENTS,
 ) -> Receipt:
     counts = records(

@@ -12,8 +12,11 @@ import pandas as pd
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig
 from ...errors import HxlabError, InputError, NoResultError
-from ..reduction_frames import Reduction
+from ...notes import Note, warn_caller
+from ..reduction_frames import PROBLEM_COLUMNS, Reduction
 from .connection import Database, DatabaseError
+from .dependents import Dependents
+from .differing_runs import differing_runs
 from .file_intake import Intake, Receipt
 from .selection import printable
 from .workers import Pending, size_of, snapshots
@@ -21,14 +24,25 @@ from .workers import Pending, size_of, snapshots
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".xlsx", ".xlsm", ".xls", ".ods")
+_TOLD_ONCE = "Each assumption is told once. The view problems has them for every run."
 
 
 @dataclass(frozen=True)
 class Ingested:
-    """A file's receipt, and its reduction if that was stored."""
+    """A file's receipt, and the findings of its reduction if that was stored."""
 
     receipt: Receipt
-    reduction: Reduction | None = None
+    findings: Sequence[Note] = ()
+
+    @property
+    def notes(self) -> list[Note]:
+        receipt = self.receipt
+        return [
+            *([] if receipt.run else [Note("not_stored", f"not stored: {receipt.message}")]),
+            *self.findings,
+            *(note.after(f"{receipt.file}: ") for note in receipt.warnings),
+            *Dependents(receipt.fits, receipt.certificates).notes("superseded"),
+        ]
 
 
 def ingest(
@@ -44,13 +58,29 @@ def ingest(
     """Reduce and store files, or folders of them, and return a row for each file.
 
     Its `outcome` is stored, superseded, unchanged, empty (no point was found) or failed, and
-    `message` says why. A file that is ingested alone raises its error instead.
-    `jobs` is the number of processes, or None to suit the work. With more than one, a script
-    needs the usual `if __name__ == "__main__":`.
+    `message` says why. A file that is ingested alone raises its error instead. `warnings` says what
+    may not have been meant, and problems in a file's readings are given as `HxlabWarning`s.
+
+    Args:
+        db: the database file, which is made if there is none.
+        paths: a data file or a folder, or several.
+        rig: the rig file that describes them all, or its path.
+        operator: who ran the tests, in place of the rig file's.
+        tags: labels to select the runs by, in place of the rig file's.
+        jobs: the number of processes, or None to suit the work. With more than one, a script
+            needs the usual `if __name__ == "__main__":`.
+        scheduler: the address of a Dask scheduler whose workers see the same files.
+
+    >>> from hxlab.data import example_folder
+    >>> coil = example_folder("coil")
+    >>> receipts = ingest("lab.duckdb", coil / "points.csv", coil / "rig.toml")
+    >>> receipts[["run", "outcome", "points"]].values.tolist()
+    [['points.csv', 'stored', 9]]
     """
     intake = Intake(db, rig if isinstance(rig, Rig) else load_rig(rig), operator, tags)
-    ingested = ingest_each(find_files(paths), intake, jobs=jobs, scheduler=scheduler)
-    return receipts_frame(item.receipt for item in ingested)
+    done = list(ingest_each(find_files(paths), intake, jobs=jobs, scheduler=scheduler))
+    warn_caller(note for file in done for note in file.findings)
+    return receipts_frame(file.receipt for file in done)
 
 
 def receipts_frame(receipts: Iterable[Receipt]) -> pd.DataFrame:
@@ -89,24 +119,65 @@ def ingest_each(
 ) -> Iterator[Ingested]:
     """Store each file in a transaction of its own, and yield what became of it.
 
-    Those that are stored already come first, since they are only hashed.
+    A lone file has all its findings, and one among many their gist. Runs are compared only after
+    the last file, since a corrected rig file differs from all that it has yet to supersede.
     """
+    stored, assumed = dict[str, Rig](), set[str]()
+    for number, (receipt, reduction) in enumerate(_receipts(files, intake, jobs, scheduler), 1):
+        findings = []
+        if reduction is not None and receipt.run:
+            stored[receipt.run] = intake.rig
+            alone = len(files) == 1
+            findings += reduction.notes if alone else _gist(receipt, reduction.problems, assumed)
+        if number == len(files) and stored:
+            receipt.warnings.extend(
+                differing_runs(intake.db, receipt.exchanger, list(stored)[-1], stored)
+            )
+            if assumed:
+                findings.append(Note("assumptions_told_once", _TOLD_ONCE, "info"))
+        yield Ingested(receipt, findings)
+
+
+def _receipts(
+    files: Sequence[Path], intake: Intake, jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Receipt, Reduction | None]]:
+    """Files that are stored already come first, since they are only hashed."""
     sizes, fresh = intake.stored_sizes(), []
     for path in files:
         sha256 = _hash(path) if size_of(path) in sizes else None
         if receipt := sha256 and intake.recognise(path, sha256):
-            yield Ingested(receipt)
+            yield receipt, None
         else:
             fresh.append(path)
     with closing(snapshots(fresh, intake.rig, jobs=jobs, scheduler=scheduler)) as work:
         for path, pending in zip(fresh, work, strict=True):
             try:
-                ingested = _store(path, pending, intake)
+                outcome = _store(path, pending, intake)
             except Exception as error:
                 if len(files) == 1 or isinstance(error, DatabaseError):
                     raise
-                ingested = Ingested(_refusal(path, intake, error))
-            yield ingested
+                outcome = _refusal(path, intake, error), None
+            yield outcome
+
+
+def _gist(receipt: Receipt, problems: pd.DataFrame, assumed: set[str]) -> Iterator[Note]:
+    """Count what is wrong with lines and points, and name an assumption only the first time."""
+    bad_lines = set()
+    for line, code, message in zip(*(problems[name] for name in PROBLEM_COLUMNS), strict=True):
+        if code != "assumed" and not pd.isna(line):
+            bad_lines.add(line)
+        elif message not in assumed:
+            yield Note(code, f"{receipt.file}: {message}")
+        if code == "assumed" and pd.isna(line):
+            assumed.add(message)
+    counts = {
+        "rejected points": receipt.rejected_points,
+        "points with warnings": receipt.warning_points,
+        "lines with problems": len(bad_lines),
+    }
+    found = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
+    text = f"{receipt.file}: {receipt.message}{f' ({found})' if found else ''}"
+    yield Note("file_stored", text, "info")
 
 
 def _hash(path: Path) -> str | None:
@@ -117,7 +188,7 @@ def _hash(path: Path) -> str | None:
         return None
 
 
-def _store(path: Path, pending: Pending, intake: Intake) -> Ingested:
+def _store(path: Path, pending: Pending, intake: Intake) -> tuple[Receipt, Reduction | None]:
     snapshot = pending()
     if snapshot.hxlab_version != __version__:
         raise InputError(
@@ -125,7 +196,7 @@ def _store(path: Path, pending: Pending, intake: Intake) -> Ingested:
             f"Install {__version__} on every worker."
         )
     receipt = intake.admit(path, snapshot.content, snapshot.reduction)
-    return Ingested(receipt, None if receipt.outcome == "unchanged" else snapshot.reduction)
+    return receipt, None if receipt.outcome == "unchanged" else snapshot.reduction
 
 
 def _refusal(path: Path, intake: Intake, error: Exception) -> Receipt:

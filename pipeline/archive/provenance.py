@@ -1,15 +1,23 @@
 """Following a point back to the rows of its file, as they were written."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from ...acquisition.rig import parse_rig
 from ...acquisition.tables.reader import open_table
+from ...notes import Note
+from ...plain_values import plain
 from .connection import Database, reading
 from .loading import RunSource, load_source, revision_readings
 from .selection import check_point, find_run
 from .sql import frame
+
+_ORIGIN = (
+    *("exchanger", "run", "revision", "cause", "stored_at", "hxlab_version"),
+    *("file", "path", "sheet", "source_sha256", "rig_file", "rig_sha256"),
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,17 @@ class Provenance:
     """The same rows as hxlab read them, in SI."""
     source: RunSource
     """The whole file, the rig file's text, and the revision with its version of hxlab."""
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """`rows`, with the file's line as the first column."""
+        return self.rows.reset_index(names="file line" if "line" in self.rows else "line")
+
+    def to_dict(self) -> dict[str, Any]:
+        origin = {name: getattr(self.source.revision, name) for name in _ORIGIN}
+        parts = {"point": plain(self.point)[0], "rows": self.table, "readings": self.readings}
+        return plain(origin | {"rig_text": self.source.rig_text} | parts)
 
 
 def trace(
@@ -34,7 +53,23 @@ def trace(
     exchanger: str | None = None,
     revision: int | None = None,
 ) -> Provenance:
-    """Return a point's provenance, in the run's current revision unless another is named."""
+    """Follow a point back to the rows of its file, its rig file and the version that stored it.
+
+    Args:
+        db: the database file.
+        run: the run's name, as `hxlab list runs` gives it.
+        point: the point's label.
+        exchanger: the exchanger's id, needed only if several have a run of that name.
+        revision: the number of an earlier revision of the run, from 1; by default the current one.
+
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import ingest
+    >>> coil = example_folder("coil")
+    >>> _ = ingest("lab.duckdb", coil / "points.csv", coil / "rig.toml")
+    >>> found = trace("lab.duckdb", "points.csv", "3")
+    >>> len(found.rows), found.source.revision.rig_file
+    (1, 'rig.toml')
+    """
     point = str(point)
     with reading(db) as connection:
         found = find_run(connection, db, exchanger, run, revision)

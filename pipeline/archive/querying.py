@@ -32,7 +32,21 @@ def query(
     sql: str,
     parameters: Mapping[str, Any] | Sequence[Any] | None = None,
 ) -> pd.DataFrame:
-    """Answer one SELECT. `parameters` fill `$name` from a mapping, or `?` from a sequence."""
+    """Answer one SELECT, which can change nothing. The views hold SI, with temperatures in °C.
+
+    Args:
+        db: the database file.
+        sql: the statement, in DuckDB's dialect.
+        parameters: a mapping to fill each `$name`, or a sequence to fill each `?`.
+
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import ingest
+    >>> coil = example_folder("coil")
+    >>> _ = ingest("lab.duckdb", coil / "points.csv", coil / "rig.toml")
+    >>> query("lab.duckdb", "SELECT points FROM runs WHERE run = ?", ["points.csv"])
+       points
+    0       9
+    """
     with reading(db) as connection:
         connection.execute(_SEAL)
         try:

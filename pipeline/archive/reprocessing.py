@@ -1,7 +1,7 @@
 """Deriving stored runs again from their source files, with a corrected rig file."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,15 @@ import pandas as pd
 
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig, parse_rig
-from ...errors import HxlabError, InputError
+from ...errors import HxlabError, InputError, NoResultError
+from ...notes import Note
+from ...plain_values import plain
 from ..readings_to_points import reduce_file
 from ..reduction_frames import POINT_COLUMNS, Reduction
 from .connection import Database, DatabaseError, reading, writing
 from .dependents import NO_DEPENDENTS, Dependents
+from .differing_runs import differing_runs
+from .file_intake import tally
 from .loading import RunSource, load_source, selected_runs
 from .point_matching import Succession, succession
 from .saving import Details, RevisionDraft, rig_hash, save_revision
@@ -42,13 +46,59 @@ class Reprocessing:
     fits: list[int]
     """The fits that rest on the old points."""
     certificates: list[int]
+    dry_run: bool
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.changes
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was done beyond the changes, and what rested on the old points."""
+        return tuple(self._notes())
+
+    @property
+    def failure(self) -> HxlabError | None:
+        """Why the work counts as failed, if it does."""
+        if failed := list(self.runs["outcome"]).count("failed"):
+            return InputError(
+                f"{failed} of {len(self.runs)} runs could not be derived and are as they were. "
+                "Mend the rig file, or choose the runs that it describes with --run, --since or "
+                "--tag."
+            )
+        if len(self.changes) and {"ok", "warning"}.isdisjoint(self.changes["status"]):
+            return NoResultError("This rig file leaves no usable point. Is it the right one?")
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({name: value for name, value in vars(self).items() if name != "dry_run"})
+
+    def _notes(self) -> Iterator[Note]:
+        for run, outcome, message, warnings in self.runs.itertuples(index=False):
+            if outcome == "failed":
+                yield Note("not_reprocessed", f'run "{run}" is left as it was: {message}')
+            yield from (note.after(f"{run}: ") for note in warnings)
+        changed = dict.fromkeys(name for names in self.changes["changed"] for name in names)
+        if "tested_at" in changed:
+            yield Note("date_changed", "The test date has changed.")
+        if changed and changed.keys().isdisjoint(("q_w", "ua_w_k", "k_w_m2k")):
+            text = f"Q and k are as they were. What changed: {', '.join(changed)}."
+            yield Note("results_unchanged", text, "info")
+        yield from Dependents(self.fits, self.certificates).notes("old")
+        if self.changes.empty:
+            closing = "Nothing changed."
+        elif self.dry_run:
+            closing = "This was a dry run: nothing was stored."
+        else:
+            closing = "The old points are kept in the view point_history."
+        yield Note("reprocessed", f"Runs: {tally(self.runs['outcome'])}. {closing}", "info")
 
 
 @dataclass(frozen=True)
 class _Redone:
     outcome: str
     message: str = ""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     changes: list[dict[str, object]] = field(default_factory=list)
     dependents: Dependents = NO_DEPENDENTS
 
@@ -64,9 +114,28 @@ def reprocess(
 ) -> Reprocessing:
     """Derive the selected runs of the rig's exchanger again, keeping their old results.
 
-    With no rig, each run is derived with its own, if another version of hxlab stored it.
     Each run keeps its date, operator and tags, unless `select` names that run alone.
-    `track(steps, count)` may wrap the work in a progress bar.
+
+    Args:
+        db: the database file.
+        rig: the corrected rig file, or its path. With none, each run is derived with its own, if
+            another version of hxlab stored it.
+        exchanger: the exchanger's id; by default the rig file's, or the only one stored.
+        select: the runs to derive; by default all.
+        dry_run: whether to work out the changes and store nothing.
+        track: a function of the steps and their number that yields each step, as a progress bar
+            does.
+
+    Returns:
+        `runs` and `changes` as DataFrames, the numbers of the `fits` and `certificates` that rest
+        on the old points, and the `notes`.
+
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import ingest
+    >>> tests = example_folder("fouling")
+    >>> _ = ingest("lab.duckdb", tests / "tests.csv", tests / "rig.toml")
+    >>> reprocess("lab.duckdb", tests / "rig-recalibrated.toml").runs["outcome"].tolist()
+    ['superseded']
     """
     corrected = rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
     if corrected is not None:
@@ -79,6 +148,9 @@ def reprocess(
         raise InputError(f"No run of {db} meets those conditions. See `hxlab list runs`.")
     job = _Job(db, corrected, singled_out=len(select.runs) == 1, dry_run=dry_run)
     done = dict(track(((old.run, job.attempt(old)) for old in runs), len(runs)))
+    new = {run: corrected for run in done if corrected and done[run].outcome == "superseded"}
+    compared = next(iter(new or done))
+    done[compared].warnings.extend(differing_runs(db, runs[0].exchanger, compared, new))
     dependents = NO_DEPENDENTS
     for redone in done.values():
         dependents |= redone.dependents
@@ -93,6 +165,7 @@ def reprocess(
         ),
         dependents.fits,
         dependents.certificates,
+        dry_run,
     )
 
 
@@ -146,7 +219,7 @@ class _Job:
             if self.dry_run:
                 connection.rollback()
                 connection.begin()
-        return _Redone("superseded", "", saved.remarks, _changes(change), saved.dependents)
+        return _Redone("superseded", "", saved.notes, _changes(change), saved.dependents)
 
 
 def _reduce_undated(source: RunSource, rig: Rig) -> Reduction:

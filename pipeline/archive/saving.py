@@ -12,6 +12,7 @@ import pandas as pd
 
 from ... import __version__
 from ...acquisition.rig import Rig
+from ...notes import Note
 from ..reduction_frames import Reduction
 from .dependents import NO_DEPENDENTS, Dependents, resting_on
 from .exclusions import carry_exclusions
@@ -70,7 +71,7 @@ class Saved:
     revision: Revision
     dependents: Dependents
     """What rested on the points that it supersedes."""
-    remarks: list[str]
+    notes: list[Note]
 
 
 def rig_hash(rig: Rig) -> str:
@@ -91,8 +92,8 @@ def save_revision(connection: Connection, draft: RevisionDraft) -> Saved:
     for table in PLAIN_TABLES:
         _save_frame(connection, revision, table, getattr(draft.reduction, table))
     named = "point" in draft.rig.channels
-    remarks = carry_exclusions(connection, revision, named=named) if draft.previous else []
-    return Saved(revision, dependents, remarks)
+    notes = carry_exclusions(connection, revision, named=named) if draft.previous else []
+    return Saved(revision, dependents, notes)
 
 
 def _save_heading(connection: Connection, draft: RevisionDraft) -> Revision:

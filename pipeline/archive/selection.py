@@ -15,15 +15,21 @@ Moment = str | date | datetime
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """A part of the archive. What is not given selects everything."""
+    """A part of the archive. What is not given selects everything.
+
+    Args:
+        runs: the runs' names, as `hxlab list runs` gives them.
+        since: the earliest date or time of test, as a `date`, a `datetime` or "2024-03-01 14:30".
+        until: the latest, which is included. A date with no time means the whole of that day.
+        operator: who ran the tests, in upper or lower case.
+        tags: labels that a run must all have.
+    """
 
     runs: Sequence[str] = ()
     since: Moment | None = None
     until: Moment | None = None
-    """Included. A date with no time means the whole of that day."""
     operator: str | None = None
     tags: Sequence[str] = ()
-    """A run must have them all."""
 
     def where(self, exchanger: str | None, dated_by: str = "tested_at") -> tuple[str, list[Any]]:
         """Return an SQL condition and its parameters."""

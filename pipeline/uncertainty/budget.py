@@ -32,6 +32,18 @@ def budget_shares(budget: pd.DataFrame, of: str) -> pd.DataFrame:
 
     `u` is the signed effect of one standard uncertainty, in the value's unit, and `share_pct` its
     part of the variance. If any source states no uncertainty, its `u` and every share are NaN.
+
+    Args:
+        budget: a reduction's `budget`, or the frame from `load_budget`.
+        of: a column of the points, such as "k_w_m2k". Its unit may be left off, as in "k".
+
+    >>> from hxlab.acquisition import load_rig
+    >>> from hxlab.data import example_folder
+    >>> from hxlab.pipeline import reduce_file
+    >>> test = example_folder("certificate")
+    >>> budget = reduce_file(test / "readings.csv", load_rig(test / "rig.toml")).budget
+    >>> set(budget_shares(budget, "k").groupby("point")["share_pct"].sum().round(6))
+    {100.0}
     """
     of = value_named(of)
     shares = budget.loc[budget[of] != 0, ["run", "point", "source", "kind", "dof", of]]
@@ -57,6 +69,15 @@ def monte_carlo(
     Returns a row for `point`, or for every point that has an interval: its `value` and `u95`, the
     sampled interval from `low` to `high`, the share of draws that no exchanger could give as
     `unreachable_pct`, and whether the sampled interval `agrees` with the linear one.
+
+    Args:
+        path: the data file.
+        rig: the rig file that describes it, from `load_rig`.
+        of: a column of the points, with or without its unit; by default k, or with no area, UA.
+            The results are in its SI unit.
+        point: one point's label.
+        draws: how many random draws to make for each point.
+        seed: the seed of the draws; the same seed gives the same result.
     """
     analysis = analyse(open_readings(path, rig))
     points = analysis.points(Path(path).name)

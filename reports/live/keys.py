@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from .process import Request
+from ...workflows.live import Request
 
 _ESCAPE_SEQUENCE = re.compile(r"\x1b(?:\[[0-9;]*[@-~]|O.)")
 _LONGEST_NOTE = 500

@@ -9,21 +9,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...acquisition.rig import Rig
+from ...acquisition.rig.unfinished import parse_rig_so_far
+from ...errors import HxlabError
+from ...workflows.live import Request
 from ..units import UnitSystem
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
-    from ...acquisition.rig import Rig
-
-Request = tuple[str, str]
-"""What the operator asks to have written: `("mark", "")` or `("note", text)`."""
-
 
 class ViewProcess:
     """Shows a journal that is being written: on the whole screen, or else in plain lines."""
 
-    def __init__(self, journal: Path, rig: "Rig", units: UnitSystem, *, screen: bool) -> None:
+    def __init__(self, journal: Path, rig: Rig, units: UnitSystem, *, screen: bool) -> None:
         # A forked child would inherit the ports and the journal's lock.
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
@@ -69,8 +68,6 @@ def _show(
         # After Ctrl-Z and bg, touching the terminal would suspend the logger along with the view.
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
-    from ...acquisition.rig.unfinished import parse_rig_so_far
-    from ...errors import HxlabError
     from ...pipeline.live_feeds import JournalFeed
     from .watching import Logger, watch
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
@@ -10,9 +11,9 @@ from rich.live import Live
 
 from ...pipeline.live import Monitor, Snapshot
 from ...pipeline.live_feeds import Feed
+from ...workflows.live import Request
 from ..units import UnitSystem
 from .keys import Keys, keyboard
-from .process import Request
 from .screen import Screen
 from .status import say
 
@@ -45,11 +46,7 @@ def watch(
 ) -> None:
     """Show a feed until it ends or its logger does. `name` is its file's."""
     monitor, layout = Monitor(feed.rig), Screen(feed, name, units, has_keys=logger is not None)
-
-    def look() -> Snapshot | None:
-        for readings in feed.take():
-            monitor.add(readings)
-        return monitor.snapshot()
+    look = partial(monitor.look, feed.take)
 
     def goes_on() -> bool:
         return not feed.ended and not (logger and logger.has_gone)

@@ -1,17 +1,12 @@
 """Mean temperature differences on the terminal."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
-
 import pandas as pd
 
 from ...config.quantities import titles
 from ...thermal.arrangements import Counterflow
-from ...thermal.arrays import floats
 from ...thermal.operating_point import OperatingPoint, Terminals
-from ...thermal.refusals import describe_excess
-from ..tables import OutputFormat, print_facts, print_frame, warn
+from ...workflows.mean_difference import MeanDifferences, section_records
+from ..tables import print_facts, print_frame
 from ..units import UnitSystem, display_unit, format_number
 
 _COMPARED = {
@@ -32,29 +27,19 @@ _SECTION = {
 }
 
 
-def print_points(
-    points: Sequence[OperatingPoint], boiling_point: float, output: OutputFormat, units: UnitSystem
-) -> None:
-    """Print one arrangement in full, or several side by side, and then the cautions."""
-    frame = pd.DataFrame([_record(point, boiling_point) for point in points])
-    if output == "csv":
-        print_frame(frame.drop(columns="sections"), output)
-    elif output == "json":
-        print_frame(frame, output)
-    elif len(points) == 1:
-        _print_one(points[0], units)
+def print_differences(result: MeanDifferences, units: UnitSystem) -> None:
+    """Print one arrangement in full, or several side by side."""
+    if len(result.points) == 1:
+        _print_one(result.points[0], units)
     else:
-        print_facts(_terminal_facts(points[0].terminals, units))
-        remarks = [_remark(point) for point in points]
-        print_frame(frame.assign(remark=remarks), columns=_COMPARED, units=units)
-    for point in points:
-        for caution in _cautions(point, boiling_point):
-            warn(caution)
+        print_facts(_terminal_facts(result.points[0].terminals, units))
+        remarks = [_remark(point) for point in result.points]
+        print_frame(result.table.assign(remark=remarks), columns=_COMPARED, units=units)
 
 
 def print_sections(point: OperatingPoint, units: UnitSystem) -> None:
     """Print the temperatures of each section, if the arrangement has sections."""
-    if sections := _section_records(point):
+    if sections := section_records(point):
         print_frame(pd.DataFrame(sections), columns=_SECTION, units=units)
 
 
@@ -87,43 +72,3 @@ def _remark(point: OperatingPoint) -> str:
     if not point.reachable:
         return "unreachable"
     return "approximate" if point.arrangement.approximate else ""
-
-
-def _cautions(point: OperatingPoint, boiling_point: float) -> list[str]:
-    excess = describe_excess(point.arrangement, floats(point.correction - 1))
-    return [excess] if excess else [*point.scheme_cautions(boiling_point)]
-
-
-def _temperatures(ends: Terminals) -> dict[str, float]:
-    return {f"{name}_c": value for name, value in asdict(ends).items()}
-
-
-def _record(point: OperatingPoint, boiling_point: float) -> dict[str, Any]:
-    ends = point.terminals
-    return {
-        "arrangement": point.arrangement.name,
-        "reachable": point.reachable,
-        **_temperatures(ends),
-        "dt_mean_k": point.mean_difference,
-        "lmtd_k": ends.mean_difference(Counterflow()),
-        "correction": point.correction,
-        "ntu": point.ntu,
-        "capacity_ratio": ends.capacity_ratio,
-        "effectiveness": ends.effectiveness,
-        "effectiveness_limit": point.limit,
-        "sections": _section_records(point),
-        "notes": _cautions(point, boiling_point) if point.reachable else [str(point.refusal())],
-    }
-
-
-def _section_records(point: OperatingPoint) -> list[dict[str, Any]]:
-    return [
-        {
-            "section": number,
-            "flow": section.arrangement.name,
-            **_temperatures(section.terminals),
-            "hot_drop_k": section.terminals.drop,
-            "cold_rise_k": section.terminals.rise,
-        }
-        for number, section in enumerate(point.sections(), start=1)
-    ]

@@ -1,32 +1,21 @@
-"""Where a point came from, for people and for programs."""
+"""Where a point came from, on the terminal."""
 
-from pathlib import Path
 from typing import Any
 
-from ...config.files import write_atomically
 from ...config.quantities import titles
-from ...errors import InputError
 from ...pipeline.archive.loading import RunSource
 from ...pipeline.archive.provenance import Provenance
 from ..tables import OutputFormat, inform, print_facts, print_frame, print_json
 from ..units import UnitSystem, display_unit
 
 _MOST_TABLE_ROWS = 20
-_ORIGIN = (
-    *("exchanger", "run", "revision", "cause", "stored_at", "hxlab_version"),
-    *("file", "path", "sheet", "source_sha256", "rig_file", "rig_sha256"),
-)
 
 
 def print_provenance(provenance: Provenance, output: OutputFormat, units: UnitSystem) -> None:
     """Print a point's origin and raw rows. CSV holds the rows alone."""
-    rows = provenance.rows.reset_index(names="file line" if "line" in provenance.rows else "line")
-    point = provenance.point.to_dict("records")[0]
+    rows, point = provenance.table, provenance.point.to_dict("records")[0]
     if output == "json":
-        source = provenance.source
-        origin = {name: getattr(source.revision, name) for name in _ORIGIN}
-        parts = {"point": point, "rows": rows, "readings": provenance.readings}
-        print_json(origin | {"rig_text": source.rig_text} | parts)
+        print_json(provenance.to_dict())
     elif output == "csv":
         print_frame(rows, output)
     else:
@@ -56,16 +45,3 @@ def _facts(point: dict[Any, Any], source: RunSource, units: UnitSystem) -> list[
         "Stored": f"{revision.stored_at:%Y-%m-%d %H:%M} UTC by hxlab {revision.hxlab_version}",
     }
     return [(label, text) for label, text in facts.items() if text]
-
-
-def restore_files(source: RunSource, folder: Path) -> list[Path]:
-    """Write a run's source file and rig file into a folder, over no file that is there."""
-    data = folder / Path(source.revision.file).name
-    rig = folder / Path(source.revision.rig_file).name
-    for path in (data, rig):
-        if path.exists():
-            raise InputError(f"{path} exists, and is left alone. Name another folder with --out.")
-    with write_atomically(data) as data_draft, write_atomically(rig) as rig_draft:
-        source.content.write_to(data_draft)
-        rig_draft.write_bytes(source.rig_text.encode())
-    return [data, rig]

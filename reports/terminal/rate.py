@@ -1,13 +1,11 @@
 """Ratings on the terminal."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from ...config.quantities import titles
 from ...sizing.rating.three_streams import ThreeStreamResult
-from ...sizing.rating.two_streams import TwoStreamResult
-from ..tables import OutputFormat, print_facts, print_frame, warn
+from ...workflows.cases import Ratings
+from ..tables import print_facts, print_frame
 from ..units import UnitSystem, display_unit
 from .mtd import print_sections
 
@@ -29,26 +27,18 @@ _THREE_STREAMS = {
 }
 
 
-def print_ratings(
-    results: Sequence[TwoStreamResult | ThreeStreamResult], output: OutputFormat, units: UnitSystem
-) -> None:
-    """Print the results of one case, and then their cautions."""
-    frame = pd.DataFrame([result.to_dict() for result in results])
-    first = results[0]
-    if output != "table":
-        print_frame(frame, output)
-    elif isinstance(first, ThreeStreamResult):
+def print_ratings(ratings: Ratings, units: UnitSystem) -> None:
+    """Print the results of one case."""
+    first = ratings.results[0]
+    if isinstance(first, ThreeStreamResult):
         _print_three_streams(first, units)
     else:
         degrees, ends = display_unit("t_c", units).text, first.point.terminals
         inlets = f"hot {degrees(ends.hot_in)}, cold {degrees(ends.cold_in)}"
         print_facts([("UA", display_unit("ua_w_k", units).text(first.ua)), ("Inlets", inlets)])
-        _print_known(frame, _TWO_STREAMS, units)
-        if len(results) == 1:
+        _print_known(ratings.table, _TWO_STREAMS, units)
+        if len(ratings.results) == 1:
             print_sections(first.point, units)
-    for result in results:
-        for note in result.notes:
-            warn(note)
 
 
 def _print_known(frame: pd.DataFrame, columns: dict[str, str], units: UnitSystem) -> None:

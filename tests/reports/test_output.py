@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import constants
 
-from hxlab.reports.records import to_csv, to_json
+from hxlab.plain_values import to_csv, to_json
 from hxlab.reports.tables import print_frame
 from hxlab.reports.units import display_unit
 

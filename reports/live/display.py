@@ -1,0 +1,68 @@
+"""What the logger's main thread shows while others scan."""
+
+import queue
+import time
+from contextlib import ExitStack, suppress
+
+from ...acquisition.recording import Recording
+from ...acquisition.rig import Rig
+from ...acquisition.rig.channels import FLOWS, STREAM_TEMPERATURES
+from ...workflows.live import Request
+from ..units import UnitSystem
+from .process import ViewProcess
+from .status import print_line, say, stop_on_signals
+
+_FIRST_STATUS_S = 0.5
+_LONGEST_STATUS_PAUSE_S = 30.0
+# In plain lines the analysis has nothing to say at first, so a short run never loads it.
+_PLAIN_VIEW_AFTER_S = 5.0
+
+
+class TerminalDisplay(ExitStack):
+    """Shows a run on the whole `screen` or in plain lines, which take over if that view fails.
+
+    It holds the signals until its block ends, so a second Ctrl-C cannot cut the last write short.
+    """
+
+    def __init__(self, units: UnitSystem, *, screen: bool) -> None:
+        super().__init__()
+        self._units: UnitSystem = units
+        self._screen, self._next_status = screen, _FIRST_STATUS_S
+        self._view: ViewProcess | None = None
+
+    def announce(self, text: str) -> None:
+        print(text)
+
+    def begin(self, recording: Recording, rig: Rig) -> None:
+        self.enter_context(stop_on_signals(recording.stop))
+        self._rig, self._started = rig, time.monotonic()
+        self._has_view = any(name in rig.channels for name in (*STREAM_TEMPERATURES, *FLOWS))
+        self._screen &= self._has_view
+        print_line(f"Logging to {recording.journal.path}. Ctrl-C stops.")
+        if self._screen:
+            print_line("The live view is loading.")
+
+    def refresh(self, recording: Recording) -> list[Request]:
+        running, screen = time.monotonic() - self._started, self._screen
+        if self._has_view and self._view is None and (screen or running > _PLAIN_VIEW_AFTER_S):
+            self._view = ViewProcess(recording.journal.path, self._rig, self._units, screen=screen)
+        plain = not (screen and self._view and self._view.is_alive)
+        _pass_on_events(recording, aloud=plain)
+        if plain and running >= self._next_status:
+            say(recording.clock.elapsed(), recording.tally())
+            self._next_status = running + min(running, _LONGEST_STATUS_PAUSE_S)
+        return list(self._view.requests()) if self._view else []
+
+    def end(self, recording: Recording) -> None:
+        if self._view:
+            self._view.close()
+        _pass_on_events(recording, aloud=not self._screen)
+        if self._screen and recording.journal.failure:
+            print("\a", end="", flush=True)  # the operator may be at the rig, and not at the screen
+
+
+def _pass_on_events(recording: Recording, *, aloud: bool) -> None:
+    with suppress(queue.Empty):
+        while event := recording.journal.events.get_nowait():
+            if aloud:
+                say(event.at.elapsed_s, event.text)
