@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..config.files import DEFAULT_DB as DEFAULT_DB
 from ..errors import InputError
-
-DEFAULT_DB = Path("hxlab.duckdb")
 
 ModelName = Literal["power", "shifted", "wilson"]
 

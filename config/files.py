@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ..errors import InputError, suggest
 
+DEFAULT_DB = Path("hxlab.duckdb")
+
 _MOST_TEXT_BYTES = 16 * 2**20
 
 

@@ -3,9 +3,7 @@
 import pandas as pd
 
 from ..config.quantities import QUANTITIES, Group, names_in, titles
-from ..pipeline.findings import reduction_notes
-from ..pipeline.reduction_frames import Reduction
-from .tables import print_frame, tell
+from .tables import print_frame
 from .units import UnitSystem
 
 
@@ -42,8 +40,3 @@ def print_points(points: pd.DataFrame, units: UnitSystem) -> None:
     results = {"point": "point", "status": "status", **result_columns(points)}
     print_frame(points, columns=measured, units=units, title=f"{points['exchanger'].iat[0]}")
     print_frame(points, columns=results, units=units)
-
-
-def report_findings(reduction: Reduction, source: str) -> None:
-    """Tell the user, on stderr, what was wrong in the file `source` and with which points."""
-    tell(reduction_notes(reduction, source))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..config.files import DEFAULT_DB
 from ..errors import HxlabError, InputError
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.validation import suite_process
@@ -21,7 +22,7 @@ class Origin:
     file: Path | None = None
     rig: Path | None = None
     exchanger: str | None = None
-    db: Path = Path("hxlab.duckdb")
+    db: Path = DEFAULT_DB
     select: Selection = EVERYTHING
 
     def __post_init__(self) -> None:

@@ -15,12 +15,12 @@ from uuid import uuid4
 import duckdb
 
 from ... import __version__
+from ...config.files import DEFAULT_DB
 from ...errors import InputError
 from .schema import migrate, migrations, stored_version
 from .sql import Connection, literal
 
 Database = str | Path
-DEFAULT_DB = "hxlab.duckdb"
 
 _LOCK_WAIT_S = 4.0
 _LOCK_SIGNS = re.compile("set lock on file|used by another process|already (open|attached)")
