@@ -20,31 +20,6 @@ SOURCES = {
     for file in sorted([*ROOT.glob("*.py"), *(f for top in _FOLDERS for f in top.rglob("*.py"))])
 }
 
-# What is still to be mended. Nothing may be added to these.
-KNOWN_SHARED_CLASS_NAMES = set()
-KNOWN_FILES_IN_CIRCLES = {
-    "hxlab.reports.live.keys",
-    "hxlab.reports.live.process",
-    "hxlab.reports.live.screen",
-    "hxlab.reports.live.status",
-    "hxlab.reports.live.watching",
-}
-KNOWN_UNTAUGHT_NAMES = {
-    "hxlab.cli.main",
-    "hxlab.pipeline.Selection",
-    "hxlab.pipeline.budget_shares",
-    "hxlab.pipeline.exclude",
-    "hxlab.pipeline.ingest",
-    "hxlab.pipeline.monte_carlo",
-    "hxlab.pipeline.query",
-    "hxlab.pipeline.reduce_file",
-    "hxlab.pipeline.reduce_readings",
-    "hxlab.pipeline.reprocess",
-    "hxlab.pipeline.trace",
-    "hxlab.pipeline.undo_exclusion",
-    "hxlab.reports.export",
-}
-
 
 def shared_class_names():
     nodes = (node for text in SOURCES.values() for node in ast.walk(ast.parse(text)))
@@ -92,16 +67,15 @@ def _written_docstring(thing):
 
 
 def test_no_two_classes_share_a_name():
-    assert shared_class_names() - KNOWN_SHARED_CLASS_NAMES == set()
+    assert shared_class_names() == set()
 
 
 def test_no_files_import_each_other_in_a_circle():
-    assert files_in_circles() - KNOWN_FILES_IN_CIRCLES == set()
+    assert files_in_circles() == set()
 
 
 def test_public_names_mention_every_argument_in_their_docstrings():
-    untaught = untaught_arguments()
-    assert {name: untaught[name] for name in untaught.keys() - KNOWN_UNTAUGHT_NAMES} == {}
+    assert untaught_arguments() == {}
 
 
 # pytest's own collector would import these files under wrong names, since the root is the package.
