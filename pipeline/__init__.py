@@ -1,5 +1,7 @@
 """From readings to validated points with their uncertainties, and the archive that keeps them."""
 
+# The imports are for type checkers. `attach` makes `__all__`, where ruff cannot see it.
+# ruff: noqa: F401
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
     from .uncertainty.budget import budget_shares, monte_carlo
 else:
     # A query should not wait for the reduction's libraries, nor a reduction for the database's.
-    __getattr__, __dir__, _ = lazy_loader.attach(
+    __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
         submod_attrs={
             "archive.ingestion": ["ingest"],
@@ -33,20 +35,3 @@ else:
             "uncertainty.budget": ["budget_shares", "monte_carlo"],
         },
     )
-
-__all__ = [
-    "Reduction",
-    "Selection",
-    "budget_shares",
-    "exclude",
-    "ingest",
-    "load_budget",
-    "load_points",
-    "monte_carlo",
-    "query",
-    "reduce_file",
-    "reduce_readings",
-    "reprocess",
-    "trace",
-    "undo_exclusion",
-]

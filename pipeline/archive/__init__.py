@@ -1,15 +1,10 @@
 """The archive: one DuckDB file with the sources and all that was ever derived from them."""
 
-from .certificates import (
-    CertificateContent,
-    StoredCertificate,
-    issue_certificate,
-    load_certificate,
-)
+from .certificates import CertificateContent, issue_certificate, load_certificate
 from .cleanings import add_cleaning, load_cleanings, remove_cleaning
 from .connection import DatabaseLockedError
 from .exclusions import exclude, undo_exclusion
-from .fits import StoredFit, load_fit, save_fit
+from .fits import load_fit, save_fit
 from .loading import RunSource, load_budget, load_points, load_reduction, load_sources, load_tests
 from .querying import query
 from .selection import Selection, resolve_exchanger
@@ -19,8 +14,6 @@ __all__ = [
     "DatabaseLockedError",
     "RunSource",
     "Selection",
-    "StoredCertificate",
-    "StoredFit",
     "add_cleaning",
     "exclude",
     "issue_certificate",

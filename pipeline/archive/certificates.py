@@ -13,7 +13,7 @@ from ...errors import InputError
 from .connection import Database, reading, writing
 from .dependents import link_points
 from .selection import find_exchanger
-from .sql import Connection, insert, next_number, records, utc_now
+from .sql import Connection, utc_now
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,14 @@ def issue_certificate(
     meanwhile, and `compose` cannot read it.
     """
     with writing(db) as connection:
-        find_exchanger(connection, db, exchanger)
+        find_exchanger(connection, exchanger)
         if supersedes is not None:
-            _check_correctable(_load(connection, db, supersedes), exchanger)
-        number = next_number(connection, "private.certificates", "certificate")
+            _check_correctable(_load(connection, supersedes), exchanger)
+        number = connection.next_number("private.certificates", "certificate")
         link_points(connection, "certificate", number, exchanger, points)
         issued_at = utc_now()
         content = compose(number, issued_at)
-        insert(
-            connection,
+        connection.insert(
             "private.certificates",
             certificate=number,
             exchanger=exchanger,
@@ -73,13 +72,13 @@ def issue_certificate(
             document=json.dumps(content.document, ensure_ascii=False, allow_nan=False),
             pdf=content.pdf,
         )
-        return _load(connection, db, number)
+        return _load(connection, number)
 
 
 def load_certificate(db: Database, number: int) -> StoredCertificate:
     """Return an issued certificate."""
     with reading(db) as connection:
-        return _load(connection, db, number)
+        return _load(connection, number)
 
 
 def _check_correctable(old: StoredCertificate, exchanger: str) -> None:
@@ -95,15 +94,12 @@ def _check_correctable(old: StoredCertificate, exchanger: str) -> None:
         )
 
 
-def _load(connection: Connection, db: Database, number: int) -> StoredCertificate:
-    rows = records(
-        connection,
-        f"SELECT {', '.join(StoredCertificate.__annotations__)} FROM certificates "
-        "JOIN (SELECT certificate, pdf FROM private.certificates) USING (certificate) "
-        "WHERE certificate = ?",
-        number,
-    )
+def _load(connection: Connection, number: int) -> StoredCertificate:
+    pdfs = "(SELECT certificate, pdf FROM private.certificates)"
+    source = f"certificates JOIN {pdfs} USING (certificate) WHERE certificate = ?"
+    rows = connection.records(StoredCertificate, source, number)
     if not rows:
-        raise InputError(f"{db} has no certificate {number}. See `hxlab list certificates`.")
-    rows[0]["document"] = json.loads(rows[0]["document"])
-    return StoredCertificate(**rows[0])
+        raise InputError(
+            f"{connection.db} has no certificate {number}. See `hxlab list certificates`."
+        )
+    return rows[0]

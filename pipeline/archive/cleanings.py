@@ -5,16 +5,15 @@ import pandas as pd
 from ...errors import InputError
 from .connection import Database, reading, writing
 from .selection import Moment, find_exchanger, parse_moment
-from .sql import frame, scalar, utc_now
+from .sql import utc_now
 
 
 def add_cleaning(db: Database, exchanger: str | None, when: Moment, *, note: str = "") -> bool:
     """Record a cleaning, and tell whether it was not known before."""
     with writing(db) as connection:
-        added = scalar(
-            connection,
+        added = connection.scalar(
             "INSERT OR IGNORE INTO private.cleanings VALUES (?, ?, ?, ?)",
-            *(find_exchanger(connection, db, exchanger), parse_moment(when), note, utc_now()),
+            *(find_exchanger(connection, exchanger), parse_moment(when), note, utc_now()),
         )
     return added == 1
 
@@ -22,9 +21,8 @@ def add_cleaning(db: Database, exchanger: str | None, when: Moment, *, note: str
 def remove_cleaning(db: Database, exchanger: str | None, when: Moment) -> None:
     """Take back a cleaning that was recorded by mistake."""
     with writing(db) as connection:
-        exchanger = find_exchanger(connection, db, exchanger)
-        removed = scalar(
-            connection,
+        exchanger = find_exchanger(connection, exchanger)
+        removed = connection.scalar(
             "DELETE FROM private.cleanings WHERE exchanger = ? AND cleaned_at = ?",
             *(exchanger, parse_moment(when)),
         )
@@ -35,8 +33,7 @@ def remove_cleaning(db: Database, exchanger: str | None, when: Moment) -> None:
 def load_cleanings(db: Database, exchanger: str | None = None) -> pd.DataFrame:
     """Return an exchanger's cleanings in order: `cleaned_at`, `note` and `recorded_at`."""
     with reading(db) as connection:
-        return frame(
-            connection,
+        return connection.frame(
             "SELECT * EXCLUDE (exchanger) FROM cleanings WHERE exchanger = ?",
-            find_exchanger(connection, db, exchanger),
+            find_exchanger(connection, exchanger),
         )

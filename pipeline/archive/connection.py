@@ -18,9 +18,7 @@ from ... import __version__
 from ...config.files import DEFAULT_DB
 from ...errors import InputError
 from .schema import migrate, migrations, stored_version
-from .sql import Connection, literal
-
-Database = str | Path
+from .sql import Connection, Database, literal
 
 _LOCK_WAIT_S = 4.0
 _LOCK_SIGNS = re.compile("set lock on file|used by another process|already (open|attached)")
@@ -54,13 +52,13 @@ def exists(db: Database) -> bool:
 def reading(db: Database) -> Iterator[Connection]:
     """Open an existing database to read. One with an older schema is brought up to date first."""
     path = _existing(db)
-    with _attached(path, "READ_ONLY") as connection:
+    with _attached(db, "READ_ONLY") as connection:
         if _version(connection, path) == len(migrations()):
             yield connection
             return
     with writing(path):
         pass
-    with _attached(path, "READ_ONLY") as connection:
+    with _attached(db, "READ_ONLY") as connection:
         yield connection
 
 
@@ -70,14 +68,14 @@ def writing(db: Database, *, create: bool = False) -> Iterator[Connection]:
     if create and not exists(db):
         _create(Path(db))
     path = _existing(db)
-    with _attached(path, _WRITE_OPTIONS) as connection:
+    with _attached(db, _WRITE_OPTIONS) as connection:
         connection.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
         connection.execute(f"SET temp_directory = {literal(f'{path.resolve()}.tmp')}")
-        connection.begin()
+        connection.duck.begin()
         if (version := _version(connection, path)) < len(migrations()):
             migrate(connection, version)
         yield connection
-        connection.commit()
+        connection.duck.commit()
 
 
 def _existing(db: Database) -> Path:
@@ -101,7 +99,7 @@ def _create(path: Path) -> None:
         draft.unlink()
         try:
             with _attached(draft, _WRITE_OPTIONS) as connection:
-                connection.begin()
+                connection.duck.begin()
                 migrate(connection, 0)
                 # Closing would checkpoint too, but would say nothing if the disk were full.
                 connection.execute("COMMIT; CHECKPOINT")
@@ -130,12 +128,14 @@ def _publish(draft: Path, path: Path) -> None:
 
 
 @contextmanager
-def _attached(path: Path, options: str) -> Iterator[Connection]:
+def _attached(db: Database, options: str) -> Iterator[Connection]:
     # Attaching, unlike connecting, never takes a name such as data.csv or md:x for anything but
     # a database file.
+    path = Path(db)
     config = {"autoinstall_known_extensions": False, "temp_directory": ""}
     try:
-        with duckdb.connect(config=dict(config)) as connection:
+        with duckdb.connect(config=dict(config)) as duck:
+            connection = Connection(duck, db)
             _attach(connection, path, options)
             connection.execute("USE archive; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
             yield connection

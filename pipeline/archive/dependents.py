@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import InputError
 from ...notes import Note
 from .selection import Revision
-from .sql import Connection, column, registered, scalar
+from .sql import Connection
 
 Dependent = Literal["fit", "certificate"]
 
@@ -56,18 +56,17 @@ def link_points(
     Rejected points are passed over, since no result rests on one.
     """
     keys = points.filter(["run", "point", "revision"]).drop_duplicates()
-    with registered(connection, "named", keys):
+    with connection.registered("named", keys):
         found = (
             f"FROM private.all_points JOIN named USING ({', '.join(keys.columns)}) "
             "WHERE exchanger = ? AND NOT superseded AND NOT excluded"
         )
-        if keys.empty or scalar(connection, f"SELECT count(*) {found}", exchanger) != len(keys):
+        if keys.empty or connection.scalar(f"SELECT count(*) {found}", exchanger) != len(keys):
             raise InputError(
                 f'The {kind} rests on points that "{exchanger}" does not have at present. '
                 "If a run was corrected meanwhile, try again."
             )
-        return scalar(
-            connection,
+        return connection.scalar(
             f"INSERT INTO private.{kind}_points SELECT ?, revision_id, point {found} AND usable",
             *(number, exchanger),
         )
@@ -79,8 +78,7 @@ def resting_on(
     """Return the results that rest on a revision, or on some of its points."""
 
     def numbers(kind: Dependent) -> list[int]:
-        return column(
-            connection,
+        return connection.column(
             f"SELECT DISTINCT {kind} FROM private.{kind}_points WHERE revision_id = ? "
             "AND (? OR list_contains(?::VARCHAR[], point)) ORDER BY 1",
             *(revision.revision_id, not points, list(points)),

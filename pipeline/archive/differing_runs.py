@@ -23,11 +23,11 @@ def differing_runs(db: Database, exchanger: str, run: str, new: Mapping[str, Rig
     `new` has the rig files of runs just derived, which a dry run has not stored.
     """
     with reading(db) as connection:
-        stored = connection.execute(
+        stored = connection.rows(
             "SELECT run, text FROM runs JOIN private.rigs ON sha256 = rig_sha256 "
             "WHERE exchanger = ? AND usable_points > 0 ORDER BY run",
-            [exchanger],
-        ).fetchall()
+            exchanger,
+        )
     rigs, parse = dict(new), cache(parse_rig)
     for name, text in stored:
         # A stored rig file that is no longer valid must not stand in the way of its correction.

@@ -11,7 +11,7 @@ from .connection import Database, writing
 from .dependents import Dependents, resting_on
 from .point_matching import Succession, succession
 from .selection import Revision, check_point, find_run, revisions
-from .sql import Connection, column, insert, next_number, scalar, utc_now
+from .sql import Connection, utc_now
 
 _ACTIVE = "exchanger = ? AND run = ? AND undone_at IS NULL"
 
@@ -35,12 +35,7 @@ class Exclusion:
 
 
 def exclude(
-    db: Database,
-    run: str,
-    points: Sequence[str] = (),
-    *,
-    reason: str,
-    exchanger: str | None = None,
+    db: Database, run: str, points: Sequence[str] = (), *, reason: str, exchanger: str | None = None
 ) -> Exclusion:
     """Take points of a run, or with none named the whole run, out of fits and certificates.
 
@@ -64,7 +59,7 @@ def exclude(
         raise InputError('An exclusion needs a reason. Add one, as in --reason "fan stalled".')
     names = _names(points)
     with writing(db) as connection:
-        revision = find_run(connection, db, exchanger, run)
+        revision = find_run(connection, exchanger, run)
         for point in names or [None]:
             if point is not None:
                 check_point(connection, revision, point)
@@ -73,11 +68,7 @@ def exclude(
 
 
 def undo_exclusion(
-    db: Database,
-    run: str,
-    points: Sequence[str] = (),
-    *,
-    exchanger: str | None = None,
+    db: Database, run: str, points: Sequence[str] = (), *, exchanger: str | None = None
 ) -> Exclusion:
     """Put back what `exclude` took out with the same arguments. The record of both remains.
 
@@ -88,7 +79,7 @@ def undo_exclusion(
         exchanger: the exchanger's id, needed only if several have a run of that name.
     """
     with writing(db) as connection:
-        revision = find_run(connection, db, exchanger, run)
+        revision = find_run(connection, exchanger, run)
         numbers = []
         for point in _names(points) or [None]:
             if not (found := _in_force(connection, revision, point)):
@@ -101,8 +92,7 @@ def undo_exclusion(
             "UPDATE private.exclusions SET undone_at = ? WHERE list_contains(?, exclusion_id)",
             [utc_now(), numbers],
         )
-        restored = column(
-            connection,
+        restored = connection.column(
             "SELECT point FROM private.excluded_points "
             "WHERE revision_id = ? AND list_contains(?, exclusion_id)",
             *(revision.revision_id, numbers),
@@ -115,17 +105,15 @@ def _names(points: Sequence[str]) -> list[str]:
 
 
 def _add(connection: Connection, revision: Revision, point: str | None, reason: str) -> None:
-    repeated = scalar(
-        connection,
+    repeated = connection.scalar(
         "SELECT true FROM exclusions WHERE exchanger = ? AND run = ? "
         "AND point IS NOT DISTINCT FROM ? AND reason = ? AND state = 'active'",
         *(revision.exchanger, revision.run, point, reason),
     )
     if repeated:
         return
-    number = next_number(connection, "private.exclusions", "exclusion_id")
-    insert(
-        connection,
+    number = connection.next_number("private.exclusions", "exclusion_id")
+    connection.insert(
         "private.exclusions",
         exclusion_id=number,
         exchanger=revision.exchanger,
@@ -139,18 +127,12 @@ def _add(connection: Connection, revision: Revision, point: str | None, reason: 
 
 
 def _attach(connection: Connection, number: int, revision: Revision, point: str) -> None:
-    insert(
-        connection,
-        "private.excluded_points",
-        exclusion_id=number,
-        revision_id=revision.revision_id,
-        point=point,
-    )
+    row = {"exclusion_id": number, "revision_id": revision.revision_id, "point": point}
+    connection.insert("private.excluded_points", **row)
 
 
 def _in_force(connection: Connection, revision: Revision, point: str | None) -> list[int]:
-    return column(
-        connection,
+    return connection.column(
         "SELECT exclusion_id FROM private.exclusions e LEFT JOIN "
         "(FROM private.excluded_points WHERE revision_id = ?) x USING (exclusion_id) "
         f"WHERE {_ACTIVE} AND coalesce(x.point, e.point) IS NOT DISTINCT FROM ?",
@@ -159,8 +141,7 @@ def _in_force(connection: Connection, revision: Revision, point: str | None) -> 
 
 
 def _outcome(connection: Connection, revision: Revision, points: list[str]) -> Exclusion:
-    usable = scalar(
-        connection,
+    usable = connection.scalar(
         "SELECT count(*) FROM private.all_points WHERE revision_id = ? AND usable",
         revision.revision_id,
     )
@@ -174,13 +155,13 @@ def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> l
 
     An exclusion that finds no heir waits, and is tried again at the next revision.
     """
-    pending = connection.execute(
+    pending = connection.rows(
         "SELECT exclusion_id, reason, revision_id, list(x.point ORDER BY x.point) "
         "FROM private.exclusions JOIN private.excluded_points x USING (exclusion_id) "
         f"WHERE {_ACTIVE} GROUP BY exclusion_id, reason, revision_id "
         "QUALIFY revision_id = max(revision_id) OVER (PARTITION BY exclusion_id) ORDER BY 1",
-        [new.exchanger, new.run],
-    ).fetchall()
+        *(new.exchanger, new.run),
+    )
 
     @cache
     def since(revision_id: int) -> Succession:

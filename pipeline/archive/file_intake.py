@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from shlex import quote
 from typing import Literal
@@ -11,12 +11,11 @@ from ...acquisition.rig import Rig
 from ...notes import Note
 from ..reduction_frames import Reduction
 from .connection import Database, exists, reading, writing
-from .dependents import NO_DEPENDENTS, Dependents
 from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_points
 from .saving import Cause, Details, RevisionDraft, rig_hash, save_revision
 from .selection import Revision, current_revisions, place_of, printable
 from .sources import Content
-from .sql import Connection, column, records, scalar
+from .sql import Connection
 
 Outcome = Literal["stored", "superseded", "unchanged", "empty", "failed"]
 
@@ -67,7 +66,7 @@ class Intake:
             return set()
         with reading(self.db) as connection:
             sql = "SELECT size_bytes FROM runs WHERE rig_sha256 = ?"
-            return set(column(connection, sql, rig_hash(self.rig)))
+            return set(connection.column(sql, rig_hash(self.rig)))
 
     def recognise(self, path: Path, sha256: str) -> Receipt | None:
         """Return the receipt of a file that would change nothing, and so needs no reducing."""
@@ -102,15 +101,9 @@ class Intake:
             )
             warnings = list(_perhaps_not_meant(connection, arrival, draft))
             saved = save_revision(connection, draft)
-            return _receipt(
-                connection,
-                path,
-                saved.revision,
-                outcome="superseded" if previous else "stored",
-                message=_stored_message(draft),
-                warnings=warnings + saved.notes,
-                dependents=saved.dependents,
-            )
+            outcome = "superseded" if previous else "stored"
+            receipt = _receipt(connection, path, saved.revision, outcome, _stored_message(draft))
+            return replace(receipt, warnings=warnings + saved.notes, **asdict(saved.dependents))
 
     def _cause(self, kin: Kin) -> Cause | None:
         old = kin.revision
@@ -158,8 +151,7 @@ def _perhaps_not_meant(
 
 def _revision_that_had(connection: Connection, current: Revision, rig: Rig) -> int | None:
     """Return the run's last revision with this rig file, if another has replaced it since."""
-    return scalar(
-        connection,
+    return connection.scalar(
         "SELECT max(revision) FROM private.revisions "
         "WHERE exchanger = ? AND run = ? AND rig_sha256 = ? AND rig_sha256 <> ?",
         *(current.exchanger, current.run, rig_hash(rig), current.rig_sha256),
@@ -197,37 +189,23 @@ def _unchanged(connection: Connection, path: Path, kin: Kin) -> Receipt:
         if kin.kinship == "same"
         else f"This is an earlier state of the file that is already stored as {run}"
     )
-    return _receipt(
-        connection, path, kin.revision, outcome="unchanged", message=f"{known}; nothing changed."
-    )
+    return _receipt(connection, path, kin.revision, "unchanged", f"{known}; nothing changed.")
 
 
 def _receipt(
-    connection: Connection,
-    path: Path,
-    revision: Revision,
-    *,
-    outcome: Outcome,
-    message: str,
-    warnings: Sequence[Note] = (),
-    dependents: Dependents = NO_DEPENDENTS,
+    connection: Connection, path: Path, revision: Revision, outcome: Outcome, message: str
 ) -> Receipt:
-    counts = records(
-        connection,
-        "SELECT count(*) AS points, count(*) FILTER (status = 'warning') AS warning_points, "
-        "count(*) FILTER (status = 'rejected') AS rejected_points "
-        "FROM private.points WHERE revision_id = ?",
-        revision.revision_id,
-    )[0]
+    statuses = connection.column(
+        "SELECT status FROM private.points WHERE revision_id = ?", revision.revision_id
+    )
     return Receipt(
         file=printable(path),
         outcome=outcome,
         exchanger=revision.exchanger,
         run=revision.run,
         revision=revision.revision,
+        points=len(statuses),
+        warning_points=statuses.count("warning"),
+        rejected_points=statuses.count("rejected"),
         message=message,
-        warnings=list(warnings),
-        fits=dependents.fits,
-        certificates=dependents.certificates,
-        **counts,
     )

@@ -12,7 +12,7 @@ from ... import __version__
 from .connection import Database, reading, writing
 from .dependents import link_points
 from .selection import find_exchanger
-from .sql import Connection, insert, next_number, records, utc_now
+from .sql import Connection, utc_now
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,17 @@ def save_fit(
     """
     text = json.dumps(document, ensure_ascii=False, allow_nan=False)
     with writing(db) as connection:
-        find_exchanger(connection, db, exchanger)
-        number = next_number(connection, "private.fits", "fit")
+        find_exchanger(connection, exchanger)
+        number = connection.next_number("private.fits", "fit")
         linked = link_points(connection, "fit", number, exchanger, points)
         latest = _latest(connection, exchanger, model, [target])
         if latest and not latest.stale and latest.document == json.loads(text):
             connection.execute("DELETE FROM private.fit_points WHERE fit = ?", [number])
             return latest.fit
-        usable, digest = connection.execute(
-            "SELECT points, digest FROM private.usable_digests WHERE exchanger = ?", [exchanger]
-        ).fetchall()[0]
-        insert(
-            connection,
+        usable, digest = connection.rows(
+            "SELECT points, digest FROM private.usable_digests WHERE exchanger = ?", exchanger
+        )[0]
+        connection.insert(
             "private.fits",
             fit=number,
             exchanger=exchanger,
@@ -81,20 +80,17 @@ def load_fit(
 ) -> StoredFit | None:
     """Return the exchanger's latest fit of that model and those targets. Mind its `stale`."""
     with reading(db) as connection:
-        return _latest(connection, find_exchanger(connection, db, exchanger), model, targets)
+        return _latest(connection, find_exchanger(connection, exchanger), model, targets)
 
 
 def _latest(
     connection: Connection, exchanger: str, model: str | None, targets: Sequence[str] | None
 ) -> StoredFit | None:
-    rows = records(
-        connection,
-        f"SELECT {', '.join(StoredFit.__annotations__)} FROM fits WHERE exchanger = ? "
+    rows = connection.records(
+        StoredFit,
+        "fits WHERE exchanger = ? "
         "AND model = coalesce(?, model) AND list_contains(coalesce(?, [target]), target) "
         "ORDER BY fit DESC LIMIT 1",
         *(exchanger, model, targets),
     )
-    if not rows:
-        return None
-    rows[0]["document"] = json.loads(rows[0]["document"])
-    return StoredFit(**rows[0])
+    return rows[0] if rows else None

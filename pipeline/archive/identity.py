@@ -11,7 +11,7 @@ import pandas as pd
 from ...acquisition.journal import SIGNATURE
 from .selection import Revision, current_revisions
 from .sources import Content, common_start, load_content
-from .sql import Connection, column, registered, scalar
+from .sql import Connection
 
 Kinship = Literal["same", "grown", "edited", "earlier"]
 
@@ -106,10 +106,8 @@ def _by_points(connection: Connection, arrival: Arrival) -> Kin | None:
     namesakes = in_its_place(connection, arrival)
     shared = shared_points(connection, arrival) if namesakes else {}
     for revision in namesakes:
-        stored = scalar(
-            connection,
-            "SELECT count(*) FROM private.points WHERE revision_id = ?",
-            revision.revision_id,
+        stored = connection.scalar(
+            "SELECT count(*) FROM private.points WHERE revision_id = ?", revision.revision_id
         )
         if 2 * shared.get(revision.run, 0) >= min(stored, len(arrival.points)):
             return Kin(revision, "edited")
@@ -127,23 +125,20 @@ def in_its_place(connection: Connection, arrival: Arrival) -> list[Revision]:
 
 def shared_points(connection: Connection, arrival: Arrival) -> dict[str, int]:
     """Count, for each stored run, the file's points that it has too."""
-    with registered(connection, "arriving", arrival.points.loc[:, ["point", *_READINGS]]):
-        counts = connection.execute(
+    with connection.registered("arriving", arrival.points.loc[:, ["point", *_READINGS]]):
+        counts = connection.rows(
             "SELECT run, count(DISTINCT new.point) FROM private.current_revisions "
             f"JOIN private.points old USING (revision_id) JOIN arriving new ON {SAME_READINGS} "
             "WHERE exchanger = ? GROUP BY run ORDER BY 2 DESC, run",
-            [arrival.exchanger],
-        ).fetchall()
+            arrival.exchanger,
+        )
     return dict(counts)
 
 
 def free_name(connection: Connection, arrival: Arrival) -> str:
     """Return a name for a new run: its file's, numbered if that is taken."""
     name = Path(arrival.path).name
-    taken = set(
-        column(
-            connection, "SELECT run FROM private.revisions WHERE exchanger = ?", arrival.exchanger
-        )
-    )
+    sql = "SELECT run FROM private.revisions WHERE exchanger = ?"
+    taken = set(connection.column(sql, arrival.exchanger))
     numbered = (f"{name}#{number}" for number in count(2))
     return next(run for run in chain([name], numbered) if run not in taken)

@@ -13,7 +13,7 @@ from .connection import Database, reading
 from .glossary import VIEWS
 from .loading import checked_where
 from .selection import EVERYTHING, Selection
-from .sql import Connection, frame, identifier, literal, scalar, table_columns
+from .sql import Connection, identifier, literal
 
 _DATES = ("tested_at", "fitted_at", "issued_at", "cleaned_at")
 _OF_RUNS = "(exchanger, run) IN (SELECT (exchanger, run) FROM chosen)"
@@ -28,19 +28,15 @@ _THROUGH = {
 
 
 def load_view(
-    view: str,
-    db: Database,
-    *,
-    exchanger: str | None = None,
-    select: Selection = EVERYTHING,
+    view: str, db: Database, *, exchanger: str | None = None, select: Selection = EVERYTHING
 ) -> pd.DataFrame:
     """Return the rows of a view that belong to the selected runs.
 
     Dates apply to the view's own date where it has one, and else to that of the run.
     """
     with reading(db) as connection:
-        sql, parameters = _selecting(connection, db, view, exchanger, select)
-        return frame(connection, sql, *parameters)
+        sql, parameters = _selecting(connection, view, exchanger, select)
+        return connection.frame(sql, *parameters)
 
 
 def copy_to_parquet(
@@ -55,12 +51,12 @@ def copy_to_parquet(
     """Stream what `load_view` would return to a Parquet file, and count the rows."""
     pairs = ", ".join(f"{identifier(key)}: {literal(text)}" for key, text in metadata.items())
     with reading(db) as connection:
-        sql, parameters = _selecting(connection, db, view, exchanger, select)
+        sql, parameters = _selecting(connection, view, exchanger, select)
         copy = (
             f"COPY ({sql}) TO {literal(path.absolute())} (FORMAT parquet, KV_METADATA {{{pairs}}})"
         )
         try:
-            return scalar(connection, copy, *parameters)
+            return connection.scalar(copy, *parameters)
         except duckdb.IOException as error:
             raise OSError(str(error)) from None
 
@@ -74,18 +70,18 @@ def view_columns(view: str, db: Database) -> list[str]:
 def _columns(connection: Connection, view: str) -> list[str]:
     if view not in VIEWS:
         raise InputError(f'There is no view "{view}". {suggest(view, VIEWS, len(VIEWS))}')
-    return list(table_columns(connection, view))
+    return connection.table_columns(view)
 
 
 def _selecting(
-    connection: Connection, db: Database, view: str, exchanger: str | None, select: Selection
+    connection: Connection, view: str, exchanger: str | None, select: Selection
 ) -> tuple[str, list[Any]]:
     columns = _columns(connection, view)
     own, own_parameters = "true", []
     if date := next((name for name in _DATES if name in columns), None):
         own, own_parameters = Selection(since=select.since, until=select.until).where(None, date)
         select = replace(select, since=None, until=None)
-    chosen, parameters = checked_where(connection, db, exchanger, select)
+    chosen, parameters = checked_where(connection, exchanger, select)
     belongs = _THROUGH.get(view, _OF_RUNS) if parameters else "true"
     # A join would lose the view's order, so its rows are numbered first.
     sql = (

@@ -16,7 +16,7 @@ from .selection import (
     revisions,
 )
 from .sources import Content, load_content
-from .sql import Connection, frame, identifier, scalar
+from .sql import Connection, identifier
 
 PLAIN_TABLES = [
     field.name for field in fields(Reduction) if field.name not in ("points", "readings")
@@ -51,14 +51,14 @@ def load_points(
         excluded: whether to return the excluded points too.
     """
     with reading(db) as connection:
-        return _points(connection, *checked_where(connection, db, exchanger, select), excluded)
+        return _points(connection, *checked_where(connection, exchanger, select), excluded)
 
 
 def _points(
     connection: Connection, where: str, parameters: list[object], excluded: bool = False
 ) -> pd.DataFrame:
     sql = f"FROM points WHERE {where} AND (? OR NOT excluded)"
-    return frame(connection, sql, *parameters, excluded)
+    return connection.frame(sql, *parameters, excluded)
 
 
 def load_budget(
@@ -72,13 +72,12 @@ def load_budget(
         select: the runs and dates to keep to.
     """
     with reading(db) as connection:
-        exchanger = find_exchanger(connection, db, exchanger)
-        return _budget(connection, *checked_where(connection, db, exchanger, select))
+        exchanger = find_exchanger(connection, exchanger)
+        return _budget(connection, *checked_where(connection, exchanger, select))
 
 
 def _budget(connection: Connection, where: str, parameters: list[object]) -> pd.DataFrame:
-    return frame(
-        connection,
+    return connection.frame(
         "SELECT run, b.* EXCLUDE (revision_id) FROM private.budget b "
         "JOIN private.all_points USING (revision_id, point) "
         f"WHERE usable AND {where} ORDER BY b.rowid",
@@ -87,12 +86,12 @@ def _budget(connection: Connection, where: str, parameters: list[object]) -> pd.
 
 
 def checked_where(
-    connection: Connection, db: Database, exchanger: str | None, select: Selection
+    connection: Connection, exchanger: str | None, select: Selection
 ) -> tuple[str, list[object]]:
     """Return a selection as SQL, once the exchanger and runs that it names are known to exist."""
     if exchanger is not None:
-        find_exchanger(connection, db, exchanger)
-    check_runs(connection, db, exchanger, select.runs)
+        find_exchanger(connection, exchanger)
+    check_runs(connection, exchanger, select.runs)
     return select.where(exchanger)
 
 
@@ -104,27 +103,27 @@ def load_tests(
     They are read under one lock, so that no correction can come between them.
     """
     with reading(db) as connection:
-        exchanger = find_exchanger(connection, db, exchanger)
-        where, parameters = checked_where(connection, db, exchanger, select)
+        exchanger = find_exchanger(connection, exchanger)
+        where, parameters = checked_where(connection, exchanger, select)
         points = _points(connection, where, parameters, excluded=True)
         of_runs = "WHERE exchanger = ? AND list_contains(?::VARCHAR[], run)"
         chosen = exchanger, list(points["run"].unique())
-        files = connection.execute(
+        files = connection.rows(
             "SELECT run, rig_text, rig_file FROM runs JOIN rig_files USING (rig_sha256) "
             f"{of_runs} ORDER BY tested_at, stored_at, run",
-            chosen,
-        ).fetchall()
+            *chosen,
+        )
         return (
             points,
             _budget(connection, where, parameters),
             {run: (text, name) for run, text, name in files},
-            frame(connection, f"FROM problems {of_runs} ORDER BY run, line", *chosen),
+            connection.frame(f"FROM problems {of_runs} ORDER BY run, line", *chosen),
         )
 
 
 def rig_text(connection: Connection, revision: Revision) -> str:
     """Return the text of the rig file that a revision was derived with."""
-    return scalar(connection, "SELECT text FROM private.rigs WHERE sha256 = ?", revision.rig_sha256)
+    return connection.scalar("SELECT text FROM private.rigs WHERE sha256 = ?", revision.rig_sha256)
 
 
 def load_sources(
@@ -132,10 +131,10 @@ def load_sources(
 ) -> list[RunSource]:
     """Return the source file and rig text of each selected run of an exchanger."""
     with reading(db) as connection:
-        exchanger = find_exchanger(connection, db, exchanger)
+        exchanger = find_exchanger(connection, exchanger)
         return [
             load_source(connection, revision)
-            for revision in selected_runs(connection, db, exchanger, select)
+            for revision in selected_runs(connection, exchanger, select)
         ]
 
 
@@ -146,10 +145,10 @@ def load_source(connection: Connection, revision: Revision) -> RunSource:
 
 
 def selected_runs(
-    connection: Connection, db: Database, exchanger: str | None, select: Selection
+    connection: Connection, exchanger: str | None, select: Selection
 ) -> list[Revision]:
     """Return the current revisions of the selected runs, in the order of storing."""
-    where, parameters = checked_where(connection, db, exchanger, select)
+    where, parameters = checked_where(connection, exchanger, select)
     chosen = f"SELECT (exchanger, run, revision) FROM runs WHERE {where}"
     return revisions(connection, f"(exchanger, run, revision) IN ({chosen})", *parameters)[::-1]
 
@@ -159,14 +158,10 @@ def load_reduction(
 ) -> Reduction:
     """Return a run as it was reduced, its excluded points too."""
     with reading(db) as connection:
-        found = find_run(connection, db, exchanger, run, revision)
+        found = find_run(connection, exchanger, run, revision)
+        sql = "SELECT * EXCLUDE (revision_id) FROM private.{} WHERE revision_id = ?"
         plain = {
-            name: frame(
-                connection,
-                f"SELECT * EXCLUDE (revision_id) FROM private.{name} WHERE revision_id = ?",
-                found.revision_id,
-            )
-            for name in PLAIN_TABLES
+            name: connection.frame(sql.format(name), found.revision_id) for name in PLAIN_TABLES
         }
         plain["budget"].insert(0, "run", found.run)
         points = revision_points(connection, found)
@@ -175,8 +170,7 @@ def load_reduction(
 
 def revision_points(connection: Connection, revision: Revision) -> pd.DataFrame:
     """Return a revision's points as its reduction had them."""
-    return frame(
-        connection,
+    return connection.frame(
         f"SELECT {', '.join(POINT_COLUMNS)} FROM private.all_points "
         "WHERE revision_id = ? ORDER BY position",
         revision.revision_id,
@@ -188,8 +182,7 @@ def revision_readings(
 ) -> pd.DataFrame:
     """Return a revision's readings, or those of one point, with a column for each sensor."""
     sensors = [f"readout[{n}] AS {identifier(name)}" for n, name in enumerate(revision.sensors, 1)]
-    readings = frame(
-        connection,
+    readings = connection.frame(
         f"SELECT line, point, time_s, time, {', '.join(sensors)} FROM private.readings "
         "WHERE revision_id = $1 AND ($2::VARCHAR IS NULL OR point = $2)",
         *(revision.revision_id, point),

@@ -9,7 +9,7 @@ import pandas as pd
 from .identity import SAME_READINGS
 from .loading import revision_points
 from .selection import Revision
-from .sql import Connection, scalar
+from .sql import Connection
 
 # Wide enough for a corrected calibration, and narrower than the step between two set points.
 _FLOW_SHARE = 0.05
@@ -59,19 +59,18 @@ def _one_condition(old: pd.Series, new: pd.Series) -> bool:
 
 def succession(connection: Connection, old: Revision, new: Revision, named: bool) -> Succession:
     """Link two revisions' points by their lines or, if an edit may have moved those, by value."""
-    edited = scalar(
-        connection,
+    edited = connection.scalar(
         "SELECT bool_or(cause = 'edited') FROM private.revisions "
         "WHERE exchanger = ? AND run = ? AND revision > ? AND revision <= ?",
         *(new.exchanger, new.run, old.revision, new.revision),
     )
     table, same = ("points", SAME_READINGS) if edited else ("readings", "old.line = new.line")
-    pairs = connection.execute(
+    pairs = connection.rows(
         "SELECT old.point, list(DISTINCT new.point ORDER BY new.point) "
         f"FROM private.{table} old JOIN private.{table} new ON {same} "
         "WHERE old.revision_id = ? AND new.revision_id = ? GROUP BY old.point",
-        [old.revision_id, new.revision_id],
-    ).fetchall()
+        *(old.revision_id, new.revision_id),
+    )
     # Rows that were typed twice have equal values, and only their names tell them apart.
     links = {point: [point] if edited and point in heirs else heirs for point, heirs in pairs}
     points = (revision_points(connection, revision).set_index("point") for revision in (old, new))

@@ -12,7 +12,6 @@ from ...plain_values import plain
 from .connection import Database, reading
 from .loading import RunSource, load_source, revision_readings
 from .selection import check_point, find_run
-from .sql import frame
 
 _ORIGIN = (
     *("exchanger", "run", "revision", "cause", "stored_at", "hxlab_version"),
@@ -46,12 +45,7 @@ class Provenance:
 
 
 def trace(
-    db: Database,
-    run: str,
-    point: str,
-    *,
-    exchanger: str | None = None,
-    revision: int | None = None,
+    db: Database, run: str, point: str, *, exchanger: str | None = None, revision: int | None = None
 ) -> Provenance:
     """Follow a point back to the rows of its file, its rig file and the version that stored it.
 
@@ -72,10 +66,9 @@ def trace(
     """
     point = str(point)
     with reading(db) as connection:
-        found = find_run(connection, db, exchanger, run, revision)
+        found = find_run(connection, exchanger, run, revision)
         check_point(connection, found, point)
-        row = frame(
-            connection,
+        row = connection.frame(
             "FROM point_history WHERE exchanger = ? AND run = ? AND revision = ? AND point = ?",
             *(found.exchanger, found.run, found.revision, point),
         )

@@ -28,9 +28,7 @@ _ONLY_READS = (
 
 
 def query(
-    db: Database,
-    sql: str,
-    parameters: Mapping[str, Any] | Sequence[Any] | None = None,
+    db: Database, sql: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None
 ) -> pd.DataFrame:
     """Answer one SELECT, which can change nothing. The views hold SI, with temperatures in °C.
 
@@ -57,7 +55,7 @@ def query(
 
 
 def _check(connection: Connection, sql: str, parameters: object) -> None:
-    statements = connection.extract_statements(sql)
+    statements = connection.duck.extract_statements(sql)
     if not statements:
         raise InputError('The query is empty. Try "SELECT * FROM runs".')
     if any(statement.type.name not in _QUESTIONS for statement in statements):

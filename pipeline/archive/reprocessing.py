@@ -143,7 +143,7 @@ def reprocess(
             raise corrected.fault(f'this is not a rig file of "{exchanger}".', "exchanger", "id")
         exchanger = corrected.exchanger.id
     with reading(db) as connection:
-        runs = selected_runs(connection, db, find_exchanger(connection, db, exchanger), select)
+        runs = selected_runs(connection, find_exchanger(connection, exchanger), select)
     if not runs:
         raise InputError(f"No run of {db} meets those conditions. See `hxlab list runs`.")
     job = _Job(db, corrected, singled_out=len(select.runs) == 1, dry_run=dry_run)
@@ -211,14 +211,14 @@ class _Job:
 
     def _save(self, draft: RevisionDraft) -> _Redone:
         with writing(self.db) as connection:
-            old = find_run(connection, self.db, draft.rig.exchanger.id, draft.run)
+            old = find_run(connection, draft.rig.exchanger.id, draft.run)
             if old != draft.previous:
                 raise InputError(f'Run "{old.run}" was changed meanwhile. Reprocess it again.')
             saved = save_revision(connection, draft)
             change = succession(connection, old, saved.revision, "point" in draft.rig.channels)
             if self.dry_run:
-                connection.rollback()
-                connection.begin()
+                connection.duck.rollback()
+                connection.duck.begin()
         return _Redone("superseded", "", saved.notes, _changes(change), saved.dependents)
 
 

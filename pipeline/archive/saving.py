@@ -19,7 +19,7 @@ from .exclusions import carry_exclusions
 from .loading import PLAIN_TABLES
 from .selection import Revision, parse_moment, revisions
 from .sources import Content, save_content
-from .sql import Connection, identifier, insert, next_number, registered, table_columns, utc_now
+from .sql import Connection, identifier, utc_now
 
 Cause = Literal["new", "rig", "details", "grown", "edited", "reprocessed"]
 
@@ -97,12 +97,9 @@ def save_revision(connection: Connection, draft: RevisionDraft) -> Saved:
 
 
 def _save_heading(connection: Connection, draft: RevisionDraft) -> Revision:
-    number, exchanger = (
-        next_number(connection, "private.revisions", "revision_id"),
-        draft.rig.exchanger,
-    )
-    insert(
-        connection,
+    number = connection.next_number("private.revisions", "revision_id")
+    exchanger = draft.rig.exchanger
+    connection.insert(
         "private.revisions",
         revision_id=number,
         exchanger=exchanger.id,
@@ -117,15 +114,13 @@ def _save_heading(connection: Connection, draft: RevisionDraft) -> Revision:
         source_sha256=draft.content.sha256,
         rig_file=Path(draft.rig.name).name,
         rig_sha256=rig_hash(draft.rig),
-        stated_date=draft.details.stated_date,
-        operator=draft.details.operator,
-        tags=draft.details.tags,
         arrangement=exchanger.arrangement,
         area_m2=exchanger.area,
         description=exchanger.description,
         manufacturer=exchanger.manufacturer,
         serial=exchanger.serial,
         sensors=[name for name in draft.reduction.readings if name not in _ROW_COLUMNS],
+        **vars(draft.details),
     )
     return revisions(connection, "revision_id = ?", number)[0]
 
@@ -157,14 +152,14 @@ def _save_frame(
     if rows.empty:
         return
     columns = {name: identifier(name) for name in rows if name not in kept_elsewhere}
-    if unknown := sorted(columns.keys() - table_columns(connection, f"private.{table}")):
+    if unknown := sorted(columns.keys() - connection.table_columns(f"private.{table}")):
         raise RuntimeError(
             f"The table private.{table} has no column for {', '.join(unknown)}. "
             "Add a migration to pipeline/archive/migrations/."
         )
     columns |= expressions or {}
     selected = ", ".join(f"{value} AS {identifier(name)}" for name, value in columns.items())
-    with registered(connection, "incoming", rows):
+    with connection.registered("incoming", rows):
         connection.execute(
             f"INSERT INTO private.{table} BY NAME "
             f"SELECT ? AS revision_id, {selected} FROM incoming",

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from ... import __version__
 from .glossary import VIEWS, meaning
-from .sql import Connection, identifier, insert, literal, scalar, table_columns, utc_now
+from .sql import Connection, identifier, literal, utc_now
 
 _LEDGER = """
 CREATE SCHEMA IF NOT EXISTS private;
@@ -22,12 +22,12 @@ def migrations() -> list[str]:
 
 def stored_version(connection: Connection) -> int | None:
     """Return the schema's version: 0 for an empty database, None for one that is not hxlab's."""
-    tables = connection.execute(
+    tables = connection.rows(
         "SELECT schema_name, table_name FROM duckdb_tables() "
         "WHERE database_name = current_database()"
-    ).fetchall()
+    )
     if ("private", "migrations") in tables:
-        return scalar(connection, "SELECT max(version) FROM private.migrations")
+        return connection.scalar("SELECT max(version) FROM private.migrations")
     return None if tables else 0
 
 
@@ -36,12 +36,8 @@ def migrate(connection: Connection, version: int) -> None:
     connection.execute(_LEDGER)
     for number, script in enumerate(migrations()[version:], version + 1):
         connection.execute(script)
-        insert(
-            connection,
-            "private.migrations",
-            version=number,
-            applied_at=utc_now(),
-            hxlab_version=__version__,
+        connection.insert(
+            "private.migrations", version=number, applied_at=utc_now(), hxlab_version=__version__
         )
     _comment_views(connection)
 
@@ -52,6 +48,6 @@ def _comment_views(connection: Connection) -> None:
         statements.append(f"COMMENT ON VIEW {view} IS {literal(purpose)}")
         statements += [
             f"COMMENT ON COLUMN {view}.{identifier(name)} IS {literal(meaning(view, name))}"
-            for name in table_columns(connection, view)
+            for name in connection.table_columns(view)
         ]
     connection.execute(";".join(statements))

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError, suggest
 from .connection import Database, reading
-from .sql import Connection, column, records, scalar
+from .sql import Connection
 
 Moment = str | date | datetime
 
@@ -71,12 +71,13 @@ def parse_moment(value: Moment, clock: time = time.min) -> datetime:
 def resolve_exchanger(db: Database, exchanger: str | None = None) -> str:
     """Return the stored exchanger of that id, or the only one if none is named."""
     with reading(db) as connection:
-        return find_exchanger(connection, db, exchanger)
+        return find_exchanger(connection, exchanger)
 
 
-def find_exchanger(connection: Connection, db: Database, exchanger: str | None) -> str:
+def find_exchanger(connection: Connection, exchanger: str | None) -> str:
     """Do `resolve_exchanger` on an open connection."""
-    known = column(connection, "SELECT DISTINCT exchanger FROM private.revisions ORDER BY 1")
+    db = connection.db
+    known = connection.column("SELECT DISTINCT exchanger FROM private.revisions ORDER BY 1")
     if not known:
         raise InputError(f"{db} holds no runs yet. Store one with `hxlab ingest FILE --rig RIG`.")
     if exchanger is None and len(known) > 1:
@@ -87,28 +88,20 @@ def find_exchanger(connection: Connection, db: Database, exchanger: str | None) 
     return known[0] if exchanger is None else exchanger
 
 
-def check_runs(
-    connection: Connection, db: Database, exchanger: str | None, runs: Sequence[str]
-) -> None:
+def check_runs(connection: Connection, exchanger: str | None, runs: Sequence[str]) -> None:
     """Refuse a run's name that is not stored, which would otherwise just select nothing."""
     where, parameters = EVERYTHING.where(exchanger)
-    known = column(
-        connection,
-        f"SELECT DISTINCT run FROM private.revisions WHERE {where} ORDER BY 1",
-        *parameters,
-    )
+    stored_runs = f"SELECT DISTINCT run FROM private.revisions WHERE {where}"
+    known = connection.column(f"{stored_runs} ORDER BY 1", *parameters)
     for run in runs:
         if run not in known:
             owner = f' of "{exchanger}"' if exchanger else ""
             # The nearest name to a path is often another folder's file of that name.
-            stored = column(
-                connection,
-                f"SELECT DISTINCT run FROM private.revisions WHERE {where} AND path = ? ORDER BY 1",
-                *(*parameters, place_of(Path(run))),
-            )
+            place = place_of(Path(run))
+            stored = connection.column(f"{stored_runs} AND path = ? ORDER BY 1", *parameters, place)
             listed = " and ".join(f'"{name}"' for name in stored)
             advice = f"That file is stored as {listed}." if stored else suggest(run, known)
-            raise InputError(f'{db} has no run "{run}"{owner}. {advice}')
+            raise InputError(f'{connection.db} has no run "{run}"{owner}. {advice}')
 
 
 def printable(path: Path) -> str:
@@ -146,13 +139,8 @@ class Revision:
 
 def revisions(connection: Connection, where: str, *parameters: Any) -> list[Revision]:
     """Return the revisions that meet a condition, the latest first."""
-    rows = records(
-        connection,
-        f"SELECT {', '.join(Revision.__annotations__)} FROM private.revisions "
-        f"WHERE {where} ORDER BY revision_id DESC",
-        *parameters,
-    )
-    return [Revision(**row) for row in rows]
+    source = f"private.revisions WHERE {where} ORDER BY revision_id DESC"
+    return connection.records(Revision, source, *parameters)
 
 
 def current_revisions(connection: Connection, where: str, *parameters: Any) -> list[Revision]:
@@ -162,19 +150,15 @@ def current_revisions(connection: Connection, where: str, *parameters: Any) -> l
 
 
 def find_run(
-    connection: Connection,
-    db: Database,
-    exchanger: str | None,
-    run: str,
-    revision: int | None = None,
+    connection: Connection, exchanger: str | None, run: str, revision: int | None = None
 ) -> Revision:
     """Return a run's revision, by default the current one. A unique run needs no exchanger."""
     if exchanger is None:
-        check_runs(connection, db, None, [run])
+        check_runs(connection, None, [run])
         owners = {found.exchanger for found in revisions(connection, "run = ?", run)}
         exchanger = owners.pop() if len(owners) == 1 else None
-    exchanger = find_exchanger(connection, db, exchanger)
-    check_runs(connection, db, exchanger, [run])
+    exchanger = find_exchanger(connection, exchanger)
+    check_runs(connection, exchanger, [run])
     history = revisions(connection, "exchanger = ? AND run = ?", exchanger, run)
     for found in history:
         if revision in (None, found.revision):
@@ -184,8 +168,7 @@ def find_run(
 
 def check_point(connection: Connection, revision: Revision, point: str) -> None:
     """Refuse a point that the revision does not have."""
-    known = scalar(
-        connection,
+    known = connection.scalar(
         "SELECT list(point ORDER BY position) FROM private.points WHERE revision_id = ?",
         revision.revision_id,
     )

@@ -17,7 +17,7 @@ import numpy as np
 import zstandard
 
 from ...errors import HxlabError, InputError
-from .sql import Connection, column, insert, scalar
+from .sql import Connection
 
 _BLOCK_BYTES = 4 * 2**20
 _HEAD_BYTES = 4096
@@ -133,14 +133,10 @@ def pack(path: Path, stop: Event | None = None) -> Content:
 
 def save_content(connection: Connection, content: Content) -> None:
     """Store a file's bytes, unless they are there already."""
-    if scalar(connection, "SELECT true FROM private.sources WHERE sha256 = ?", content.sha256):
+    if connection.scalar("SELECT true FROM private.sources WHERE sha256 = ?", content.sha256):
         return
-    insert(
-        connection,
-        "private.sources",
-        sha256=content.sha256,
-        size_bytes=content.size_bytes,
-        head=content.head,
+    connection.insert(
+        "private.sources", sha256=content.sha256, size_bytes=content.size_bytes, head=content.head
     )
     # Parameters, not DataFrames: a transaction holds on to every frame that it has read.
     for number, batch in enumerate(content.spool.pieces(_CHUNK_BYTES * _CHUNKS_AT_ONCE)):
@@ -154,16 +150,15 @@ def save_content(connection: Connection, content: Content) -> None:
 
 def load_content(connection: Connection, sha256: str) -> Content:
     """Copy a stored file out, so that it can be read after the connection is closed."""
-    size, head = connection.execute(
-        "SELECT size_bytes, head FROM private.sources WHERE sha256 = ?", [sha256]
-    ).fetchall()[0]
+    size, head = connection.rows(
+        "SELECT size_bytes, head FROM private.sources WHERE sha256 = ?", sha256
+    )[0]
     return Content(sha256, size, head, Spool(_stored_chunks(connection, sha256)))
 
 
 def _stored_chunks(connection: Connection, sha256: str) -> Iterator[bytes]:
     for first in count(0, _CHUNKS_AT_ONCE):
-        chunks = column(
-            connection,
+        chunks = connection.column(
             "SELECT bytes FROM private.source_chunks "
             "WHERE sha256 = ? AND position >= ? AND position < ? ORDER BY position",
             *(sha256, first, first + _CHUNKS_AT_ONCE),

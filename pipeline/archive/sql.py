@@ -1,15 +1,18 @@
-"""Small helpers for talking to DuckDB."""
+"""Talking to DuckDB."""
 
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import duckdb
 import numpy as np
 import pandas as pd
 
-Connection = duckdb.DuckDBPyConnection
+Database = str | Path
+_Record = TypeVar("_Record")
 
 
 def literal(text: object) -> str:
@@ -27,30 +30,59 @@ def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def scalar(connection: Connection, sql: str, *parameters: Any) -> Any:
-    """Return the first value of a result, or None if it has no rows."""
-    rows = connection.execute(sql, parameters).fetchall()
-    return rows[0][0] if rows else None
+class Connection:
+    """An open archive. `db` is the file as the user named it, for messages."""
+
+    def __init__(self, duck: duckdb.DuckDBPyConnection, db: Database) -> None:
+        self.duck, self.db = duck, db
+        self.execute = duck.execute
+
+    def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
+        """Return a result's rows."""
+        return self.execute(sql, parameters).fetchall()
+
+    def column(self, sql: str, *parameters: Any) -> list[Any]:
+        """Return the first column of a result."""
+        return [row[0] for row in self.rows(sql, *parameters)]
+
+    def scalar(self, sql: str, *parameters: Any) -> Any:
+        """Return the first value of a result, or None if it has no rows."""
+        return next(iter(self.column(sql, *parameters)), None)
+
+    def records(self, kind: type[_Record], source: str, *parameters: Any) -> list[_Record]:
+        """Select the fields of the dataclass `kind` from `source`, with JSON parsed."""
+        result = self.execute(f"SELECT {', '.join(kind.__annotations__)} FROM {source}", parameters)
+        is_json = [str(described[1]) == "JSON" for described in result.description]
+        rows = (zip(row, is_json, strict=True) for row in result.fetchall())
+        return [kind(*(json.loads(cell) if coded else cell for cell, coded in row)) for row in rows]
+
+    def frame(self, sql: str, *parameters: Any) -> pd.DataFrame:
+        """Return a result as a DataFrame."""
+        return as_frame(self.execute(sql, parameters))
+
+    def insert(self, table: str, **values: Any) -> None:
+        """Insert one row."""
+        names, places = ", ".join(values), ", ".join("?" * len(values))
+        self.execute(f"INSERT INTO {table} ({names}) VALUES ({places})", list(values.values()))
+
+    def next_number(self, table: str, key: str) -> int:
+        """Return the next value of a key. Unlike a sequence, this loses none to a rollback."""
+        return self.scalar(f"SELECT coalesce(max({key}), 0) + 1 FROM {table}")
+
+    def table_columns(self, table: str) -> list[str]:
+        """Return the names of a table's columns."""
+        return [described[0] for described in self.execute(f"FROM {table} LIMIT 0").description]
+
+    @contextmanager
+    def registered(self, name: str, table: pd.DataFrame) -> Iterator[None]:
+        """Let SQL read a DataFrame under `name`."""
+        self.duck.register(name, table)
+        yield
+        # Not in a `finally`: after an error the transaction accepts nothing, and is closed anyway.
+        self.duck.unregister(name)
 
 
-def column(connection: Connection, sql: str, *parameters: Any) -> list[Any]:
-    """Return the first column of a result."""
-    return [row[0] for row in connection.execute(sql, parameters).fetchall()]
-
-
-def records(connection: Connection, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-    """Return a result's rows by column name."""
-    result = connection.execute(sql, parameters)
-    names = [described[0] for described in result.description]
-    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
-
-
-def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
-    """Return a result as a DataFrame."""
-    return as_frame(connection.execute(sql, parameters))
-
-
-def as_frame(result: Connection) -> pd.DataFrame:
+def as_frame(result: duckdb.DuckDBPyConnection) -> pd.DataFrame:
     """Fetch a result, with lists as Python lists, as a reduction has them."""
     types = [str(described[1]) for described in result.description]
     table = result.df(date_as_object=True)
@@ -63,30 +95,3 @@ def as_frame(result: Connection) -> pd.DataFrame:
             lists = [cell.tolist() if isinstance(cell, np.ndarray) else None for cell in cells]
             table.isetitem(position, pd.Series(lists, dtype=object).array)
     return table
-
-
-def insert(connection: Connection, table: str, **values: Any) -> None:
-    """Insert one row."""
-    connection.execute(
-        f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})",
-        list(values.values()),
-    )
-
-
-def next_number(connection: Connection, table: str, key: str) -> int:
-    """Return the next value of a key. Unlike a sequence, this loses none to a rollback."""
-    return scalar(connection, f"SELECT coalesce(max({key}), 0) + 1 FROM {table}")
-
-
-def table_columns(connection: Connection, table: str) -> Sequence[str]:
-    """Return the names of a table's columns."""
-    return [described[0] for described in connection.execute(f"FROM {table} LIMIT 0").description]
-
-
-@contextmanager
-def registered(connection: Connection, name: str, table: pd.DataFrame) -> Iterator[None]:
-    """Let SQL read a DataFrame under `name`."""
-    connection.register(name, table)
-    yield
-    # Not in a `finally`: after an error the transaction accepts nothing, and is closed anyway.
-    connection.unregister(name)

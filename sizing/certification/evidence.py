@@ -58,8 +58,8 @@ def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> E
     """Load the selected runs of an exchanger whole, with their excluded points too."""
     exchanger = resolve_exchanger(db, exchanger)
     with reading(db) as connection:
-        stored = selected_runs(connection, db, exchanger, EVERYTHING)
-        chosen = {each.run: each for each in selected_runs(connection, db, exchanger, select)}
+        stored = selected_runs(connection, exchanger, EVERYTHING)
+        chosen = {each.run: each for each in selected_runs(connection, exchanger, select)}
     if not chosen:
         raise InputError(f'No run of "{exchanger}" meets those conditions. See `hxlab list runs`.')
     if len(chosen) > MOST_RUNS:
@@ -89,7 +89,7 @@ def sources_of(
 ) -> list[RunSource]:
     """Return the files of the very revisions that a certificate names, superseded or not."""
     with reading(db) as connection:
-        found = [find_run(connection, db, exchanger, run.run, run.revision) for run in runs]
+        found = [find_run(connection, exchanger, run.run, run.revision) for run in runs]
         return [load_source(connection, revision) for revision in found]
 
 
