@@ -1,6 +1,7 @@
 """The errors that hxlab raises on purpose. Each message is written for the user to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 from .notes import Note
@@ -20,6 +21,15 @@ class InputError(HxlabError):
 
 class NoResultError(HxlabError):
     """The input is sound and the answer is no; commands exit with 1."""
+
+
+@contextmanager
+def concerning(subject: object) -> Iterator[None]:
+    """Open the message of any deliberate error in the block with a file's or an option's name."""
+    try:
+        yield
+    except HxlabError as error:
+        raise type(error)(f"{subject}: {error}") from None
 
 
 def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:

@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from .filters import Runs, selection
-from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
+from .filters import Exchanger, Runs, selection
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units
 from .sources import OptionalFile
 
 

@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, NoResultError
-from .filters import Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
+from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units
 
 
 def command(
@@ -50,9 +50,12 @@ def command(
         raise InputError(f"--out takes a folder, not {out}: the files are named by their number.")
 
     from ..reports.documents import certificate
+    from ..reports.tables import inform
+    from ..reports.terminal.archive import tell_each_file
     from ..reports.terminal.certificate import failure, print_certification
     from ..sizing.certification.claim import load_claim
     from ..workflows import certification
+    from ..workflows.ingesting import ingest_files
 
     if claim is None:
         assert reprint is not None
@@ -60,7 +63,9 @@ def command(
         return
     claimed = load_claim(claim)
     if files and rig:
-        exchanger, runs = _store(files, rig, db)
+        stored = ingest_files(db, files, rig, track=tell_each_file)
+        inform(stored.summary)
+        exchanger, runs = certification.runs_of(stored.receipts)
     done = certificate.certify(
         db,
         claimed,
@@ -75,19 +80,3 @@ def command(
     print_certification(done, output, units)
     if not done.assessment.accepted:
         raise NoResultError(failure(done.assessment, units))
-
-
-def _store(files: list[Path], rig_file: Path, db: Path) -> tuple[str, list[str]]:
-    """Ingest the files, and return their exchanger and their runs."""
-    from ..reports.tables import inform
-    from ..reports.terminal.archive import tell_each_file
-    from ..workflows.ingesting import ingest_files
-
-    stored = ingest_files(db, files, rig_file, track=tell_each_file)
-    receipts = stored.receipts
-    inform(stored.summary)
-    if lost := [receipt.file for receipt in receipts if receipt.run is None]:
-        raise InputError(
-            f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
-        )
-    return receipts[0].exchanger, [str(receipt.run) for receipt in receipts]

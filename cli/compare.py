@@ -3,8 +3,8 @@ from typing import Annotated, Literal
 import typer
 
 from .filters import Since, Until, selection
-from .options import DEFAULT_DB, Db, Format, ModelName, Plot, Units
-from .sources import ColdFlows, HotFlows, Steps
+from .options import DEFAULT_DB, Db, Format, Plot, Units
+from .sources import ColdFlows, HotFlows, ModelName, Steps
 
 
 def command(
@@ -48,7 +48,7 @@ def command(
     units: Units = "si",
 ) -> None:
     """Compare the laws of exchangers, periods or runs."""
-    from ..reports.tables import inform, print_frame, print_json, tell
+    from ..reports.tables import inform, print_as
     from ..reports.terminal.fit import print_comparison
     from ..workflows.comparison import compare_tests
 
@@ -68,13 +68,7 @@ def command(
         from ..reports.plots.figures import save_figure
 
         save_figure(comparison_figure(comparison, units=units), plot)
-    if output == "table":
-        print_comparison(comparison, units)
-    elif output == "json":
-        print_json(comparison.to_dict())
-    else:
-        verdicts = comparison.tests.loc[:, ["law", "p_value", "differ"]]
-        print_frame(comparison.differences.merge(verdicts), output)
-    tell(comparison.notes)
+    rows = comparison.differences.merge(comparison.tests.loc[:, ["law", "p_value", "differ"]])
+    print_as(comparison, rows, output, lambda: print_comparison(comparison, units))
     if plot:
         inform(f"Wrote {plot}.")

@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from .filters import Run
-from .options import DEFAULT_DB, Db, Exchanger
+from .filters import Exchanger, Run
+from .options import DEFAULT_DB, Db
 
 
 def command(

@@ -8,6 +8,10 @@ if TYPE_CHECKING:
     from ..pipeline.archive import Selection
 
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run, as `hxlab list runs` names it.")]
+Exchanger = Annotated[
+    str | None,
+    typer.Option("--exchanger", metavar="ID", help="A stored exchanger; optional if there is one."),
+]
 AnyExchanger = Annotated[
     str | None, typer.Option("--exchanger", metavar="ID", help="Only this exchanger.")
 ]

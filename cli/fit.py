@@ -4,19 +4,9 @@ from typing import Annotated, Literal
 import typer
 
 from ..errors import InputError
-from .filters import Operator, Runs, Since, Tags, Until, selection
-from .options import (
-    DEFAULT_DB,
-    Db,
-    Exchanger,
-    Format,
-    ModelName,
-    OptionalRigFile,
-    Plot,
-    Units,
-    quantity_option,
-)
-from .sources import OptionalFile
+from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Plot, Units, quantity_option
+from .sources import ModelName, OptionalFile
 
 
 def command(
@@ -59,7 +49,7 @@ def command(
     """Fit a law of k against the flows. A stored exchanger's fit is stored."""
     fixed = dict(map(_fixed_parameter, fix or ()))
 
-    from ..reports.tables import inform, tell
+    from ..reports.tables import inform
     from ..reports.terminal.fit import print_fit
     from ..workflows.laws import fit_law
     from ..workflows.sources import Origin
@@ -80,7 +70,6 @@ def command(
 
         save_figure(fit_figure(fitted.law, units=units), plot)
     print_fit(fitted, output, units)
-    tell(fitted.notes)
     if plot:
         inform(f"Wrote {plot}.")
 

@@ -12,17 +12,15 @@ def command(
         Path | None,
         typer.Argument(metavar="FILE", help="A data file. With none, a template is written."),
     ] = None,
-    out: Annotated[
-        Path, typer.Option("--out", metavar="RIG", help="The rig file to write.")
-    ] = Path("rig.toml"),
+    out: Annotated[Path, typer.Option(metavar="RIG", help="The rig file to write.")] = Path(
+        "rig.toml"
+    ),
     sheet: Annotated[
-        str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
     ] = None,
     header_line: Annotated[
         int | None,
-        typer.Option(
-            "--header-line", metavar="N", min=0, help="The line of column names; 0 for none."
-        ),
+        typer.Option(metavar="N", min=0, help="The line of column names; 0 for none."),
     ] = None,
 ) -> None:
     """Draft a commented rig file from a data file's headers.

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, concerning
 from .options import Format, Plot, Units, quantity_option
 
 if TYPE_CHECKING:
@@ -83,10 +83,8 @@ def _temperature(name: str, text: str) -> float:
 
     if text.startswith("--"):
         raise InputError(f"{text} is not an option of mtd. See hxlab mtd --help.")
-    try:
+    with concerning(name):
         number, unit = split_quantity(text, "degC")
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     # Conversion leaves rounding in the last digit, and 212 degF must equal 100 °C.
     return round(quantity_option(name, text, "TEMPERATURE"), 10) if unit else number
 
@@ -97,8 +95,6 @@ def _cold_water(pressure: str | None) -> "Water":
 
     if pressure is None:
         return Water(ATMOSPHERE)
-    try:
+    with concerning("--cold-pressure"):
         value, convert = parse_measure(pressure, Kind.PRESSURE)
         return Water(value + ATMOSPHERE if convert.gauge else value)
-    except InputError as error:
-        raise InputError(f"--cold-pressure: {error}") from None

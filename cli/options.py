@@ -6,9 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from ..config.files import DEFAULT_DB as DEFAULT_DB
-from ..errors import InputError
-
-ModelName = Literal["power", "shifted", "wilson"]
+from ..errors import concerning
 
 Format = Annotated[
     Literal["table", "json", "csv"], typer.Option("--format", help="How to print the result.")
@@ -23,10 +21,6 @@ Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.
 _RIG = typer.Option("--rig", metavar="RIG", help="The rig file.")
 RigFile = Annotated[Path, _RIG]
 OptionalRigFile = Annotated[Path | None, _RIG]
-Exchanger = Annotated[
-    str | None,
-    typer.Option("--exchanger", metavar="ID", help="A stored exchanger; optional if there is one."),
-]
 Plot = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: a .png, .svg or .pdf file.")
 ]
@@ -36,7 +30,5 @@ def quantity_option(flag: str, text: str, kind: str) -> float:
     """Return an option such as `--hot-flow "8 kg/min"` in SI. `kind` names a `units.Kind`."""
     from ..config.units import Kind, parse_quantity
 
-    try:
+    with concerning(flag):
         return parse_quantity(text, Kind[kind])
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None

@@ -4,8 +4,9 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .options import DEFAULT_DB, Db, Exchanger, Format, ModelName, OptionalRigFile, Units
-from .sources import OptionalFile
+from .filters import Exchanger
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units
+from .sources import ModelName, OptionalFile
 
 _RANGE = 'such as "4..12 kg/min". Default: the range tested so far.'
 
@@ -34,7 +35,7 @@ def command(
 
     Given both ranges and no file, --exchanger or --db, it plans a new series.
     """
-    from ..reports.tables import print_frame, tell
+    from ..reports.tables import print_as
     from ..reports.terminal.fit import print_plan
     from ..workflows.laws import plan_tests
     from ..workflows.sources import Origin
@@ -48,11 +49,7 @@ def command(
         model=model,
         scatter=_share(scatter) if scatter else None,
     )
-    if output == "table":
-        print_plan(planned, model, units)
-    else:
-        print_frame(planned.tests, output)
-    tell(planned.notes)
+    print_as(planned, planned.tests, output, lambda: print_plan(planned, model, units))
 
 
 def _share(text: str) -> float:

@@ -4,17 +4,9 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, NoResultError
-from .options import (
-    DEFAULT_DB,
-    Db,
-    Exchanger,
-    Format,
-    ModelName,
-    OptionalRigFile,
-    Units,
-    quantity_option,
-)
-from .sources import ColdFlows, HotFlows, OptionalFile, Steps
+from .filters import Exchanger
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units, quantity_option
+from .sources import ColdFlows, HotFlows, ModelName, OptionalFile, Steps
 
 
 def command(
@@ -55,7 +47,7 @@ def command(
     if saved and (file or rig or exchanger or model):
         raise InputError(f"{saved} holds the whole law. Drop --fit, or the other sources.")
 
-    from ..reports.tables import print_frame, tell
+    from ..reports.tables import print_as
     from ..reports.terminal.fit import print_prediction
     from ..workflows.prediction import predict_table
     from ..workflows.sources import Origin
@@ -68,10 +60,7 @@ def command(
         air={"pressure": air_pressure, "humidity": air_humidity},
         steps=steps,
     )
-    if output == "table":
-        print_prediction(predicted.law, predicted.table, units)
-    else:
-        print_frame(predicted.table, output)
-    tell(predicted.notes)
-    if "q_w" in predicted.table and not predicted.table.loc[:, "q_w"].count():
+    table = predicted.table
+    print_as(predicted, table, output, lambda: print_prediction(predicted.law, table, units))
+    if "q_w" in table and not table.loc[:, "q_w"].count():
         raise NoResultError("There is no duty at any of these flows, for the cause given above.")

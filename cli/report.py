@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from ..errors import NoResultError
-from .filters import Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Exchanger, OptionalRigFile, Units
+from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db, OptionalRigFile, Units
 from .sources import OptionalFile
 
 

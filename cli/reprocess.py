@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from .filters import Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Exchanger, Format, OptionalRigFile, Units
+from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units
 
 
 def command(

@@ -1,13 +1,10 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from ..errors import InputError, NoResultError
+from ..errors import InputError
 from .options import DEFAULT_DB, Db, Format, Plot, Units, quantity_option
-
-if TYPE_CHECKING:
-    from ..sizing.area.solution import Sizing
 
 
 def command(
@@ -35,70 +32,27 @@ def command(
 
     Exits with 1 if no area can deliver a duty, or if a unit of given area fails a regime.
     """
-    from ..reports.tables import tell
-    from ..sizing.area.solution import size_case
+    from ..reports.tables import print_result
+    from ..reports.terminal.size import print_sized_unit
+    from ..workflows.areas import size_unit
 
     variants = variants or oversize is not None
     if season and variants:
         raise InputError("--season and --variants each print their own table. Choose one.")
-    sizing = size_case(case, area=None if area is None else _area(area), db=db)
-    if season and sizing.season is None:
-        raise InputError(f"{case} has no [season] for --season to print. Add one.")
-    if plot is not None:
+    view = "season" if season else "variants" if variants else "regimes"
+    area_m2 = None if area is None else quantity_option("--area", area, "AREA")
+    share = None if oversize is None else _oversize(oversize)
+    sized = size_unit(case, db, view, area=area_m2, oversize=share)
+    if plot:
         from ..reports.plots.figures import save_figure
         from ..reports.plots.size import sizing_figure
 
-        save_figure(sizing_figure(sizing, units=units), plot)
-    if variants:
-        _print_variants(sizing, oversize, output, units)
-    else:
-        _print_sizing(sizing, season, output, units)
-    tell(sizing.notes)
-    if not sizing.passes:
-        raise NoResultError("\n".join(sizing.failures))
+        save_figure(sizing_figure(sized.sizing, units=units), plot)
+    print_result(sized, output, lambda: print_sized_unit(sized, units))
 
 
-def _area(text: str) -> float:
-    from ..config.units import Kind
-    from ..sizing.case_keys import require_plausible
-
-    area = quantity_option("--area", text, "AREA")
-    try:
-        return require_plausible(area, Kind.AREA)
-    except InputError as error:
-        raise InputError(f"--area: {error}") from None
-
-
-def _print_sizing(sizing: "Sizing", season: bool, output: Format, units: Units) -> None:
-    from ..reports.tables import print_frame, print_json
-    from ..reports.terminal.size import print_season, print_sizing
-
-    if season and sizing.season is not None:
-        if output == "table":
-            print_season(sizing.season, units)
-        else:
-            print_frame(sizing.season, output)
-    elif output == "table":
-        print_sizing(sizing, units)
-    elif output == "json":
-        print_json(sizing.to_dict())
-    else:
-        print_frame(sizing.regimes, output)
-
-
-def _print_variants(sizing: "Sizing", oversize: str | None, output: Format, units: Units) -> None:
-    from ..reports.tables import print_frame, tell
-    from ..reports.terminal.size import print_variants
-    from ..sizing.area.variants import USUAL_OVERSIZE, variant_notes, variant_table
-
-    share = USUAL_OVERSIZE
-    if oversize is not None:
-        share = quantity_option("--oversize", oversize, "FRACTION")
-        if share > 1 and "%" not in oversize:
-            raise InputError(f'--oversize: {oversize} would be {share:.0%}. Write "{oversize} %".')
-    table = variant_table(sizing, share)
-    if output == "table":
-        print_variants(table, units)
-    else:
-        print_frame(table, output)
-    tell(variant_notes(table, sizing))
+def _oversize(text: str) -> float:
+    share = quantity_option("--oversize", text, "FRACTION")
+    if share > 1 and "%" not in text:
+        raise InputError(f'--oversize: {text} would be {share:.0%}. Write "{text} %".')
+    return share

@@ -1,10 +1,11 @@
-"""The arguments and options by which commands name their tests and their flows."""
+"""The arguments and options by which commands name their tests, laws and flows."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
+ModelName = Literal["power", "shifted", "wilson"]
 OptionalFile = Annotated[
     Path | None,
     typer.Argument(help="A data file, with --rig. Leave it out to use a stored exchanger."),

@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
-from .filters import Run
-from .options import DEFAULT_DB, Db, Exchanger, Format, Units
+from .filters import Exchanger, Run
+from .options import DEFAULT_DB, Db, Format, Units
 
 
 def command(
@@ -23,11 +23,11 @@ def command(
 ) -> None:
     """Follow a point to its raw rows, file, rig file and version."""
     from ..pipeline.archive.provenance import trace
-    from ..reports.tables import tell
+    from ..reports.tables import print_as, tell
     from ..reports.terminal.provenance import print_provenance
     from ..workflows.archive import restore_files
 
     provenance = trace(db, run, point, exchanger=exchanger, revision=revision)
     written = restore_files(provenance.source, out).notes if out else ()
-    print_provenance(provenance, output, units)
+    print_as(provenance, provenance.table, output, lambda: print_provenance(provenance, units))
     tell(written)

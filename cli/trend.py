@@ -3,19 +3,9 @@ from typing import Annotated, Literal
 import typer
 
 from ..errors import InputError
-from .filters import Operator, Tags, Until, selection
-from .options import (
-    DEFAULT_DB,
-    Db,
-    Exchanger,
-    Format,
-    ModelName,
-    OptionalRigFile,
-    Plot,
-    Units,
-    quantity_option,
-)
-from .sources import OptionalFile
+from .filters import Exchanger, Operator, Tags, Until, selection
+from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Plot, Units, quantity_option
+from .sources import ModelName, OptionalFile
 
 
 def command(
@@ -64,7 +54,7 @@ def command(
     units: Units = "si",
 ) -> None:
     """Follow fouling over time, and forecast the next cleaning."""
-    from ..reports.tables import inform, tell
+    from ..reports.tables import inform, print_as, tell
     from ..reports.terminal.trend import print_trend
     from ..workflows.fouling import change_cleanings, follow_fouling
     from ..workflows.sources import Origin
@@ -93,7 +83,6 @@ def command(
         from ..reports.plots.trend import trend_figure
 
         save_figure(trend_figure(trend, units=units), plot)
-    print_trend(trend, output, units)
-    tell(trend.notes)
+    print_as(trend, trend.points, output, lambda: print_trend(trend, units))
     if plot:
         inform(f"Wrote {plot}.")

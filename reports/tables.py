@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 import pandas as pd
@@ -116,7 +116,7 @@ def print_frame(
     A table too wide for the terminal goes on below, repeating its first column.
     """
     if output == "json":
-        print_json(frame)
+        print(to_json(frame))
     elif output == "csv":
         sys.stdout.write(to_csv(frame))
     else:
@@ -168,24 +168,35 @@ def print_facts(facts: Iterable[tuple[str, str]], *, title: str | None = None) -
     console.print()
 
 
-def print_result(
-    result: "TableResult | Reprocessing", output: OutputFormat, for_people: Callable[[], None]
+class Printable(Protocol):
+    """What every workflow's result has."""
+
+    @property
+    def notes(self) -> Iterable[Note]: ...
+
+    def to_dict(self) -> Any: ...
+
+
+def print_as(
+    result: Printable, rows: pd.DataFrame, output: OutputFormat, for_people: Callable[[], None]
 ) -> None:
-    """Print a result, by calling `for_people` if as a table; then its notes; then any failure."""
+    """Print a result as JSON, its `rows` as CSV, or else call `for_people`; then its notes."""
     if output == "json":
-        print_json(result.to_dict())
+        print(to_json(result.to_dict()))
     elif output == "csv":
-        print_frame(result.table, output)
+        print_frame(rows, output)
     else:
         for_people()
     tell(result.notes)
+
+
+def print_result(
+    result: "TableResult | Reprocessing", output: OutputFormat, for_people: Callable[[], None]
+) -> None:
+    """Do `print_as` with the result's own table, and then raise any failure."""
+    print_as(result, result.table, output, for_people)
     if result.failure:
         raise result.failure
-
-
-def print_json(result: Any) -> None:
-    """Print a frame, or any nest of dicts, lists and numbers, as JSON."""
-    print(to_json(result))
 
 
 def inform(message: str) -> None:

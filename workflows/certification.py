@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..notes import Note
 from ..pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
 from ..pipeline.archive.connection import Database
+from ..pipeline.archive.file_intake import Receipt
 from ..pipeline.archive.loading import RunSource
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.archive.sql import utc_now
@@ -77,6 +78,15 @@ def certify(
         return Certification(assessment, pdf=pdf)
     _check_reproducible(evidence)
     return issue.store(db, Path(out), supersedes)
+
+
+def runs_of(receipts: Sequence[Receipt]) -> tuple[str, list[str]]:
+    """Return the exchanger and the runs of files that were stored in order to be certified on."""
+    if lost := [receipt.file for receipt in receipts if receipt.run is None]:
+        raise InputError(
+            f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
+        )
+    return receipts[0].exchanger, [str(receipt.run) for receipt in receipts]
 
 
 def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, Path]:

@@ -1,14 +1,13 @@
 """Comparing exchangers, saved fits, or the periods or runs of one exchanger."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import HxlabError, InputError
+from ..errors import InputError, concerning
 from ..fitting import Comparison, Fit, compare, load_fit
 from ..fitting.comparison import middle_flow
 from ..fitting.sample import measured_target
@@ -39,7 +38,7 @@ def compare_tests(
         if name and name.lower().endswith(".json"):
             sources[label] = load_fit(name)
         else:
-            with _concerning(label):
+            with concerning(label):
                 sources[label] = load_series(db, name, part)
     if len(sources) < 2:
         raise InputError(
@@ -54,14 +53,6 @@ def compare_tests(
         same_sensors = len({law.exchanger for law in laws.values()}) == 1
     found = compare(laws, *np.meshgrid(*levels, indexing="ij"), same_sensors=same_sensors)
     return replace(found, notes=(*reader.notes.values(), *found.notes))
-
-
-@contextmanager
-def _concerning(label: str) -> Iterator[None]:
-    try:
-        yield
-    except HxlabError as error:
-        raise type(error)(f"{label}: {error}") from None
 
 
 def _parts(
@@ -90,7 +81,7 @@ def _laws(sources: Mapping[str, Series | Fit], model: str, target: str | None) -
     target = target or ("ua" if "ua" in found else "k")
     laws = {}
     for name, each in sources.items():
-        with _concerning(name):
+        with concerning(name):
             laws[name] = each if isinstance(each, Fit) else each.fit(model=model, target=target)
         if laws[name].target != target:
             raise InputError(f"{name} has no law of {target}. Save one with --target {target}.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..acquisition.rig import Rig
 from ..config.units import Kind, parse_measure, split_quantity
-from ..errors import InputError
+from ..errors import InputError, concerning
 from ..notes import Note
 from ..thermal.arrangements import Side
 from ..thermal.fluids import Fluid
@@ -31,10 +31,8 @@ class FlowReader:
 
     def ranges(self, side: Side, texts: Sequence[str], inlet: float | None = None) -> list[Range]:
         """Return each text's two ends; they are equal for a single flow."""
-        try:
+        with concerning(f"--{side}-flow"):
             ends = [[self._mass(side, part, inlet) for part in _ends(text)] for text in texts]
-        except InputError as error:
-            raise InputError(f"--{side}-flow: {error}") from None
         return [(min(flows), max(flows)) for flows in ends]
 
     def _mass(self, side: Side, text: str, inlet: float | None) -> float:

@@ -31,12 +31,7 @@ _LISTED = {
     "exclusions": ("run", "exchanger", "point", "state", "excluded_at", "reason"),
     "cleanings": ("exchanger", "cleaned_at", "note"),
 }
-_TITLES = {
-    "area_m2": "area",
-    "usable_points": "usable",
-    "revision": "rev.",
-    "certificate": "no.",
-}
+_TITLES = {"area_m2": "area", "usable_points": "usable", "revision": "rev.", "certificate": "no."}
 
 
 def with_progress(items: Iterable[Item], total: int, action: str) -> Iterator[Item]:

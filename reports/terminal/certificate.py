@@ -7,7 +7,7 @@ from ...sizing.certification.decision import is_accepted
 from ...workflows.certification import Certification
 from ..documents.certificate_content import decision_table, specification
 from ..documents.description import counted
-from ..tables import OutputFormat, print_facts, print_frame, print_json, tell
+from ..tables import OutputFormat, print_as, print_facts, print_frame
 from ..units import UnitSystem, decimals_for, display_unit
 
 
@@ -15,11 +15,8 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
     """Print the decision in each regime, and what was written."""
     assessment = done.assessment
     regimes, titles = decision_table(assessment)
-    if output == "json":
-        print_json(done.to_dict())
-    elif output == "csv":
-        print_frame(regimes, output)
-    else:
+
+    def for_people() -> None:
         law = assessment.law
         basis = f"{law.model} law of measured {law.symbol}, {counted(len(law.sample), 'point')}"
         terms = [("Limit", specification(assessment, units)), ("Rule", assessment.claim.terms.rule)]
@@ -29,7 +26,8 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
         facts = zip(labels, (done.number, done.pdf, done.bundle, done.fingerprint), strict=True)
         if done.pdf:
             print_facts((label, str(value)) for label, value in facts if value)
-    tell(done.notes)
+
+    print_as(done, regimes, output, for_people)
 
 
 def failure(assessment: Assessment, units: UnitSystem) -> str:

@@ -12,7 +12,7 @@ from ...fitting.wilson_films import film_coefficients
 from ...workflows.laws import FittedLaw
 from ..fit_text import equation, equation_units, fit_facts, parameter_table
 from ..points import present
-from ..tables import OutputFormat, print_facts, print_frame, print_json
+from ..tables import OutputFormat, print_as, print_facts, print_frame
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 
 _FLOWS = titles("hot_flow_kg_s", "cold_flow_kg_s")
@@ -32,14 +32,12 @@ FILM_TITLES = {
 
 def print_fit(fitted: FittedLaw, output: OutputFormat, units: UnitSystem) -> None:
     """Print a fit. CSV has its parameters, and JSON everything."""
+    rows = [{"parameter": name, **asdict(p)} for name, p in fitted.law.listed_parameters.items()]
+    print_as(fitted, pd.DataFrame(rows), output, lambda: _print_law(fitted, units))
+
+
+def _print_law(fitted: FittedLaw, units: UnitSystem) -> None:
     law, ranking, films = fitted.law, fitted.ranking, film_coefficients(fitted.law)
-    if output == "json":
-        print_json(fitted.to_dict())
-        return
-    if output == "csv":
-        rows = [{"parameter": name, **asdict(p)} for name, p in law.listed_parameters.items()]
-        print_frame(pd.DataFrame(rows), output)
-        return
     print_facts(fit_facts(law, units), title=f"{law.exchanger}: {law.model} law of {law.symbol}")
     print_frame(parameter_table(law), title="Parameters, in SI")
     if not films.empty:

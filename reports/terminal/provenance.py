@@ -5,25 +5,20 @@ from typing import Any
 from ...config.quantities import titles
 from ...pipeline.archive.loading import RunSource
 from ...pipeline.archive.provenance import Provenance
-from ..tables import OutputFormat, inform, print_facts, print_frame, print_json
+from ..tables import inform, print_facts, print_frame
 from ..units import UnitSystem, display_unit
 
 _MOST_TABLE_ROWS = 20
 
 
-def print_provenance(provenance: Provenance, output: OutputFormat, units: UnitSystem) -> None:
-    """Print a point's origin and raw rows. CSV holds the rows alone."""
+def print_provenance(provenance: Provenance, units: UnitSystem) -> None:
+    """Print a point's origin and raw rows."""
     rows, point = provenance.table, provenance.point.to_dict("records")[0]
-    if output == "json":
-        print_json(provenance.to_dict())
-    elif output == "csv":
-        print_frame(rows, output)
-    else:
-        title = f"{point['exchanger']}, run {point['run']}, point {point['point']}"
-        print_facts(_facts(point, provenance.source, units), title=title)
-        print_frame(rows.head(_MOST_TABLE_ROWS), title="Rows of the file")
-        if len(rows) > _MOST_TABLE_ROWS:
-            inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)}; --format csv has all.")
+    title = f"{point['exchanger']}, run {point['run']}, point {point['point']}"
+    print_facts(_facts(point, provenance.source, units), title=title)
+    print_frame(rows.head(_MOST_TABLE_ROWS), title="Rows of the file")
+    if len(rows) > _MOST_TABLE_ROWS:
+        inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)}; --format csv has all.")
 
 
 def _facts(point: dict[Any, Any], source: RunSource, units: UnitSystem) -> list[tuple[str, str]]:

@@ -5,6 +5,7 @@ import pandas as pd
 from ...config.quantities import titles
 from ...sizing.rating.three_streams import ThreeStreamResult
 from ...workflows.cases import Ratings
+from ..points import present
 from ..tables import print_facts, print_frame
 from ..units import UnitSystem, display_unit
 from .mtd import print_sections
@@ -36,16 +37,9 @@ def print_ratings(ratings: Ratings, units: UnitSystem) -> None:
         degrees, ends = display_unit("t_c", units).text, first.point.terminals
         inlets = f"hot {degrees(ends.hot_in)}, cold {degrees(ends.cold_in)}"
         print_facts([("UA", display_unit("ua_w_k", units).text(first.ua)), ("Inlets", inlets)])
-        _print_known(ratings.table, _TWO_STREAMS, units)
+        print_frame(ratings.table, columns=present(ratings.table, _TWO_STREAMS), units=units)
         if len(ratings.results) == 1:
             print_sections(first.point, units)
-
-
-def _print_known(frame: pd.DataFrame, columns: dict[str, str], units: UnitSystem) -> None:
-    known = set(frame.dropna(axis="columns", how="all").columns)
-    print_frame(
-        frame, columns={n: title for n, title in columns.items() if n in known}, units=units
-    )
 
 
 def _print_three_streams(result: ThreeStreamResult, units: UnitSystem) -> None:
@@ -66,4 +60,4 @@ def _print_three_streams(result: ThreeStreamResult, units: UnitSystem) -> None:
     print_facts(facts, title=f"{layout.name} ({layout.code})")
     columns = layout.fluids, rating.field.inlets, rating.outlets, rating.duties, result.flows
     frame = pd.DataFrame(dict(zip(_THREE_STREAMS, columns, strict=True)))
-    _print_known(frame, _THREE_STREAMS, units)
+    print_frame(frame, columns=present(frame, _THREE_STREAMS), units=units)

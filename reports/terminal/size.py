@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...sizing.area.solution import Sizing
 from ...sizing.area.surfaces import FittedSurface
+from ...workflows.areas import SizedUnit
 from ..tables import inform, print_facts, print_frame
 from ..units import UnitSystem, display_unit
 
@@ -79,7 +80,17 @@ _VARIANT_FLOWS = {
 _SEASON_ROW_STEP_K = 5
 
 
-def print_sizing(sizing: Sizing, units: UnitSystem) -> None:
+def print_sized_unit(sized: SizedUnit, units: UnitSystem) -> None:
+    """Print the view that was asked for."""
+    if sized.view == "regimes":
+        _print_regimes(sized.sizing, units)
+    elif sized.view == "season":
+        _print_season(sized.table, units)
+    else:
+        _print_variants(sized.table, units)
+
+
+def _print_regimes(sizing: Sizing, units: UnitSystem) -> None:
     """Print the answer, and then each regime's share in it."""
     print_facts(_facts(sizing, units))
     tables = {
@@ -104,13 +115,13 @@ def print_sizing(sizing: Sizing, units: UnitSystem) -> None:
         print_frame(sizing.season.loc[shown], columns=_SEASON, units=units, title="Season")
 
 
-def print_season(season: pd.DataFrame, units: UnitSystem) -> None:
+def _print_season(season: pd.DataFrame, units: UnitSystem) -> None:
     """Print the sweep at each whole degree."""
     shown = season["outdoor_c"].to_numpy() % 1 == 0
     print_frame(season.loc[shown] if shown.any() else season, columns=_SEASON, units=units)
 
 
-def print_variants(variants: pd.DataFrame, units: UnitSystem) -> None:
+def _print_variants(variants: pd.DataFrame, units: UnitSystem) -> None:
     """Print the four variants, and how to read them."""
     shown = _with_whole_reynolds(variants).assign(
         label=variants["variant"] + "  " + variants["description"]

@@ -8,7 +8,7 @@ import pandas as pd
 from ...fitting.trend.cycle import Cycle, Forecast
 from ...fitting.trend.forecast import Trend
 from ...fitting.trend.notes import why_no_trend
-from ..tables import OutputFormat, print_facts, print_frame, print_json
+from ..tables import print_facts, print_frame
 from ..units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 
 _DAY_S = 86_400
@@ -23,16 +23,11 @@ _CYCLES = {
 }
 
 
-def print_trend(trend: Trend, output: OutputFormat, units: UnitSystem) -> None:
-    """Print a trend. CSV has its points, and JSON everything."""
-    if output == "json":
-        print_json(trend.to_dict())
-    elif output == "csv":
-        print_frame(trend.points, output)
-    else:
-        print_facts(_facts(trend, units), title=f"{trend.clean.exchanger}: fouling")
-        if len(trend.cycles) > 1:
-            print_frame(_cycle_table(trend), columns=_CYCLES, units=units, title="Cycles")
+def print_trend(trend: Trend, units: UnitSystem) -> None:
+    """Print the last cycle in full, and then all cycles if there are several."""
+    print_facts(_facts(trend, units), title=f"{trend.clean.exchanger}: fouling")
+    if len(trend.cycles) > 1:
+        print_frame(_cycle_table(trend), columns=_CYCLES, units=units, title="Cycles")
 
 
 def date_text(moment: pd.Timestamp, cycle: Cycle) -> str:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from ...sizing.certification.verification import Difference, Verification
-from ..tables import OutputFormat, inform, print_facts, print_frame, print_json, tell
+from ..tables import OutputFormat, inform, print_as, print_facts, print_frame
 
 _MOST_SHOWN = 30
 _HASH_SHOWN = 12
@@ -14,15 +14,8 @@ _HASH_SHOWN = 12
 def print_verification(checked: Verification, output: OutputFormat) -> None:
     """Print whether a bundle matches, or what differs, and what that is worth."""
     differences = [asdict(difference) for difference in checked.differences]
-    if output == "json":
-        print_json(checked.to_dict())
-    elif output == "csv":
-        print_frame(
-            pd.DataFrame(differences, columns=["place", "item", "recorded", "found"]), output
-        )
-    else:
-        _print_for_people(checked)
-    tell(checked.notes)
+    rows = pd.DataFrame(differences, columns=["place", "item", "recorded", "found"])
+    print_as(checked, rows, output, lambda: _print_for_people(checked))
 
 
 def _print_for_people(checked: Verification) -> None:

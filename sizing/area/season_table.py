@@ -1,6 +1,7 @@
 """A season's temperatures and loads against the outdoor temperature, inline or from a file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +10,7 @@ import numpy as np
 
 from ...config.settings import NonNegative, Section, Share, Temperature, quantity
 from ...config.units import Kind, conversion
-from ...errors import InputError
+from ...errors import InputError, concerning
 from ...notes import Note
 from ...thermal.arrays import FloatArray, floats
 
@@ -115,10 +116,8 @@ def _known_columns(table: "Table") -> dict[str, "Column"]:
 
     found = {"outdoor": table.find("outdoor")}
     for name in _KINDS:
-        try:
+        with suppress(InputError):
             found[name] = find_column(table.columns, name)
-        except InputError:
-            continue
     return found
 
 
@@ -130,10 +129,8 @@ def _in_si(
         raise InputError(
             f'{path}: "{column.name}" has no unit. Write the header as "{name} [{kind.usual[0]}]".'
         )
-    try:
+    with concerning(f'{path}, "{column.name}"'):
         values = conversion(column.unit or "", kind)(values)
-    except InputError as error:
-        raise InputError(f'{path}, "{column.name}": {error}') from None
     if name == "outdoor" and (empty := np.isnan(values)).any():
         raise InputError(f'{path}, line {lines[empty][0]:.0f}: "{column.name}" is empty. Fill it.')
     if kind is not Kind.TEMPERATURE and (negative := values < 0).any():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...config.files import read_text
 from ...config.settings import parse_settings
-from ...errors import InputError, NoResultError
+from ...errors import InputError, concerning
 from .three_streams import ThreeStreamCase, ThreeStreamResult
 from .two_streams import TwoStreamCase, TwoStreamResult
 
@@ -36,11 +36,9 @@ def rate_case(
     text = read_text(path)
     three_streams = _THREE_STREAM_KEYS.search(text)
     case = parse_settings(text, str(path), ThreeStreamCase if three_streams else TwoStreamCase)
-    try:
+    with concerning(path):
         if isinstance(case, TwoStreamCase):
             return case.compare(arrangements or case.exchanger.arrangement)
         if arrangements:
             raise InputError("a three-stream case takes its arrangement from the file. Edit that.")
         return [case.rate()]
-    except (InputError, NoResultError) as error:
-        raise type(error)(f"{path}: {error}") from None
