@@ -37,11 +37,8 @@ def parameter_table(law: Fit) -> pd.DataFrame:
     table = pd.DataFrame(
         rows, columns=["parameter", "value", "std error", "sensors", "95 % interval", "note"]
     )
-    return table.drop(columns=[name for name in ("sensors", "note") if _is_blank(table[name])])
-
-
-def _is_blank(column: "pd.Series | pd.DataFrame") -> bool:
-    return set(column) <= {"", "–"}
+    blank = [name for name in ("sensors", "note") if set(table[name]) <= {"", "–"}]
+    return table.drop(columns=blank)
 
 
 def _parameter_row(name: str, parameter: Parameter) -> list[str]:

@@ -14,7 +14,6 @@ from ..notes import Note
 from ..pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
 from ..pipeline.archive.connection import Database
 from ..pipeline.archive.file_intake import Receipt
-from ..pipeline.archive.loading import RunSource
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.archive.sql import utc_now
 from ..plain_values import plain
@@ -94,11 +93,12 @@ def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, 
     stored = load_certificate(db, number)
     manifest = Manifest.model_validate(stored.document)
     sources = sources_of(db, stored.exchanger, manifest.runs)
+    members = members_of(manifest, stored.document["claim"], sources)
     paths = _paths(Path(out), number)
     if paths[0].is_file() and paths[0].read_bytes() != stored.pdf:
         raise _in_the_way(paths[0])
     with ExitStack() as files:
-        _write(files, paths, manifest, stored.document["claim"], sources, stored.pdf)
+        _write(files, paths, members, stored.pdf, manifest.issued_at)
     return paths
 
 
@@ -153,7 +153,7 @@ class _Issue:
             members = members_of(manifest, claim.text, evidence.sources)
             mark = fingerprint({name: member.sha256 for name, member in members.items()})
             pdf = self.render(self.assessment, manifest, mark)
-            _write(files, paths, manifest, claim.text, evidence.sources, pdf)
+            _write(files, paths, members, pdf, issued_at)
             document = manifest.model_dump(mode="json") | {"claim": claim.text, "fingerprint": mark}
             return CertificateContent(self.assessment.decision, document, pdf)
 
@@ -181,14 +181,9 @@ def _in_the_way(path: Path) -> InputError:
 
 
 def _write(
-    files: ExitStack,
-    paths: tuple[Path, Path],
-    manifest: Manifest,
-    claim_text: str,
-    sources: Sequence[RunSource],
-    pdf: bytes,
+    files: ExitStack, paths: tuple[Path, Path], members: dict[str, Member], pdf: bytes, at: datetime
 ) -> None:
     """Write the PDF and the bundle as drafts, which take their names when `files` closes."""
     files.enter_context(write_atomically(paths[0])).write_bytes(pdf)
-    members = members_of(manifest, claim_text, sources) | {PDF: Member.of(pdf)}
-    write_bundle(files.enter_context(write_atomically(paths[1])), members, manifest.issued_at)
+    bundle = files.enter_context(write_atomically(paths[1]))
+    write_bundle(bundle, members | {PDF: Member.of(pdf)}, at)

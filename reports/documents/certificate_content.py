@@ -241,14 +241,12 @@ def _budget(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
         duty = regime.fouled
         places = decimals_for(unit(duty.u), 3)
         parts = sorted(duty.parts.items(), key=lambda part: -part[1])
-        columns[regime.claimed.name] = {
-            **{
-                spoken(
-                    source
-                ): f"{format_number(unit(u), places)} ({100 * (u / duty.u) ** 2:.0f} %)"
-                for source, u in parts
-                if u > 0
-            },
+        sources = {
+            spoken(source): f"{format_number(unit(u), places)} ({100 * (u / duty.u) ** 2:.0f} %)"
+            for source, u in parts
+            if u > 0
+        }
+        columns[regime.claimed.name] = sources | {
             "combined": format_number(unit(duty.u), places),
             "coverage factor": f"{duty.u95 / duty.u:.2f}",
             "expanded, 95 %": format_number(unit(duty.u95), places),

@@ -185,14 +185,10 @@ def _numbered_points(series: Series) -> pd.DataFrame:
     )
 
 
-def _point_keys(series: Series) -> dict[str, str]:
-    """Return the titles of the columns that name a point."""
-    return {"run": "run", "point": "point"} if len(series.rigs) > 1 else {"point": "point"}
-
-
 def point_blocks(series: Series, units: UnitSystem, *, standard: bool) -> Iterator[Block]:
     """Yield what was measured and what follows; with `standard`, at standard conditions too."""
-    points, keys = _numbered_points(series), _point_keys(series)
+    points = _numbered_points(series)
+    keys = {"run": "run", "point": "point"} if len(series.rigs) > 1 else {"point": "point"}
     yield from _remarks(points, keys)
     points = points.head(_MOST_ROWS)
     if len(points) < len(series.points):

@@ -192,9 +192,8 @@ def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
     if laws.both:
         yield curves(laws.both[0], units)
     else:
-        yield Plot.of(
-            _points_figure(series.used, units), caption="The usable points against each flow."
-        )
+        figure = _points_figure(series.used, units)
+        yield Plot.of(figure, caption="The usable points against each flow.")
 
 
 def _cautions(laws: Laws) -> Iterator[str]:

@@ -50,16 +50,12 @@ class Laws:
 
 def fit_laws(series: Series) -> Laws:
     """Fit the power law to measured k and, where the rig sets standard conditions, to k_std."""
-    standard = None
+    measured = None
     try:
         measured = series.measured_law()
+        standard = series.fit(target="k_std") if has_values(series.used, "k_std") else None
     except HxlabError as error:
-        return Laws(series, None, None, str(error))
-    if has_values(series.used, "k_std"):
-        try:
-            standard = series.fit(target="k_std")
-        except HxlabError as error:
-            return Laws(series, measured, None, str(error))
+        return Laws(series, measured, None, str(error))
     return Laws(series, measured, standard, None)
 
 

@@ -98,15 +98,10 @@ def _balance_figure(series: Series, limit: float) -> Figure:
     for level in (-limit, limit):
         axes.axhline(level, color=GREY, linewidth=0.8, linestyle="--")
     few = len(points) <= _MOST_LABELS
+    sizes = {"markersize": 5 if few else 2.5, "elinewidth": 0.8 if few else 0.3}
     for chosen, colour, marker in ((~misses, COLD, "o"), (misses, HOT, "X")):
-        style = {
-            "color": colour,
-            "markersize": 5 if few else 2.5,
-            "elinewidth": 0.8 if few else 0.3,
-        }
-        axes.errorbar(
-            places[chosen], balance[chosen], np.nan_to_num(u95[chosen]), fmt=marker, **style
-        )
+        bars = np.nan_to_num(u95[chosen])
+        axes.errorbar(places[chosen], balance[chosen], bars, fmt=marker, color=colour, **sizes)
     axes.set(xlabel="usable points, in order", ylabel="balance, %")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if few and len(series.rigs) == 1 and points["point"].str.len().max() <= 4:
@@ -160,11 +155,8 @@ def _zero_check(reduction: Reduction, units: UnitSystem) -> Iterator[Block]:
 
 def checks_section(subject: Subject) -> Iterator[Block]:
     """Yield what validation looked for and found, and what was wrong in the files."""
-    checks = (
-        subject.checks.groupby(["flag", "severity"], sort=False)
-        .agg({"failed": "sum"})
-        .reset_index()
-    )
+    by_check = subject.checks.groupby(["flag", "severity"], sort=False)
+    checks = by_check.agg({"failed": "sum"}).reset_index()
     failed = checks.loc[checks["failed"] > 0]
     faults = checks["flag"].unique()
     found = "The checks found none." if failed.empty else "These were found:"

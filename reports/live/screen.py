@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from rich import box
@@ -22,14 +23,14 @@ _BARS = "▁▂▃▄▅▆▇█"
 _LEAST_SPAN = 0.002
 
 
+@dataclass(frozen=True)
 class Screen:
     """Draws the snapshots of one feed."""
 
-    def __init__(self, feed: Feed, name: str, units: UnitSystem, *, has_keys: bool) -> None:
-        self._feed = feed
-        self._name = name
-        self._units: UnitSystem = units
-        self._has_keys = has_keys
+    feed: Feed
+    name: str
+    units: UnitSystem
+    has_keys: bool
 
     def render(
         self, now: Snapshot | None, *, draft: str | None = None, footer: bool = True
@@ -50,7 +51,7 @@ class Screen:
         return f"{verdict}; {', '.join(self._figures(now))}" if now.results else verdict
 
     def _title(self, now: Snapshot | None) -> Text:
-        parts = [self._feed.rig.exchanger.id, self._name]
+        parts = [self.feed.rig.exchanger.id, self.name]
         if now:
             parts += [clock_text(now.elapsed_s), *([f"point {now.point}"] if now.point else [])]
         return _one_line("   ".join(parts), "bold")
@@ -58,14 +59,14 @@ class Screen:
     def _keys(self, draft: str | None) -> Text:
         if draft is not None:
             return _one_line(f"Note (Enter saves, Esc cancels): {draft[-45:]}█", "cyan")
-        keys = "m start the next point   n add a note   " if self._has_keys else ""
+        keys = "m start the next point   n add a note   " if self.has_keys else ""
         return _one_line(f"{keys}Ctrl-C stop", "dim")
 
     def _value(self, now: Snapshot, label: str, name: str) -> str:
-        return f"{label} {display_unit(name, self._units).text(now.results[name])}"
+        return f"{label} {display_unit(name, self.units).text(now.results[name])}"
 
     def _figures(self, now: Snapshot) -> list[str]:
-        rig = self._feed.rig
+        rig = self.feed.rig
         law = ("k", "k_w_m2k") if rig.exchanger.area else ("UA", "ua_w_k")
         balance = self._value(now, "balance", "balance_pct")
         return [
@@ -78,20 +79,13 @@ class Screen:
         if not now.results:
             return [Text("No k or balance until the rig file describes the whole test.", "dim")]
         *figures, balance = self._figures(now)
-        off_balance = abs(now.results["balance_pct"]) > 100 * self._feed.rig.limits.balance
+        off_balance = abs(now.results["balance_pct"]) > 100 * self.feed.rig.limits.balance
         style = "bold" if now.window.steady else ""
         flows = (self._value(now, f"{side} flow", f"{side}_flow_kg_s") for side in ("hot", "cold"))
-        return [
-            Text.assemble(
-                "So far:  ",
-                ("   ".join(figures), style),
-                (
-                    f"   {balance}{' (over the limit)' * off_balance}",
-                    "red" if off_balance else style,
-                ),
-            ),
-            Text(f"         {'   '.join(flows)}"),
-        ]
+        so_far = Text.assemble("So far:  ", ("   ".join(figures), style))
+        over = " (over the limit)" * off_balance
+        so_far.append(f"   {balance}{over}", "red" if off_balance else style)
+        return [so_far, Text(f"         {'   '.join(flows)}")]
 
     def _channels(self, now: Snapshot) -> Table:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
@@ -99,7 +93,7 @@ class Screen:
             numeric = title in ("value", "spread", "drift", "band")
             table.add_column(title, justify="right" if numeric else "left", no_wrap=True)
         for name, channel in now.channels.items():
-            unit = sensor_unit(self._feed.rig, name)
+            unit = sensor_unit(self.feed.rig, name)
             table.add_row(
                 name,
                 format_number(unit(channel.value), unit.decimals),
@@ -113,15 +107,15 @@ class Screen:
     def _against_band(self, status: Stillness | None) -> list[str]:
         if status is None:
             return ["", "", ""]
-        unit = display_unit("share_pct" if status.relative else "change_k", self._units)
+        unit = display_unit("share_pct" if status.relative else "change_k", self.units)
         scale = 100 if status.relative else 1
         spread, drift, band = (scale * each for each in (status.spread, status.drift, status.band))
         signed = f"{unit(drift):+z.{unit.decimals}f}" if math.isfinite(drift) else "–"
         return [format_number(unit(spread), unit.decimals), signed, unit.text(band)]
 
     def _health(self) -> Iterator[Text]:
-        health, sound = self._feed.health, []
-        for name in self._feed.instruments:
+        health, sound = self.feed.health, []
+        for name in self.feed.instruments:
             if troubles := health.troubles_of(name):
                 yield _one_line(f"{name}: {', '.join(troubles)}", "bold red")
             else:
@@ -131,7 +125,7 @@ class Screen:
             yield plain_text(f"Answering: {', '.join(sound)}", "green")
 
     def _remarks(self) -> Iterator[Text]:
-        for remark in self._feed.health.recent:
+        for remark in self.feed.health.recent:
             lead = {"event": "", "note": "note: ", "mark": "start of point "}[remark.kind]
             yield _one_line(f"{clock_text(remark.at.elapsed_s)}  {lead}{remark.text}", "dim")
 

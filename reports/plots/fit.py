@@ -81,15 +81,12 @@ def _series(law: Fit, against: Side, units: UnitSystem) -> Iterator[tuple[BoolAr
     flows, unit = law.sample.flow(_other(against)), display_unit("_kg_s", units)
     groups = group_flows(flows)
     if banded := len(groups) > _MOST_FAMILIES:
-        groups = [np.concatenate(groups[a:b]) for a, b in _even_cuts(len(groups))]
+        cuts = (round(len(groups) * band / _BANDS_OF_FLOW) for band in range(_BANDS_OF_FLOW + 1))
+        groups = [np.concatenate(groups[a:b]) for a, b in pairwise(cuts)]
     for group in groups:
         low, middle, high = (_short(unit(flow)) for flow in (group[0], group.mean(), group[-1]))
         label = f"{middle} ({low} to {high})" if banded else middle
         yield (flows >= group[0]) & (flows <= group[-1]), float(group.mean()), label
-
-
-def _even_cuts(count: int) -> Iterator[tuple[int, int]]:
-    return pairwise(round(count * band / _BANDS_OF_FLOW) for band in range(_BANDS_OF_FLOW + 1))
 
 
 def _short(value: float) -> str:

@@ -80,16 +80,9 @@ def _season_figure(sizing: Sizing, season: pd.DataFrame, units: UnitSystem) -> F
         label = f"worst, {degrees.text(worst)}" if labelled else None
         plot.axvline(degrees(worst), color=GREY, linewidth=0.8, label=label)
         if failing.any():
-            shade = {"color": HOT, "alpha": 0.12, "linewidth": 0}
-            plot.fill_between(
-                outdoor,
-                0,
-                1,
-                where=failing.tolist(),
-                transform=plot.get_xaxis_transform(),
-                label="falls short" if labelled else None,
-                **shade,
-            )
+            shade = {"color": HOT, "alpha": 0.12, "lw": 0, "transform": plot.get_xaxis_transform()}
+            label = "falls short" if labelled else None
+            plot.fill_between(outdoor, 0, 1, where=failing.tolist(), label=label, **shade)
         plot.margins(x=0.01)
         plot.legend(fontsize=9)
     return figure

@@ -115,18 +115,11 @@ def _broken_at_gaps(time: FloatArray, values: FloatArray) -> tuple[FloatArray, F
 
 
 def _shade_windows(axes: Axes, windows: pd.DataFrame, clock: DisplayUnit) -> None:
-    for steady, colour in ((True, _STEADY), (False, _UNSTEADY)):
+    for steady, colour, hatch in ((True, _STEADY, None), (False, _UNSTEADY, "////")):
         own = windows.loc[windows["steady"] == steady]
         spans = list(zip(clock(own["start_s"]), clock(own["end_s"] - own["start_s"]), strict=True))
-        axes.broken_barh(
-            spans,
-            (0, 1),
-            transform=axes.get_xaxis_transform(),
-            color=colour,
-            alpha=0.25,
-            linewidth=0.3,
-            hatch=None if steady else "////",
-        )
+        shade = {"color": colour, "alpha": 0.25, "linewidth": 0.3, "hatch": hatch}
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **shade)
 
 
 def _name_windows(axes: Axes, windows: pd.DataFrame, clock: DisplayUnit) -> None:

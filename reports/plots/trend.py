@@ -22,10 +22,8 @@ def trend_figure(trend: Trend, *, units: UnitSystem = "si") -> Figure:
     """Plot the resistance against time: points, each cycle's curve and band, and the forecast."""
     figure, (axes,) = new_figure(size=(8.0, 4.6))
     unit = display_unit("_m2k_w", units)
-    for role, label, colour in (
-        ("clean", "clean test", PALETTE[2]),
-        ("used", "later points", COLD),
-    ):
+    roles = (("clean", "clean test", PALETTE[2]), ("used", "later points", COLD))
+    for role, label, colour in roles:
         own = trend.points.loc[trend.points["role"] == role]
         when, resistance = date2num(own["tested_at"]), unit(own["resistance_m2k_w"])
         axes.plot(when, resistance, "o", markersize=3.5, color=colour, alpha=0.7, label=label)

@@ -28,13 +28,9 @@ def _print_one(total: dict, shares: pd.DataFrame, of: str, units: UnitSystem) ->
         title=f"{total['run']}, point {total['point']}",
     )
     shares = shares.assign(dof=[f"{dof:.0f}".replace("inf", "∞") for dof in shares["dof"]])
-    columns = {
-        "source": "source",
-        f"{of}_u95": "effect of one u",
-        "dof": "dof",
-        "share_pct": "share",
-    }
-    print_frame(shares.rename(columns={"u": f"{of}_u95"}), columns=columns, units=units)
+    effect = f"{of}_u95"
+    columns = {"source": "source", effect: "effect of one u", "dof": "dof", "share_pct": "share"}
+    print_frame(shares.rename(columns={"u": effect}), columns=columns, units=units)
 
 
 def _print_many(totals: pd.DataFrame, shares: pd.DataFrame, of: str, units: UnitSystem) -> None:

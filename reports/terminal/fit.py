@@ -130,12 +130,8 @@ def print_comparison(comparison: Comparison, units: UnitSystem) -> None:
     sensors = "the same sensors" if comparison.same_sensors else "different sensors"
     whole = all(law.sensor_shifts is not None for law in comparison.laws.values())
     covers = f"scatter and sensors, taking {sensors} for each law" if whole else "scatter"
-    facts = [
-        *laws,
-        ("Units", equation_units(reference, units)),
-        ("Intervals", f"95 %, from {covers}"),
-    ]
-    print_facts(facts, title=f"Laws of {reference.symbol}")
+    facts = [("Units", equation_units(reference, units)), ("Intervals", f"95 %, from {covers}")]
+    print_facts([*laws, *facts], title=f"Laws of {reference.symbol}")
     columns = {
         "law": "law",
         **present(comparison.differences, _FLOWS),

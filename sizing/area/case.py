@@ -76,11 +76,12 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     corrected = (
         exchanger if tested is None or "correction" in exchanger.model_fields_set else tested
     )
+    by_side = sum(getattr(exchanger, f"{side}_fouling") / shares.get(side, 1.0) for side in SIDES)
     design = Design(
         surface=surface,
         arrangement=arrangement,
         correction=corrected.correction,
-        fouling=exchanger.fouling + _side_fouling(exchanger, shares),
+        fouling=exchanger.fouling + by_side,
         plugged=exchanger.plugged,
     )
     notes = [*_fouling_notes(exchanger, design, shares, streams), *_surface_notes(surface)]
@@ -229,10 +230,6 @@ def _side_shares(
         elif tested_area and (own := getattr(tested, key)):
             shares[side] = own / tested_area
     return shares
-
-
-def _side_fouling(exchanger: ExchangerSettings, shares: dict[Side, float]) -> float:
-    return sum(getattr(exchanger, f"{side}_fouling") / shares.get(side, 1.0) for side in SIDES)
 
 
 def _fouling_notes(

@@ -1,5 +1,6 @@
 """The sections of a sizing case file, and the rules that hold between their keys."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -103,46 +104,29 @@ class GeometrySettings(Section):
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
-        outer = f"outer_diameter ({1e3 * self.outer_diameter:g} mm)"
-        most = self.bundle(shells=1).most_tubes
-        for impossible, key, cause in (
-            (
-                self.inner_diameter >= self.outer_diameter,
-                "inner_diameter",
-                f"it is not below {outer}, so the tube has no wall.",
-            ),
-            (
-                self.pitch <= self.outer_diameter,
-                "pitch",
-                f"it is not above {outer}, so the tubes leave no gap.",
-            ),
-            (
-                self.shell_diameter <= self.outer_diameter,
-                "shell_diameter",
-                f"it is not above {outer}, so no tube fits.",
-            ),
-            (
-                self.tubes > most,
-                "tubes",
-                f"at this pitch, no more than {most} tubes fit in a shell_diameter of "
-                f"{1e3 * self.shell_diameter:g} mm.",
-            ),
-            (self.passes > self.tubes, "passes", "there are more passes than tubes."),
-            (self.passes > 1 and self.passes % 2, "passes", "it must be 1 or an even number."),
-            (
-                self.roughness > 0.1 * self.inner_diameter,
-                "roughness",
-                "it is over a tenth of inner_diameter.",
-            ),
-            (
-                self.tube_length and self.baffle_spacing > self.tube_length,
-                "baffle_spacing",
-                "it is more than tube_length.",
-            ),
-        ):
-            if impossible:
-                raise SettingError(f"{cause} Check the values and their units.", key)
+        for key, cause in self._faults():
+            raise SettingError(f"{cause} Check the values and their units.", key)
         return self
+
+    def _faults(self) -> Iterator[tuple[str, str]]:
+        outer = f"outer_diameter ({1e3 * self.outer_diameter:g} mm)"
+        if self.inner_diameter >= self.outer_diameter:
+            yield "inner_diameter", f"it is not below {outer}, so the tube has no wall."
+        if self.pitch <= self.outer_diameter:
+            yield "pitch", f"it is not above {outer}, so the tubes leave no gap."
+        if self.shell_diameter <= self.outer_diameter:
+            yield "shell_diameter", f"it is not above {outer}, so no tube fits."
+        if self.tubes > (most := self.bundle(shells=1).most_tubes):
+            shell = f"shell_diameter of {1e3 * self.shell_diameter:g} mm"
+            yield "tubes", f"at this pitch, no more than {most} tubes fit in a {shell}."
+        if self.passes > self.tubes:
+            yield "passes", "there are more passes than tubes."
+        if self.passes > 1 and self.passes % 2:
+            yield "passes", "it must be 1 or an even number."
+        if self.roughness > 0.1 * self.inner_diameter:
+            yield "roughness", "it is over a tenth of inner_diameter."
+        if self.tube_length and self.baffle_spacing > self.tube_length:
+            yield "baffle_spacing", "it is more than tube_length."
 
     def bundle(self, shells: int) -> TubeBundle:
         return TubeBundle(shells=shells, **self.model_dump(exclude={"shells", "tube_length"}))

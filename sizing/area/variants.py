@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 from ...errors import InputError
 from ...notes import Note, warn_caller
 from ...thermal.arrays import floats
-from ..operation import Operation
 from .case import SizingCase
 from .design import Design
 from .solution import Sizing, size
@@ -18,15 +17,6 @@ from .surfaces import GivenSurface
 
 USUAL_OVERSIZE = 0.3
 _FLOW_DETAILS = ("tube_velocity_m_s", "tube_reynolds", "shell_velocity_m_s", "shell_reynolds")
-
-
-@dataclass(frozen=True)
-class _Variant:
-    letter: str
-    description: str
-    design: Design
-    flows: float
-    area: float
 
 
 def compare_variants(sizing: Sizing, *, oversize: float = USUAL_OVERSIZE) -> pd.DataFrame:
@@ -67,36 +57,35 @@ def variant_table(sizing: Sizing, oversize: float) -> pd.DataFrame:
     case = sizing.case
     full = size(replace(case, area=None)) if sizing.area_given else sizing
     clean, first = case.design.clean, case.points.take([0])
-    inflated = float(clean.area_for(first.scaled(1 + oversize))[0])
-    variants = (
-        _Variant(
-            "a", f"sized for {100 * (1 + oversize):g} %, clean", clean, 1 + oversize, inflated
-        ),
-        _Variant("b", "sized for 100 %, clean", clean, 1.0, float(clean.area_for(first)[0])),
-        _Variant("c", "unit a at the real flows", clean, 1.0, inflated),
-        _Variant("d", "fouled, in every regime", case.design, 1.0, full.area_m2),
-    )
-    return pd.DataFrame([_row(variant, first, case) for variant in variants])
+    flows = 1 + oversize
+    exact, inflated = (float(clean.area_for(duty)[0]) for duty in (first, first.scaled(flows)))
+    rows = [
+        _row(case, "a", f"sized for {100 * flows:g} %, clean", clean, inflated, flows),
+        _row(case, "b", "sized for 100 %, clean", clean, exact, 1.0),
+        _row(case, "c", "unit a at the real flows", clean, inflated, 1.0),
+        _row(case, "d", "fouled, in every regime", case.design, full.area_m2, 1.0),
+    ]
+    return pd.DataFrame(rows)
 
 
-def _row(variant: _Variant, first: Operation, case: SizingCase) -> dict[str, object]:
-    design, point, area = variant.design, first.scaled(variant.flows), floats([variant.area])
+def _row(
+    case: SizingCase, letter: str, description: str, design: Design, area_m2: float, flows: float
+) -> dict[str, object]:
+    first = case.points.take([0])
+    point, area = first.scaled(flows), floats([area_m2])
     duty = design.duty_at(point, area)
     running = point.with_duty(np.where(np.isnan(duty), point.duty, duty))
     details = design.surface.details(running, area, design.plugged)
-    in_service = size(replace(case, area=variant.area))
-    margins = [
-        rows["margin_pct"].min()
-        for rows in (in_service.regimes, in_service.season)
-        if rows is not None
-    ]
+    in_service = size(replace(case, area=area_m2))
+    tables = (in_service.regimes, in_service.season)
+    margins = [rows["margin_pct"].min() for rows in tables if rows is not None]
     return {
-        "variant": variant.letter,
-        "description": variant.description,
-        "flows_pct": 100 * variant.flows,
+        "variant": letter,
+        "description": description,
+        "flows_pct": 100 * flows,
         "k_w_m2k": float(design.k(running, area)[0]),
-        "area_m2": variant.area,
-        "tube_length_m": design.surface.length(variant.area) or math.nan,
+        "area_m2": area_m2,
+        "tube_length_m": design.surface.length(area_m2) or math.nan,
         "duty_w": float(duty[0]),
         "gain_pct": float(100 * (duty[0] / first.duty[0] - 1)),
         "worst_margin_pct": float(np.fmin.reduce(floats(margins))),

@@ -78,13 +78,11 @@ class RegimeVerdict:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the regime as `hxlab certify --format json` prints it and a bundle records it."""
+        flows = self.claimed.flows.items()
         return {
             "regime": self.claimed.name,
             **{f"{side}_in_c": inlet for side, inlet in self.claimed.inlets.items()},
-            **{
-                f"{s}_flow_kg_s": None if math.isnan(g) else g
-                for s, g in self.claimed.flows.items()
-            },
+            **{f"{side}_flow_kg_s": None if math.isnan(g) else g for side, g in flows},
             "claimed_w": self.claimed.duty,
             "limit_w": self.limit,
             "clean_w": self.clean.value,
@@ -180,12 +178,11 @@ def assess(claim: Claim, series: Series) -> Assessment:
     unit = TestedExchanger.of(law, {"hot": asked.hot_fluid, "cold": asked.cold_fluid})
     reasons = [why for regime in regimes for why in _untested(claim, series, unit, regime)]
     # With a share under 100 %, an impossible claim could otherwise pass.
+    ceilings = asked.limit(rig.exchanger.flow_arrangement)
     reasons += [
         f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give more '
         f"than {ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
-        for regime, ceiling in zip(
-            regimes, asked.limit(rig.exchanger.flow_arrangement), strict=True
-        )
+        for regime, ceiling in zip(regimes, ceilings, strict=True)
         if regime.duty > ceiling
     ]
     if reasons:

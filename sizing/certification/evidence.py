@@ -11,19 +11,10 @@ import pandas as pd
 from ...acquisition.rig import Rig
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series, load_series
+from ...pipeline.archive import Selection, resolve_exchanger
 from ...pipeline.archive.connection import Database, reading
-from ...pipeline.archive.loading import (
-    RunSource,
-    load_source,
-    selected_runs,
-)
-from ...pipeline.archive.selection import (
-    EVERYTHING,
-    Revision,
-    Selection,
-    find_run,
-    resolve_exchanger,
-)
+from ...pipeline.archive.loading import RunSource, load_source, selected_runs
+from ...pipeline.archive.selection import EVERYTHING, Revision, find_run
 from ...pipeline.readings_to_points import reduce_file
 from ...pipeline.reduction_frames import Reduction
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name

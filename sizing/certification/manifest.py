@@ -96,6 +96,7 @@ def parse_manifest(raw: bytes, name: str) -> Manifest:
 
 def point_records(series: Series) -> list[dict[str, Any]]:
     """Return every point as a manifest records it, in SI, with None for a missing value."""
+    points, is_dated = series.points.to_dict("records"), series.points["tested_at"].notna()
     return [
         {
             "run": point["run"],
@@ -105,10 +106,5 @@ def point_records(series: Series) -> list[dict[str, Any]]:
             "readings": int(point["readings"]),
             **{name: point[name] if math.isfinite(point[name]) else None for name in _POINT_VALUES},
         }
-        for point, used, dated in zip(
-            series.points.to_dict("records"),
-            series.is_used,
-            series.points["tested_at"].notna(),
-            strict=True,
-        )
+        for point, used, dated in zip(points, series.is_used, is_dated, strict=True)
     ]

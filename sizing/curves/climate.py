@@ -96,9 +96,8 @@ class Outdoors(_Humid):
     def _check_table(self) -> None:
         if self.given is not None:
             raise SettingError("give one fixed humidity or a table, not both.", "table")
-        if len({row.humidity is None for row in self.table}) > 1 or any(
-            row.given is None for row in self.table
-        ):
+        measures = {row.humidity is None for row in self.table}
+        if len(measures) > 1 or any(row.given is None for row in self.table):
             raise SettingError(
                 "give every row a humidity, or every row a relative_humidity.", "table"
             )
