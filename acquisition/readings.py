@@ -140,14 +140,12 @@ class Readings:
         self, lines: np.ndarray, column: Column, raw: FloatArray, value: FloatArray
     ) -> None:
         dead = np.flatnonzero(np.isfinite(raw) & np.isnan(value))
-
-        def describe(nth: int) -> str:
-            return (
-                f'"{column.name}" reads {raw[dead[nth]]:g}, which gives no value. '
-                "Is the circuit broken, the unit wrong, or a reading that it needs missing?"
-            )
-
-        self._log.add_each(lines[dead], "fault_value", describe, column.name)
+        messages = (
+            f'"{column.name}" reads {signal:g}, which gives no value. '
+            "Is the circuit broken, the unit wrong, or a reading that it needs missing?"
+            for signal in raw[dead]
+        )
+        self._log.add_each(lines[dead], "fault_value", messages, column.name)
 
     def _doubts(self) -> Iterator[str]:
         if self._table.is_time_series and not self.is_time_series:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..acquisition.rig import Rig
 from ..thermal.arrays import FloatArray, floats
+from .steady.spans import mean_of_present
 
 
 def average_readings(readings: pd.DataFrame, rig: Rig) -> pd.DataFrame:
@@ -48,10 +49,7 @@ def average_readings(readings: pd.DataFrame, rig: Rig) -> pd.DataFrame:
 
 
 def _row_means(values: FloatArray) -> FloatArray:
-    if values.shape[1] == 1:
-        return values[:, 0]
-    present = np.isfinite(values).sum(axis=1)
-    return np.nansum(values, axis=1) / np.where(present > 0, present, np.nan)
+    return values[:, 0] if values.shape[1] == 1 else mean_of_present(values, axis=1)
 
 
 def _independent_counts(
@@ -86,16 +84,14 @@ def channel_averages(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     columns = {"count": "{}_count", "mean": "{}", "sd": "{}_sd"}
     channels = list(rig.measured)
     which = np.tile(range(len(channels)), len(means))
-    return pd.DataFrame(
-        {
-            "point": means["point"].repeat(len(channels)).array,
-            "channel": pd.array(channels, dtype="str").take(which),
-            "unit": pd.array([rig.signal(c).kind.symbol for c in channels], dtype="str").take(
-                which
-            ),
-            **{
-                title: means[[name.format(channel) for channel in channels]].to_numpy().ravel()
-                for title, name in columns.items()
-            },
-        }
-    )
+    units = [rig.signal(channel).kind.symbol for channel in channels]
+    labels = {
+        "point": means["point"].repeat(len(channels)).array,
+        "channel": pd.array(channels, dtype="str").take(which),
+        "unit": pd.array(units, dtype="str").take(which),
+    }
+    figures = {
+        title: means[[name.format(channel) for channel in channels]].to_numpy().ravel()
+        for title, name in columns.items()
+    }
+    return pd.DataFrame(labels | figures)

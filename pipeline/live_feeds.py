@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -19,19 +18,6 @@ from ..errors import InputError
 _LONGEST_REPLAYED_GAP_S = 1.0
 
 
-class Feed(Protocol):
-    """Readings as they come. `rig` has all its units settled."""
-
-    rig: Rig
-    health: Health
-    instruments: list[str]
-    ended: bool
-
-    def take(self) -> Iterator[pd.DataFrame]:
-        """Yield the readings that have come since the last call."""
-        ...
-
-
 class JournalFeed:
     """Follows the file and not the logger, so it shows only what has really been written."""
 
@@ -44,6 +30,7 @@ class JournalFeed:
         self._mark: str | None = None
 
     def take(self) -> Iterator[pd.DataFrame]:
+        """Yield the readings that have come since the last call."""
         while entries := self._follower.read():
             scans, marks = [], []
             for entry in entries:
@@ -106,6 +93,10 @@ class ReplayFeed:
                 if isinstance(entry, Remark):
                     self.health.hear(entry)
         self.instruments = list(dict.fromkeys(c.partition(".")[0] for c in follower.columns))
+
+
+Feed = JournalFeed | ReplayFeed
+"""Readings as they come. Its `rig` has all units settled."""
 
 
 def _is_journal(path: Path) -> bool:

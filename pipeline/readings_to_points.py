@@ -171,9 +171,8 @@ def _test_times(measured: Measurements) -> pd.Series:
         times = _naive(pd.Series(readings["time"].groupby(measured.rows).min()))
     elif measured.started_at is not None:
         elapsed = readings["time_s"].groupby(measured.rows).min() if measured.is_time_series else 0
-        times = _naive(pd.Series(measured.started_at, index)) + pd.to_timedelta(
-            pd.Series(elapsed, index), unit="s"
-        )
+        start = _naive(pd.Series(measured.started_at, index))
+        times = start + pd.to_timedelta(pd.Series(elapsed, index), unit="s")
     if date := measured.rig.test.date:
         times = times.fillna(_naive(pd.Series(date, index)))
     return times.astype("datetime64[us]")

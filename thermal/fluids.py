@@ -156,15 +156,9 @@ def _water_table(pressure: float | None) -> _PropertyTable:
     t = _nodes(0.0, hottest)
     # Staying above saturation keeps IF97 on its liquid branch.
     megapascals = np.maximum(pressure or ATMOSPHERE, 1.0001 * saturation_pressure(t)) / 1e6
-    cp, density, viscosity, conductivity = 8, 2, 24, 26  # seuif97's property numbers
-    rows = [
-        (
-            1e3 * seuif97.pt(*at, cp),
-            *(seuif97.pt(*at, n) for n in (density, viscosity, conductivity)),
-        )
-        for at in zip(megapascals, t, strict=True)
-    ]
-    return _PropertyTable.of(t, rows)
+    numbers = 8, 2, 24, 26  # seuif97's for cp, density, viscosity and conductivity
+    states = ([seuif97.pt(*at, n) for n in numbers] for at in zip(megapascals, t, strict=True))
+    return _PropertyTable.of(t, [(1e3 * cp, *others) for cp, *others in states])
 
 
 @dataclass(frozen=True)

@@ -37,12 +37,10 @@ class Orifice:
 
     def geometry_faults(self) -> list[str]:
         """Say which of the standard's limits the plate itself breaks."""
+        pipe = self.pipe_diameter
         limits = (
             (self.bore >= 0.0125, f"the bore is {self.bore * 1e3:g} mm, under 12.5 mm"),
-            (
-                0.05 <= self.pipe_diameter <= 1,
-                f"the pipe is {self.pipe_diameter * 1e3:g} mm, outside 50 to 1000 mm",
-            ),
+            (0.05 <= pipe <= 1, f"the pipe is {pipe * 1e3:g} mm, outside 50 to 1000 mm"),
             (0.1 <= round(self.beta, 9) <= 0.75, f"β is {self.beta:.3f}, outside 0.1 to 0.75"),
         )
         return [fault for holds, fault in limits if not holds]
@@ -150,6 +148,5 @@ def manometer_pressure(height: ArrayLike, gauge_density: float, leg_density: flo
 
 def barometer_at_zero(reading: ArrayLike, t: ArrayLike) -> FloatArray:
     """Correct a mercury barometer at `t` °C to 0 °C, where its brass scale is true."""
-    return (
-        floats(reading) * (1 + _BRASS_EXPANSION * floats(t)) / (1 + _MERCURY_EXPANSION * floats(t))
-    )
+    t = floats(t)
+    return floats(reading) * (1 + _BRASS_EXPANSION * t) / (1 + _MERCURY_EXPANSION * t)

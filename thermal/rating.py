@@ -1,6 +1,5 @@
 """Duty and outlets of an exchanger of known UA, with the fluids' real enthalpies."""
 
-import warnings
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,13 +11,12 @@ from .arrangements import Arrangement, Counterflow, parse_arrangement
 from .arrays import FloatArray, floats
 from .medium import Medium
 from .refusals import (
-    ThermalWarning,
     UnreachableError,
     bad_number,
     bad_temperature,
     beyond_range,
-    describe_excess,
     refuse_gaps,
+    warn_of_excess,
 )
 
 SETTLED = 1e-11
@@ -121,10 +119,7 @@ def rate_streams(
     temperatures = hot.inlet, rating.hot_out, cold.inlet, rating.cold_out
     refuse_gaps(duty, partial(_explain, arrangement, hot, cold), ua, *rates, *temperatures)
     if arrangement.approximate:
-        with np.errstate(invalid="ignore"):
-            excess = duty / _balance(floats(ua), hot, cold, Counterflow()).duty - 1
-        if message := describe_excess(arrangement, excess):
-            warnings.warn(message, ThermalWarning, stacklevel=2)
+        warn_of_excess(arrangement, duty, _balance(floats(ua), hot, cold, Counterflow()).duty)
     return Rating(duty[()], hot_out[()], cold_out[()])
 
 

@@ -58,6 +58,14 @@ def describe_excess(arrangement: Arrangement, excess: FloatArray) -> Note | None
     )
 
 
+def warn_of_excess(arrangement: Arrangement, better: FloatArray, worse: FloatArray) -> None:
+    """Warn the caller's caller where an approximation beats counterflow, as `better` / `worse`."""
+    with np.errstate(invalid="ignore"):
+        message = describe_excess(arrangement, better / worse - 1)
+    if message:
+        warnings.warn(message, ThermalWarning, stacklevel=3)
+
+
 def bad_number(**values: float) -> InputError | None:
     """Return the error for the first of `values` that is negative or not a number."""
     for name, value in values.items():
@@ -90,12 +98,6 @@ def explain_temperatures(
         return InputError(f"the hot stream warms, from {hot_in:g} to {hot_out:g} °C. {order}")
     if cold_out < cold_in:
         return InputError(f"the cold stream cools, from {cold_in:g} to {cold_out:g} °C. {order}")
-    return _unreachable(arrangement, hot_in, hot_out, cold_in, cold_out)
-
-
-def _unreachable(
-    arrangement: Arrangement, hot_in: float, hot_out: float, cold_in: float, cold_out: float
-) -> UnreachableError:
     span, drop, rise = hot_in - cold_in, hot_in - hot_out, cold_out - cold_in
     larger = max(drop, rise)
     weaker: Side = "hot" if drop >= rise else "cold"
@@ -152,9 +154,8 @@ def _alternatives(failed: Arrangement, effectiveness: float, ratio: float, strea
         )
 
     def reaches(arrangement: Arrangement) -> bool:
-        return not arrangement.approximate and effectiveness + PINCH < float(
-            arrangement.limit(ratio, stream)
-        )
+        limit = float(arrangement.limit(ratio, stream))
+        return not arrangement.approximate and effectiveness + PINCH < limit
 
     others = common_arrangements(getattr(failed, "tube_side", "hot"))
     names = [each.name for each in others if not isinstance(each, Shells) and reaches(each)]

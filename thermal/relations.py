@@ -4,7 +4,6 @@ An impossible scalar raises an error that says why. In an array that element alo
 a `ThermalWarning` says why.
 """
 
-import warnings
 from functools import partial
 
 import numpy as np
@@ -13,12 +12,11 @@ from numpy.typing import ArrayLike
 from .arrangements import Arrangement, Counterflow, Side, parse_arrangement
 from .arrays import ZERO_CELSIUS, FloatArray, floats
 from .refusals import (
-    ThermalWarning,
-    describe_excess,
     explain_effectiveness,
     explain_ntu,
     explain_temperatures,
     refuse_gaps,
+    warn_of_excess,
 )
 
 
@@ -70,7 +68,7 @@ def mean_temperature_difference(
     difference = _mean_difference(arrangement, *temperatures)
     refuse_gaps(difference, partial(explain_temperatures, arrangement), *temperatures)
     if arrangement.approximate:
-        _caution(arrangement, difference, Counterflow().mean_difference(*temperatures))
+        warn_of_excess(arrangement, difference, Counterflow().mean_difference(*temperatures))
     return difference[()]
 
 
@@ -92,7 +90,7 @@ def effectiveness(
     result = arrangement.effectiveness(ntu, ratio, stream)
     refuse_gaps(result, partial(explain_ntu, arrangement, stream), ntu, ratio)
     if arrangement.approximate:
-        _caution(arrangement, result, Counterflow().effectiveness(ntu, ratio, stream))
+        warn_of_excess(arrangement, result, Counterflow().effectiveness(ntu, ratio, stream))
     return result[()]
 
 
@@ -117,7 +115,7 @@ def ntu(
     result = arrangement.ntu(effectiveness, ratio, stream)
     refuse_gaps(result, partial(explain_effectiveness, arrangement, stream), effectiveness, ratio)
     if arrangement.approximate:
-        _caution(arrangement, Counterflow().ntu(effectiveness, ratio, stream), result)
+        warn_of_excess(arrangement, Counterflow().ntu(effectiveness, ratio, stream), result)
     return result[()]
 
 
@@ -126,10 +124,3 @@ def _mean_difference(arrangement: Arrangement, *temperatures: ArrayLike) -> Floa
     # Of four temperatures that have a mean difference, the cold inlet is the lowest.
     unphysical = floats(temperatures[2]) <= -ZERO_CELSIUS
     return np.where(unphysical, np.nan, difference) if unphysical.any() else difference
-
-
-def _caution(arrangement: Arrangement, better: FloatArray, worse: FloatArray) -> None:
-    with np.errstate(invalid="ignore"):
-        message = describe_excess(arrangement, better / worse - 1)
-    if message:
-        warnings.warn(message, ThermalWarning, stacklevel=3)

@@ -184,9 +184,5 @@ class _Flow:
         )
 
     def passage(self, heads: FloatArray, nusselt: FloatArray) -> Passage:
-        return Passage(
-            self.velocity,
-            self.reynolds,
-            heads * self.velocity_head,
-            nusselt * self.film_per_nusselt,
-        )
+        drop, film = heads * self.velocity_head, nusselt * self.film_per_nusselt
+        return Passage(self.velocity, self.reynolds, drop, film)

@@ -74,11 +74,8 @@ def guess_channels(survey: Survey) -> Guesses:
                 channels[f"{side}_{end}"] = _guess(_grid(found), degrees)
     signals = {}
     for found in measured:
-        side, quantity, place = (
-            _side_of(found, streams),
-            found.meaning.quantity,
-            found.meaning.place,
-        )
+        side = _side_of(found, streams)
+        quantity, place = found.meaning.quantity, found.meaning.place
         if (place, quantity) in (("fan", None), ("meter", "drop")):
             signals[f"{side or _air_side(streams) or 'cold'}_flow"] = found
         elif side and quantity in ("flow", "drop") and found.typical > 0:
@@ -172,11 +169,8 @@ def _temperature_unit(thermometers: Sequence[Surveyed]) -> str:
 
 def _grid(found: Sequence[Surveyed]) -> list[Surveyed]:
     """Keep the first thermometer, with those whose names differ from its by a number only."""
-
-    def pattern(thermometer: Surveyed) -> str:
-        return re.sub(r"\d+", "", thermometer.column.name)
-
-    return [other for other in found if pattern(other) == pattern(found[0])]
+    patterns = [re.sub(r"\d+", "", thermometer.column.name) for thermometer in found]
+    return [other for other, own in zip(found, patterns, strict=True) if own == patterns[0]]
 
 
 def _air_side(streams: dict[str, _Thermometers]) -> str | None:
@@ -225,9 +219,8 @@ def _barometer_unit(found: Surveyed) -> str | None:
         return None
     if unit := found.column.unit:
         convert = find_conversion(unit, Kind.PRESSURE)
-        return (
-            unit if convert and not convert.gauge and 6e4 < convert(found.typical) < 1.1e5 else None
-        )
+        plausible = convert and not convert.gauge and 6e4 < convert(found.typical) < 1.1e5
+        return unit if plausible else None
     ranges = _BAROMETER_UNITS.items()
     return next((unit for unit, (low, high) in ranges if low < found.typical < high), None)
 

@@ -13,7 +13,7 @@ from ..tables.columns import Column
 from ..tables.number_spelling import is_fault_word, parse_number
 from ..tables.reader import Table, open_table
 from ..tables.settings import AmbiguityError, TableSettings
-from ..tables.time_columns import DATE_NAME, TIME_NAME
+from ..tables.time_columns import is_named_for_time
 from .names import Meaning, meaning_of
 
 _FEWEST_ROWS_OF_A_LOG = 30
@@ -67,11 +67,10 @@ def _survey(table: Table, settings: TableSettings, guessed: dict[str, str]) -> S
     for column in table.columns:
         values = frame[str(column.index)].dropna() if str(column.index) in numeric else ()
         values = np.asarray(values, dtype=float)
-        columns.append(
-            Surveyed(column, meaning_of(column), values, _content(table, column, values))
-        )
+        content = _content(table, column, values)
+        columns.append(Surveyed(column, meaning_of(column), values, content))
     time = _time_column(table)
-    dates = (c for c in table.columns if _is_named_for_time(c) and _holds_dates(table, c))
+    dates = (c for c in table.columns if is_named_for_time(c) and _holds_dates(table, c))
     date = None if time else next(dates, None)
     if date:
         next(table.blocks(time=date.name))
@@ -85,10 +84,6 @@ def _holds_numbers(table: Table, column: Column) -> bool:
 
 def _holds_dates(table: Table, column: Column) -> bool:
     return table.time_kind(column) in ("date", "day-count", "unix")
-
-
-def _is_named_for_time(column: Column) -> bool:
-    return bool(TIME_NAME.search(column.name) or DATE_NAME.search(column.name))
 
 
 def _content(table: Table, column: Column, values: FloatArray) -> str:
@@ -107,7 +102,7 @@ def _time_column(table: Table) -> Column | None:
     """Return the column that makes the file a log: one that ticks on, row after row."""
     if table.time_column:
         return table.find(table.time_column)
-    named = [c for c in table.columns if _is_named_for_time(c) or _counts_time(table, c)]
+    named = [c for c in table.columns if is_named_for_time(c) or _counts_time(table, c)]
     # Seconds with a unit cannot be misread, and a clock cannot be mis-scaled.
     named.sort(key=lambda column: (not _scale(column), table.is_numeric(column.name)))
     return next((column for column in named if _ticks(table, column)), None)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from ...config.settings import SettingError, blame
 from ...config.units import Kind, conversion
-from ...notes import Note
 from ...thermal.arrangements import SIDES, Side
 from .channels import HUMIDITIES, LABELS, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
@@ -103,7 +102,7 @@ def _check_meter(rig: RigSections, side: Side) -> None:
         )
 
 
-def assumptions(rig: RigSections) -> Iterator[Note]:
+def assumptions(rig: RigSections) -> Iterator[str]:
     """Say what the reduction takes for granted because this rig does not measure it."""
     if "barometer" in rig.channels:
         return
@@ -116,8 +115,7 @@ def assumptions(rig: RigSections) -> Iterator[Note]:
         by_fan = side == "cold" and rig.standard is not None and rig.standard.hold == "volume"
         air = (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan)
         if (air and gauge is not False) or (stream.changes_phase and gauge):
-            yield Note(
-                "no_barometer",
+            yield (
                 f"There is no barometer channel, so the {side} stream's pressure rests on "
-                '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.',
+                '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.'
             )

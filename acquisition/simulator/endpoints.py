@@ -6,33 +6,10 @@ import socket
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 from ..instruments.driver import SIMULATOR_TAG
 
 _CHUNK = 4096
-
-
-class Endpoint(Protocol):
-    """What the logger opens as `port`."""
-
-    port: str
-
-    def receive(self, seconds: float) -> bytes:
-        """Return the bytes that come within so long, if any."""
-        ...
-
-    def send(self, data: bytes) -> None:
-        """Send what fits, as a device does whether or not anyone listens."""
-        ...
-
-    def runs_at(self, baudrate: int) -> bool: ...
-
-    def plug_in(self) -> None: ...
-
-    def unplug(self) -> None: ...
-
-    def close(self) -> None: ...
 
 
 class Socket:
@@ -44,6 +21,7 @@ class Socket:
         self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}/{SIMULATOR_TAG}"
 
     def receive(self, seconds: float) -> bytes:
+        """Return the bytes that come within so long, if any."""
         if not select.select([self._client or self._listener], [], [], seconds)[0]:
             return b""
         if self._client is None:
@@ -57,6 +35,7 @@ class Socket:
         return b""
 
     def send(self, data: bytes) -> None:
+        """Send what fits, as a device does whether or not anyone listens."""
         if self._client:
             with suppress(OSError):
                 self._client.send(data)
@@ -119,3 +98,7 @@ class PseudoTerminal:
 
     def close(self) -> None:
         self.unplug()
+
+
+Endpoint = Socket | PseudoTerminal
+"""What the logger opens as `port`."""

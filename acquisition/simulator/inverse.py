@@ -59,6 +59,5 @@ def sensor_curve(rig: Rig, name: str, sensor: int = 0) -> Callable[[FloatArray],
 def highest_reading(rig: Rig, name: str) -> float:
     """Return the most that a channel can read, by its range or by its transmitter's span."""
     with np.errstate(all="ignore"):
-        return min(
-            float(np.nanmax(sensor_curve(rig, name)(_CANDIDATES))), rig.signal(name).limits[1]
-        )
+        spanned = float(np.nanmax(sensor_curve(rig, name)(_CANDIDATES)))
+    return min(spanned, rig.signal(name).limits[1])

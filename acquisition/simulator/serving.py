@@ -38,12 +38,6 @@ class Simulation:
     coil: Coil
 
 
-@dataclass(frozen=True)
-class _Mischief:
-    troubles: tuple[Trouble, ...]
-    rate: float
-
-
 @contextmanager
 def simulate(
     rig: Rig,
@@ -56,7 +50,7 @@ def simulate(
     """Serve a rig's instruments until the block ends. A trouble hits `trouble_rate` of replies."""
     check_wiring(rig)
     coil, ports = Coil(rig), share_ports(rig)
-    mischief, stop = _Mischief(tuple(map(parse_trouble, troubles)), trouble_rate), threading.Event()
+    possible, stop = tuple(map(parse_trouble, troubles)), threading.Event()
 
     def reading(column: str, noise: float) -> float:
         return coil.read(column, clock.elapsed(), noise)
@@ -67,7 +61,7 @@ def simulate(
         for instruments in ports:
             endpoint = Socket() if sockets else PseudoTerminal(folder / "+".join(instruments))
             stack.enter_context(closing(endpoint))
-            servers.append(_Server(rig, instruments, endpoint, reading, mischief))
+            servers.append(_Server(rig, instruments, endpoint, reading, possible, trouble_rate))
             for each in instruments.values():
                 new_ports[each.port or each.usb_serial] = endpoint.port
         threads = stack.enter_context(ThreadPoolExecutor(len(servers), "simulator"))
@@ -87,12 +81,13 @@ class _Server:
         instruments: Mapping[str, Driver],
         endpoint: Endpoint,
         reading: Callable[[str, float], float],
-        mischief: _Mischief,
+        troubles: tuple[Trouble, ...],
+        trouble_rate: float,
     ) -> None:
         self._settings = list(instruments.values())
         self._endpoint = endpoint
         self._reading = reading
-        self._mischief = mischief
+        self._troubles, self._trouble_rate = troubles, trouble_rate
         self._random = random.Random("+".join(instruments))
         self._trouble: Trouble | None = None
         self._devices: list[Device] = []
@@ -134,9 +129,8 @@ class _Server:
         return match.end() if match else 0
 
     def _answer(self, request: bytes, stop: threading.Event) -> None:
-        troubles, rate = self._mischief.troubles, self._mischief.rate
-        strikes = troubles and self._random.random() < rate
-        self._trouble = self._random.choice(troubles) if strikes else None
+        strikes = self._troubles and self._random.random() < self._trouble_rate
+        self._trouble = self._random.choice(self._troubles) if strikes else None
         if not (reply := next(filter(None, (device(request) for device in self._devices)), b"")):
             return
         if not self._endpoint.runs_at(self._settings[0].baudrate):

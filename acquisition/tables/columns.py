@@ -101,11 +101,6 @@ def make_column(index: int, header: str, unit: str | None = None) -> Column:
     return Column(index, name, stem or name, own_unit or unit or None)
 
 
-def with_aliases(column: Column, aliases: Sequence[str]) -> Column:
-    """Return the column with more names that it answers to."""
-    return replace(column, aliases=(*column.aliases, *aliases))
-
-
 def number_repeats(columns: Sequence[Column]) -> tuple[Column, ...]:
     """Tell columns of one name apart as `T #1`, `T #2`, so that neither is taken by chance."""
     totals = Counter(column.name for column in columns)

@@ -16,9 +16,9 @@ from ...errors import InputError
 from . import limits
 from .dialect import MOST_LINES_IN_A_CELL, declared_separator, detect_separator, split_rows
 from .encoding import detect_encoding, line_too_long, other_readings, read_chunks
-from .layout import Block, Layout, Lines, Request, Row
+from .layout import Block, Layout, Request, Row
 from .number_spelling import parse_number, shown_decimal
-from .problems import Problem, ProblemLog
+from .problems import Lines, Problem, ProblemLog
 from .settings import DecimalMark, TableSettings, how_to_set
 from .tidying import Tidier
 

@@ -81,9 +81,5 @@ def detect_separator(lines: Sequence[str]) -> str:
 
 def _unread(lines: Sequence[str], separator: str) -> int:
     """Count the characters in cells that are not values."""
-    count = 0
-    for line in lines:
-        for cell in split_cells(line[:4000], separator) or [line]:
-            if not is_value(cell):
-                count += len(cell.strip())
-    return count
+    cells = (cell for line in lines for cell in split_cells(line[:4000], separator) or [line])
+    return sum(len(cell.strip()) for cell in cells if not is_value(cell))

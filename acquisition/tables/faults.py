@@ -9,8 +9,7 @@ import numpy.typing as npt
 
 from ...thermal.arrays import FloatArray
 from .columns import Column
-from .layout import Lines
-from .problems import ProblemLog
+from .problems import Lines, ProblemLog
 
 OVERLOAD = 1e30
 """SCPI instruments write ±9.9E+37 for an open input; nothing measured comes near this."""
@@ -77,19 +76,13 @@ def _clear_faults(
         faulty = block.filled[at] & (~(np.abs(values) < OVERLOAD) | np.isin(values, fault_values))
         rows = np.flatnonzero(faulty)
         found = values[rows]
-        _log_faults(block.lines[rows], found, column, log)
+        held = (f"the fault value {x:g}" if np.isfinite(x) else "a fault mark" for x in found)
+        messages = (f'"{column.name}" holds {what}, so the reading is missing.' for what in held)
+        log.add_each(block.lines[rows], "fault_value", messages, column.name)
         values[rows] = np.nan
         if (overloaded := np.isfinite(found) & (np.abs(found) >= OVERLOAD)).any():
             overloads[at] = rows[overloaded]
     return overloads
-
-
-def _log_faults(lines: Lines, values: FloatArray, column: Column, log: ProblemLog) -> None:
-    def describe(nth: int) -> str:
-        held = f"the fault value {values[nth]:g}" if np.isfinite(values[nth]) else "a fault mark"
-        return f'"{column.name}" holds {held}, so the reading is missing.'
-
-    log.add_each(lines, "fault_value", describe, column.name)
 
 
 def _distrust(
@@ -108,7 +101,12 @@ def _distrust(
         near = _within(rows, positions, _BESIDE_AN_OVERLOAD)
         near |= _within(rows, flickering, _BESIDE_A_FLICKER)
         doubted = np.flatnonzero(near & ~np.isnan(block.values[at]))
-        _log_doubts(block.lines[doubted], block.values[at, doubted], columns[at], log)
+        messages = (
+            f'"{columns[at].name}" reads {value:g} close to an overload, so the reading is not '
+            "trusted. Is the sensor open?"
+            for value in block.values[at, doubted]
+        )
+        log.add_each(block.lines[doubted], "fault_value", messages, columns[at].name)
         block.values[at, doubted] = np.nan
         overloads[at] = positions[positions >= start + len(rows) - _LOOK_AHEAD]
         if not overloads[at].size:
@@ -119,13 +117,3 @@ def _distrust(
 def _within(rows: _Positions, positions: _Positions, reach: int) -> npt.NDArray[np.bool_]:
     after = np.searchsorted(positions, rows + reach, side="right")
     return after > np.searchsorted(positions, rows - reach)
-
-
-def _log_doubts(lines: Lines, values: FloatArray, column: Column, log: ProblemLog) -> None:
-    def describe(nth: int) -> str:
-        return (
-            f'"{column.name}" reads {values[nth]:g} close to an overload, so the reading is not '
-            "trusted. Is the sensor open?"
-        )
-
-    log.add_each(lines, "fault_value", describe, column.name)

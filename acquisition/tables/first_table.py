@@ -7,7 +7,7 @@ import numpy as np
 from .columns import Column, is_unit
 from .layout import Block
 from .number_spelling import is_fault_word, is_value
-from .numbers import is_filled, trimmed
+from .numbers import rows_filling
 from .problems import ProblemLog, quoted
 
 
@@ -20,7 +20,7 @@ def first_table(
     """
     last = np.inf
     for block in blocks:
-        rows = np.flatnonzero(_has_cells(block, columns))
+        rows = np.flatnonzero(rows_filling(block, columns, 2))  # no blank row, and no title
         lines = block.lines[rows]
         for row in rows[np.diff(lines, prepend=last) > 1].tolist() if block.texts else ():
             if names := _names(block, columns, row):
@@ -33,19 +33,6 @@ def first_table(
                 return
         last = lines[-1] if rows.size else last
         yield block
-
-
-def _has_cells(block: Block, columns: Sequence[Column]) -> np.ndarray:
-    """Return which rows fill several of the columns, as a blank row or a title does not."""
-    count = np.zeros(len(block.lines), dtype=int)
-    for column in columns:
-        if (numbers := block.numbers.get(column.index)) is not None:
-            count += is_filled(numbers)
-        if (texts := block.texts.get(column.index)) is not None:
-            count += is_filled(trimmed(texts))
-        if (count > 1).all():
-            break
-    return count > 1
 
 
 def _names(block: Block, columns: Sequence[Column], row: int) -> list[str]:

@@ -61,11 +61,9 @@ class FrameTable:
         cells = self._cells(name)
         values = pd.Series(pd.to_numeric(cells, errors="coerce")).to_numpy(float, na_value=np.nan)
         bad = np.flatnonzero(~np.isfinite(values) & cells.notna())
-
-        def describe(nth: int) -> str:
-            return f'"{name}" holds {quoted(str(cells[bad[nth]]))}, which is not a number.'
-
-        self._log.add_each(bad + 1, "bad_cell", describe, self.find(name).name)
+        held = (quoted(str(cells[row])) for row in bad)
+        messages = (f'"{name}" holds {cell}, which is not a number.' for cell in held)
+        self._log.add_each(bad + 1, "bad_cell", messages, self.find(name).name)
         return np.where(np.isfinite(values), values, np.nan)
 
     def _labels(self, name: str) -> pd.Series:

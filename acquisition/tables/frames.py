@@ -1,8 +1,7 @@
 """From blocks of cells to DataFrames of numbers, labels and times."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from .first_table import first_table
 from .labview import SampleClock
 from .layout import Block, Layout, Request
 from .number_spelling import is_value
-from .numbers import NumberReader, compute, is_filled, trimmed
+from .numbers import NumberReader, compute, is_filled, rows_filling, trimmed
 from .problems import ProblemLog, quoted
 from .settings import DecimalMark
 from .timeline import TimeKind, Timeline, TimeSettings, stamps_after
@@ -42,9 +41,6 @@ class ColumnChoice:
     kind: TimeKind | None = None
     counted: Column | None = None
     clock: TimeSettings | None = None
-
-    def timed(self, counted: Column | None, kind: TimeKind, clock: TimeSettings | None) -> Self:
-        return replace(self, counted=counted, kind=kind, clock=clock)
 
     @property
     def numeric(self) -> list[Column]:
@@ -109,13 +105,11 @@ class FrameMaker:
         found = compute.match_substring_regex(cells, self._summary).fill_null(False)
         if not found.true_count:
             return block
-        rows = np.flatnonzero(found.to_numpy(zero_copy_only=False))
-
-        def describe(nth: int) -> str:
-            return f"the {quoted(cells[rows[nth]].as_py())} row is a summary, so it is left out."
-
-        self._log.add_each(block.lines[rows], "bad_row", describe)
-        return block.only(~found.to_numpy(zero_copy_only=False))
+        is_summary = found.to_numpy(zero_copy_only=False)
+        names = (quoted(cell.as_py()) for cell in cells.filter(found))
+        messages = (f"the {name} row is a summary, so it is left out." for name in names)
+        self._log.add_each(block.lines[is_summary], "bad_row", messages)
+        return block.only(~is_summary)
 
     def _read(self, block: Block) -> NumberBlock:
         selection = self._selection
@@ -146,16 +140,9 @@ class FrameMaker:
         columns = [*selection.numeric, *counted, *selection.textual]
         if self._layout.has_event_rows and selection.numbers:
             columns = selection.numeric
-        in_use = np.zeros(len(block.lines), dtype=bool)
-        for column in columns:
-            if (numbers := block.numbers.get(column.index)) is not None:
-                in_use |= is_filled(numbers)
-            if (texts := block.texts.get(column.index)) is not None:
-                in_use |= is_filled(trimmed(texts))
-            if in_use.all():
-                return block
+        in_use = rows_filling(block, columns, 1)
         # Times that are counted in samples need the rows that have no readings too.
-        return block if self._samples else block.only(in_use)
+        return block if self._samples or in_use.all() else block.only(in_use)
 
     def _times(self, block: Block, kind: TimeKind) -> tuple[FloatArray, pd.DatetimeIndex | None]:
         column, layout = self._selection.counted, self._layout

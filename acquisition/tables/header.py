@@ -57,13 +57,11 @@ def _headerless(rows: Sequence[Row]) -> Layout:
 def _header_position(rows: Sequence[Row], values: Sequence[set[int]]) -> int | None:
     """Find the row that has names above the most columns of values."""
     scores = [_columns_named(rows, values, at) for at in range(len(rows))]
-    if not max(scores):
+    if not (top := max(scores)):
         return None
-    first = scores.index(max(scores))
+    first = scores.index(top)
     # Details such as "Area, 5.76" may tie with a narrow header, and a title with one of numbers.
-    tied = [
-        n for n in range(first, first + _MOST_HEADER_ROWS) if scores[n : n + 1] == [max(scores)]
-    ]
+    tied = [n for n in range(first, first + _MOST_HEADER_ROWS) if scores[n : n + 1] == [top]]
     best = max(tied, key=lambda n: (rows[n].filled, len(next(filter(None, values[n + 1 :])))))
     at = [row.cells for row in rows].index(rows[best].cells)
     if values[at] and any(len(above) >= rows[at].filled for above in values[max(at - 1, 0) : at]):

@@ -11,10 +11,8 @@ import numpy.typing as npt
 import pyarrow as pa
 
 from .columns import Column
-from .problems import Problem, ProblemLog
+from .problems import Lines, Problem, ProblemLog
 from .settings import DateOrder, DecimalMark
-
-Lines = npt.NDArray[np.int64]
 
 
 @dataclass(frozen=True)

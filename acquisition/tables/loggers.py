@@ -1,7 +1,7 @@
 """The exports of data loggers, and hxlab's own journal, each told by its content."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -19,7 +19,6 @@ _DATE = re.compile(r"\b(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b")
 def logger_layout(head: Sequence[Row]) -> Layout | None:
     """Return the layout of the first format that knows these rows as its own."""
     rows = [row for row in head if row.filled]
-    formats: tuple[Callable[[Sequence[Row]], Layout | None], ...]
     formats = (_journal, labview_layout, _toa5, _benchlink, _hobo, _picolog)
     return next(filter(None, (recognise(rows) for recognise in formats)), None)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .settings import DecimalMark
-from .time_spelling import is_time
+from .time_spelling import shape_of
 
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
@@ -77,7 +77,7 @@ def is_value(cell: str) -> bool:
     text = cell.strip()
     if _PLAIN.fullmatch(text):
         return True
-    return bool(text) and bool(parse_number(text) or text == "NAN" or is_time(text))
+    return bool(text) and bool(parse_number(text) or text == "NAN" or shape_of(text))
 
 
 def shown_decimal(cells: Iterable[str]) -> DecimalMark | None:

@@ -1,5 +1,6 @@
 """Columns of text as numbers, under the one decimal mark that the file uses."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ import pyarrow.compute
 
 from ...thermal.arrays import FloatArray
 from .columns import Column
-from .layout import Block, Lines
+from .layout import Block
 from .number_spelling import Number, is_fault_word, parse_number, shown_decimal
-from .problems import ProblemLog, quoted
+from .problems import Lines, ProblemLog, quoted
 from .settings import AmbiguityError, DecimalMark, how_to_set
 
 compute: Any = pyarrow.compute
@@ -31,6 +32,19 @@ def is_filled(cells: pa.Array) -> np.ndarray:
     if cells.null_count == 0:
         return np.ones(len(cells), dtype=bool)
     return cells.is_valid().to_numpy(zero_copy_only=False)
+
+
+def rows_filling(block: Block, columns: Sequence[Column], least: int) -> np.ndarray:
+    """Return which rows have something in at least so many of the columns."""
+    count = np.zeros(len(block.lines), dtype=int)
+    for column in columns:
+        if (numbers := block.numbers.get(column.index)) is not None:
+            count += is_filled(numbers)
+        if (texts := block.texts.get(column.index)) is not None:
+            count += is_filled(trimmed(texts))
+        if (count >= least).all():
+            break
+    return count >= least
 
 
 class NumberReader:
@@ -89,17 +103,16 @@ class NumberReader:
         failed = np.array([isinstance(outcome, str) for outcome in outcomes])[which]
         numbers[odd] = np.array([np.nan if isinstance(o, str) else o for o in outcomes])[which]
         filled[odd] = ~failed
-        faults = which[failed]
-        log.add_each(lines[odd[failed]], "bad_cell", lambda n: outcomes[faults[n]], column.name)
+        messages = (outcomes[spelling] for spelling in which[failed])
+        log.add_each(lines[odd[failed]], "bad_cell", messages, column.name)
         return pa.array(numbers, mask=~filled)
 
     def _doubts_thousands(self, cells: pa.Array) -> bool:
         """Say whether 1,234 would be the only grouped number in a column of small fractions."""
         if self._stated:
             return False
-        numbers = list(
-            filter(None, map(parse_number, cells[:_CELLS_JUDGED].drop_null().to_pylist()))
-        )
+        judged = cells[:_CELLS_JUDGED].drop_null().to_pylist()
+        numbers = list(filter(None, map(parse_number, judged)))
         if any(number.grouped for number in numbers):
             return False
         return any(

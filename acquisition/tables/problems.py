@@ -1,13 +1,14 @@
 """What a file held that could not be used, kept with its line."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import numpy.typing as npt
 
+Lines = npt.NDArray[np.int64]
 Code = Literal["bad_cell", "fault_value", "bad_row", "assumed"]
 
 MOST_OF_A_KIND = 1000
@@ -33,19 +34,15 @@ class ProblemLog:
         self._first_unlisted: dict[tuple[Code, str | None], int] = {}
 
     def add(self, line: int, code: Code, message: str, column: str | None = None) -> None:
-        self.add_each(np.array([line]), code, lambda _: message, column)
+        self.add_each(np.array([line]), code, [message], column)
 
     def add_each(
-        self,
-        lines: npt.NDArray[np.int64],
-        code: Code,
-        describe: Callable[[int], str],
-        column: str | None = None,
+        self, lines: Lines, code: Code, messages: Iterable[str], column: str | None = None
     ) -> None:
-        """Add one problem a line. `describe` words the nth, and is called only for those kept."""
+        """Add one problem a line. Of `messages`, only those that are kept are drawn."""
         room = max(MOST_OF_A_KIND - self._counts[code, column], 0)
-        for nth, line in enumerate(lines[:room].tolist()):
-            self._kept.append(Problem(line, column, code, describe(nth)))
+        for line, message in zip(lines[:room].tolist(), messages, strict=False):
+            self._kept.append(Problem(line, column, code, message))
         if len(lines) > room:
             self._first_unlisted.setdefault((code, column), int(lines[room]))
         self._counts[code, column] += len(lines)

@@ -1,6 +1,7 @@
 """One reader for every table: it finds the container, the format and the header."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 from ...config.files import unreadable
 from ...errors import InputError
 from . import limits, workbook
-from .columns import Column, find_column, with_aliases
+from .columns import Column, find_column
 from .delimited import DelimitedText
 from .frames import ColumnChoice, FrameMaker
 from .header import find_layout
@@ -77,7 +78,9 @@ class Table:
         self._times = TimeColumns(source, layout, settings, self._rows)
         self.name = source.name
         self.format = source.kind if layout.format == "table" else layout.format
-        self.columns = tuple(with_aliases(c, source.aliases(c.name)) for c in layout.columns)
+        self.columns = tuple(
+            replace(c, aliases=(*c.aliases, *source.aliases(c.name))) for c in layout.columns
+        )
         self.is_time_series = layout.is_time_series
         self.time_column = layout.time_column and layout.time_column.name
 
@@ -159,5 +162,6 @@ class Table:
         kind = self.time_kind(column)
         is_own = self._layout.time_column and column.index == self._layout.time_column.index
         if kind in ("date", "clock"):
-            return selection.timed(None, kind, self._times.settings(column, self._log))
-        return selection.timed(column, kind, TimeSettings(stamps) if stamps and is_own else None)
+            return replace(selection, kind=kind, clock=self._times.settings(column, self._log))
+        clock = TimeSettings(stamps) if stamps and is_own else None
+        return replace(selection, kind=kind, counted=column, clock=clock)

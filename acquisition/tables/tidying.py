@@ -9,9 +9,9 @@ import numpy as np
 from . import limits
 from .dialect import MOST_LINES_IN_A_CELL, split_cells, split_row
 from .encoding import line_too_long
-from .layout import Layout, Lines, Request, Row
+from .layout import Layout, Request, Row
 from .line_index import LineIndex
-from .problems import ProblemLog
+from .problems import Lines, ProblemLog
 from .rows import RepeatedHeader, RowShape, looks_cut, may_be_cut
 
 
@@ -120,9 +120,7 @@ class Tidier:
 
     def _whole_row(self, cells: list[str], line: int, *, is_open: bool) -> list[str] | None:
         stripped = tuple(cell.strip(" \t\0\xa0") for cell in cells)
-        if not any(stripped):
-            return None
-        if self._header.leaves_out(stripped, line):
+        if not any(stripped) or self._header.leaves_out(stripped, line):
             return None
         is_whole = self._shape.is_whole(stripped)
         if is_open and (not is_whole or self._is_torn(stripped, line)):

@@ -18,9 +18,14 @@ from .time_spelling import shape_of
 from .timeline import TimeKind, Timeline, TimeSettings
 from .times import possible_orders
 
-DATE_NAME = re.compile(r"(?<![a-z])(date|datum|data(?![a-z])|fecha|дата)", re.IGNORECASE)
-TIME_NAME = re.compile(r"time|elapsed|zeit|czas|vreme|tiempo|temps|время", re.IGNORECASE)
+_DATE_NAME = re.compile(r"(?<![a-z])(date|datum|data(?![a-z])|fecha|дата)", re.IGNORECASE)
+_TIME_NAME = re.compile(r"time|elapsed|zeit|czas|vreme|tiempo|temps|время", re.IGNORECASE)
 _UNIX_NAME = re.compile(r"time|epoch|unix|date", re.IGNORECASE)
+
+
+def is_named_for_time(column: Column) -> bool:
+    """Say whether a column's name speaks of a date or a time."""
+    return bool(_TIME_NAME.search(column.name) or _DATE_NAME.search(column.name))
 
 
 class TimeColumns:
@@ -37,7 +42,7 @@ class TimeColumns:
         cells = self._cells(column)
         numbers = [number.value() for number in map(parse_number, cells) if number]
         shapes = [shape for shape in map(shape_of, cells) if shape]
-        named_date = DATE_NAME.search(column.name) and column.unit is None
+        named_date = _DATE_NAME.search(column.name) and column.unit is None
         if len(shapes) > len(numbers) or (named_date and shapes and len(shapes) == len(numbers)):
             return "date" if 2 * sum(shape.has_date for shape in shapes) > len(shapes) else "clock"
         low, high = min(numbers, default=0), max(numbers, default=0)
@@ -62,11 +67,8 @@ class TimeColumns:
 
     def first_date(self) -> datetime | None:
         """Return the first row's date, if a column of dates gives it beyond doubt."""
-        for column in self._layout.columns:
-            named = DATE_NAME.search(column.name) or TIME_NAME.search(column.name)
-            if named and self.kind(column) == "date":
-                break
-        else:
+        named = filter(is_named_for_time, self._layout.columns)
+        if (column := next((c for c in named if self.kind(c) == "date"), None)) is None:
             return None
         cells = trimmed(pa.array(self._cells(column), pa.string()))
         orders = possible_orders([cells])
@@ -87,7 +89,7 @@ class TimeColumns:
 
     def _date_column(self) -> Column | None:
         """Return the one column of dates that goes with a column of clock times."""
-        named = [column for column in self._layout.columns if DATE_NAME.search(column.name)]
+        named = [column for column in self._layout.columns if _DATE_NAME.search(column.name)]
         dated = [column for column in named if self.kind(column) in ("date", "day-count")]
         return dated[0] if len(dated) == 1 else None
 

@@ -4,9 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-_MONTHS = (
-    *("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"),
-)  # fmt: skip
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATES = (
     r"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?)\.?",
     r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<second>00?)(?P=mark) ?(?P<third>0000|00)\.?",
@@ -81,8 +79,3 @@ def match_shape(shape: str) -> TimeShape | None:
 def shape_of(cell: str) -> TimeShape | None:
     """Return the shape of the date or time in a cell, if it holds one."""
     return match_shape(cell.strip().translate(_ZEROED))
-
-
-def is_time(cell: str) -> bool:
-    """Say whether a cell is spelled like a date or a time."""
-    return shape_of(cell) is not None

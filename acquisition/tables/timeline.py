@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from ...thermal.arrays import FloatArray
 from .columns import Column
-from .layout import Block, Lines
+from .layout import Block
 from .numbers import compute, is_filled, trimmed
-from .problems import ProblemLog, quoted
+from .problems import Lines, ProblemLog, quoted
 from .settings import DateOrder, ShortTime
 from .times import DAY, SECOND, Integers, Times, parse_times
 
@@ -132,8 +132,6 @@ def _log_unread(
     lines: Lines, cells: pa.Array, valid: np.ndarray, column: Column, what: str, log: ProblemLog
 ) -> None:
     rows = np.flatnonzero(is_filled(cells) & ~valid)
-
-    def describe(nth: int) -> str:
-        return f'"{column.name}" holds {quoted(cells[rows[nth]].as_py())}, which is not {what}.'
-
-    log.add_each(lines[rows], "bad_cell", describe, column.name)
+    held = (quoted(cells[row].as_py()) for row in rows)
+    messages = (f'"{column.name}" holds {cell}, which is not {what}.' for cell in held)
+    log.add_each(lines[rows], "bad_cell", messages, column.name)

@@ -18,9 +18,7 @@ from .selection import (
 from .sources import Content, load_content
 from .sql import Connection, identifier
 
-PLAIN_TABLES = [
-    field.name for field in fields(Reduction) if field.name not in ("points", "readings")
-]
+PLAIN_TABLES = [f.name for f in fields(Reduction) if f.name not in ("points", "readings")]
 """The frames of a reduction that are stored as they are, in tables of the same names."""
 
 
@@ -132,10 +130,8 @@ def load_sources(
     """Return the source file and rig text of each selected run of an exchanger."""
     with reading(db) as connection:
         exchanger = find_exchanger(connection, exchanger)
-        return [
-            load_source(connection, revision)
-            for revision in selected_runs(connection, exchanger, select)
-        ]
+        chosen = selected_runs(connection, exchanger, select)
+        return [load_source(connection, revision) for revision in chosen]
 
 
 def load_source(connection: Connection, revision: Revision) -> RunSource:

@@ -154,15 +154,11 @@ def reprocess(
     dependents = NO_DEPENDENTS
     for redone in done.values():
         dependents |= redone.dependents
+    outcomes = [(run, one.outcome, one.message, one.warnings) for run, one in done.items()]
+    changes = [{"run": run, **change} for run, one in done.items() for change in one.changes]
     return Reprocessing(
-        pd.DataFrame(
-            [(run, one.outcome, one.message, one.warnings) for run, one in done.items()],
-            columns=["run", "outcome", "message", "warnings"],
-        ),
-        pd.DataFrame(
-            [{"run": run, **change} for run, one in done.items() for change in one.changes],
-            columns=list(CHANGE_COLUMNS),
-        ),
+        pd.DataFrame(outcomes, columns=["run", "outcome", "message", "warnings"]),
+        pd.DataFrame(changes, columns=list(CHANGE_COLUMNS)),
         dependents.fits,
         dependents.certificates,
         dry_run,

@@ -35,10 +35,6 @@ class JudgedChannel:
     def is_flow(self) -> bool:
         return self.name in FLOWS
 
-    @property
-    def is_inlet(self) -> bool:
-        return self.name in _INLETS
-
 
 @dataclass(frozen=True)
 class Rule:
@@ -55,7 +51,7 @@ class Rule:
 
     @cached_property
     def inlets(self) -> list[int]:
-        return [at for at, channel in enumerate(self.channels) if channel.is_inlet]
+        return [at for at, channel in enumerate(self.channels) if channel.name in _INLETS]
 
     def bands(self, levels: FloatArray) -> FloatArray:
         """Return the bands at `levels` (windows by channels), in the levels' own units."""

@@ -49,9 +49,8 @@ class _ChannelReadings:
     def causes(self) -> dict[str, pd.DataFrame]:
         """The reader's account of this channel's unreadable cells, by point."""
         cells = self.measured.lost_cells
-        return {
-            str(p): rows for p, rows in cells.loc[cells["channel"] == self.name].groupby("point")
-        }
+        own = cells.loc[cells["channel"] == self.name]
+        return {str(point): rows for point, rows in own.groupby("point")}
 
     def why_lost(self, row: int) -> str:
         cells = self.causes.get(self.measured.means["point"].iat[row])
@@ -152,10 +151,8 @@ class _ChannelReadings:
     @cached_property
     def _deviations(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         """Each sensor's readings, their point's median, and its median deviation from that."""
-        values, rows = (
-            self.measured.readings.loc[:, self.rig.sensors(self.name)],
-            self.measured.rows,
-        )
+        values = self.measured.readings.loc[:, self.rig.sensors(self.name)]
+        rows = self.measured.rows
         median = values.groupby(rows).transform("median")
         return values, median, (values - median).abs().groupby(rows).transform("median")
 

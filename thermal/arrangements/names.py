@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from ...errors import InputError, suggest
 from .axial import Counterflow, MeanStream, Parallel
@@ -88,12 +89,10 @@ def parse_arrangements(
     listed = [each for name in names for each in (everything if _key(name) == "all" else [name])]
     # With no such tubes listed, the options are a mistake, and `parse_arrangement` says so.
     shared = not any(_key(name) in _RETURNING for name in listed)
+    plain = partial(parse_arrangement, tube_side=tube_side)
+    with_options = partial(plain, conductance_ratio=conductance_ratio, outer_mixed=outer_mixed)
     return [
-        parse_arrangement(
-            name, tube_side=tube_side, conductance_ratio=conductance_ratio, outer_mixed=outer_mixed
-        )
-        if shared or _key(name) in _RETURNING
-        else parse_arrangement(name, tube_side=tube_side)
+        with_options(name) if shared or _key(name) in _RETURNING else plain(name)
         for name in dict.fromkeys(listed)
     ]
 

@@ -38,24 +38,24 @@ class ReturningTubes(Arrangement):
 
     @property
     @abstractmethod
-    def _through_wall(self) -> float:
-        """The conductance directly between the legs, over UA."""
+    def _leg_coupling(self) -> tuple[float, float]:
+        """How the legs are linked through the wall, and through an unmixed outer stream.
 
-    @property
-    @abstractmethod
-    def _through_outer(self) -> float:
-        """The product of the legs' shares of UA: an unmixed outer stream links the two."""
+        The first is the conductance directly between them, over UA. The second is the product of
+        their shares of UA.
+        """
 
     def _theta(self, hot: FloatArray, cold: FloatArray) -> FloatArray:
         tube, outer = ordered(self.tube_side, hot, cold)
+        through_wall, through_outer = self._leg_coupling
         if self.outer_mixed:
-            root = tube * np.sqrt(1 + 4 * self._through_wall)
+            root = tube * np.sqrt(1 + 4 * through_wall)
             return mixed_stream_theta(outer, 1 / (inverse_mean_decay(root) + (tube - root) / 2))
 
         def transform(p: ComplexArray) -> ComplexArray:
             response = 1 / (p + outer)
             half = tube / 2 * p * response
-            between = tube * (self._through_wall + self._through_outer * outer * response)
+            between = tube * (through_wall + through_outer * outer * response)
             delta = np.sqrt(half * (half + 2 * between)) + 1e-100
             return response / (p * (half + delta / np.tanh(delta)))
 
@@ -76,12 +76,8 @@ class FieldTubes(ReturningTubes):
         return "field-reversed" if self.reversed else "field"
 
     @property
-    def _through_wall(self) -> float:
-        return self.conductance_ratio
-
-    @property
-    def _through_outer(self) -> float:
-        return 0.0
+    def _leg_coupling(self) -> tuple[float, float]:
+        return self.conductance_ratio, 0.0
 
 
 @dataclass(frozen=True)
@@ -93,9 +89,5 @@ class LoopTubes(ReturningTubes):
         return "loop"
 
     @property
-    def _through_wall(self) -> float:
-        return 0.0
-
-    @property
-    def _through_outer(self) -> float:
-        return self.conductance_ratio / (1 + self.conductance_ratio) ** 2
+    def _leg_coupling(self) -> tuple[float, float]:
+        return 0.0, self.conductance_ratio / (1 + self.conductance_ratio) ** 2

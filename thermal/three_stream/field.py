@@ -42,7 +42,8 @@ class TemperatureField:
 
         def transform(p: ComplexArray) -> ComplexArray:
             level, entering = self._level(p)
-            second, third = self._in_stream_order(*self._tubes(p, entering, heights))
+            tubes = self._tubes(p, entering, heights)
+            second, third = tubes if self.exchanger.layout.leading == 2 else tubes[::-1]
             pull_2, pull_3 = self._pulls(p)
             return level + np.stack([pull_2 * second + pull_3 * third, second, third])
 
@@ -116,11 +117,6 @@ class TemperatureField:
         if self.exchanger.layout.leading == 2:
             return TubePair(*second, *third)
         return TubePair(*third, *second)
-
-    def _in_stream_order(
-        self, leading: ComplexArray, other: ComplexArray
-    ) -> tuple[ComplexArray, ComplexArray]:
-        return (leading, other) if self.exchanger.layout.leading == 2 else (other, leading)
 
     def _tubes(
         self, p: ComplexArray, entering: _Pair, y: ArrayLike
