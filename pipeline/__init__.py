@@ -24,14 +24,10 @@ else:
             "archive.reprocessing": ["reprocess"],
             "reduction_frames": ["Reduction"],
             "readings_to_points": ["reduce_file", "reduce_readings"],
-            "archive": [
-                "Selection",
-                "exclude",
-                "load_budget",
-                "load_points",
-                "query",
-                "undo_exclusion",
-            ],
+            "archive.exclusions": ["exclude", "undo_exclusion"],
+            "archive.loading": ["load_budget", "load_points"],
+            "archive.querying": ["query"],
+            "archive.selection": ["Selection"],
             "uncertainty.budget": ["budget_shares", "monte_carlo"],
         },
     )

@@ -74,9 +74,8 @@ def effective_count(deviations: FloatArray) -> FloatArray:
     r = covariance[1:] / np.where(covariance[:1] > 0, covariance[:1], np.inf)
     summed = np.logical_and.accumulate(r > 0, axis=0)
     c = summed.sum(axis=0)
-    return np.maximum(
-        1 + (n - c) * (n - c - 1) / (max(n, 1) * (1 + 2 * (r * summed).sum(axis=0))), 2
-    )
+    inflation = 1 + 2 * (r * summed).sum(axis=0)
+    return np.maximum(1 + (n - c) * (n - c - 1) / (max(n, 1) * inflation), 2)
 
 
 def channel_averages(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:

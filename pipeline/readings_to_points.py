@@ -117,9 +117,8 @@ class Analysis:
 
     def reduction(self, run: str) -> Reduction:
         measured = self.measured
-        budget = budget_frame(
-            self.model, self.effects, measured.means.loc[:, "point"], self.verdicts.usable
-        )
+        names = measured.means.loc[:, "point"]
+        budget = budget_frame(self.model, self.effects, names, self.verdicts.usable)
         budget.insert(0, "run", run)
         assumed = pd.DataFrame({"code": "assumed", "message": list(assumptions(measured.rig))})
         return Reduction(

@@ -147,9 +147,8 @@ def _first_is_hot(streams: Sequence[_Thermometers]) -> bool:
         return first.side == "hot" if first.side else other.side == "cold"
     if other is not first and first.inlet and other.inlet:
         return _celsius(first.inlet[0]) > _celsius(other.inlet[0])
-    return not (first.inlet and first.outlet) or _celsius(first.inlet[0]) > _celsius(
-        first.outlet[0]
-    )
+    has_both_ends = first.inlet and first.outlet
+    return not has_both_ends or _celsius(first.inlet[0]) > _celsius(first.outlet[0])
 
 
 def _celsius(found: Surveyed) -> float:
@@ -206,9 +205,8 @@ def _air_channels(others: Sequence[Surveyed], degrees: str) -> dict[str, Guess]:
             channels["relative_humidity"] = _guess([found], "%")
         elif meaning.place in ("wet_bulb", "dry_bulb", "dew_point"):
             channels[meaning.place] = _guess([found], degrees)
-    humidities = [
-        name for name in ("relative_humidity", "wet_bulb", "dew_point") if name in channels
-    ]
+    by_preference = ("relative_humidity", "wet_bulb", "dew_point")
+    humidities = [name for name in by_preference if name in channels]
     spare = humidities[1:] if humidities else ["dry_bulb"]
     return {name: guess for name, guess in channels.items() if name not in spare}
 

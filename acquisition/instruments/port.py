@@ -58,9 +58,8 @@ class _Adapter:
         ports = [port for port in comports() if port.serial_number == self.serial_number]
         if self.location:
             # The ports of one adapter share its number, and so do cheap copies of a chip.
-            ports = [
-                port for port in ports if _interface(port.location) == _interface(self.location)
-            ]
+            interface = _interface(self.location)
+            ports = [port for port in ports if _interface(port.location) == interface]
             ports = [port for port in ports if port.location == self.location] or ports
         if len(ports) > 1:
             names = " and ".join(port.device for port in ports)

@@ -27,9 +27,8 @@ def find_driver(name: str) -> type[Driver]:
     try:
         driver = added[name].load()
     except Exception as error:
-        raise SettingError(
-            f"{culprit} cannot be loaded: {error}. Reinstall it.", "driver"
-        ) from None
+        message = f"{culprit} cannot be loaded: {error}. Reinstall it."
+        raise SettingError(message, "driver") from None
     if not (isinstance(driver, type) and issubclass(driver, Driver)):
         raise SettingError(f"{culprit} is not a Driver. Derive it from that class.", "driver")
     return driver

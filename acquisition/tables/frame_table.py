@@ -45,14 +45,12 @@ class FrameTable:
         """Yield the whole frame as one block, as `Table.blocks` would."""
         if self._frame.empty:
             raise InputError(f"{self.name} has no rows of readings.")
-        yield pd.DataFrame(
-            {
-                "line": self._frame.index + 1,
-                **{key: self._numbers(name) for key, name in numbers.items()},
-                **{key: self._labels(name) for key, name in texts.items()},
-                **(self._times(time) if time else {}),
-            }
-        )
+        columns = {
+            "line": self._frame.index + 1,
+            **{key: self._numbers(name) for key, name in numbers.items()},
+            **{key: self._labels(name) for key, name in texts.items()},
+        }
+        yield pd.DataFrame(columns | (self._times(time) if time else {}))
 
     def _cells(self, name: str) -> pd.Series:
         return self._frame.iloc[:, self.find(name).index]

@@ -119,11 +119,6 @@ def load_tests(
         )
 
 
-def rig_text(connection: Connection, revision: Revision) -> str:
-    """Return the text of the rig file that a revision was derived with."""
-    return connection.scalar("SELECT text FROM private.rigs WHERE sha256 = ?", revision.rig_sha256)
-
-
 def load_sources(
     db: Database, exchanger: str | None = None, *, select: Selection = EVERYTHING
 ) -> list[RunSource]:
@@ -137,7 +132,8 @@ def load_sources(
 def load_source(connection: Connection, revision: Revision) -> RunSource:
     """Return what one revision was derived from."""
     content = load_content(connection, revision.source_sha256)
-    return RunSource(revision, content, rig_text(connection, revision))
+    text = connection.scalar("SELECT text FROM private.rigs WHERE sha256 = ?", revision.rig_sha256)
+    return RunSource(revision, content, text)
 
 
 def selected_runs(
@@ -149,12 +145,10 @@ def selected_runs(
     return revisions(connection, f"(exchanger, run, revision) IN ({chosen})", *parameters)[::-1]
 
 
-def load_reduction(
-    db: Database, exchanger: str | None, run: str, *, revision: int | None = None
-) -> Reduction:
+def load_reduction(db: Database, exchanger: str | None, run: str) -> Reduction:
     """Return a run as it was reduced, its excluded points too."""
     with reading(db) as connection:
-        found = find_run(connection, exchanger, run, revision)
+        found = find_run(connection, exchanger, run)
         sql = "SELECT * EXCLUDE (revision_id) FROM private.{} WHERE revision_id = ?"
         plain = {
             name: connection.frame(sql.format(name), found.revision_id) for name in PLAIN_TABLES

@@ -57,7 +57,9 @@ def find_steady(blocks: Iterable[pd.DataFrame], rig: Rig) -> SteadySearch:
     rule = rule_of(rig)
     reader, trace, conditions = RowReader(rule), Trace(rule), ConditionTracker(rule)
     clean = trace.watch(despike(reader.read(blocks), rule))
-    for windows, shares in slide(_in_ranges(clean) if rig.steady.ranges else clean, rule):
+    if rig.steady.ranges:
+        clean = filter(len, (rows[rows.label != UNLABELLED] for rows in clean))
+    for windows, shares in slide(clean, rule):
         conditions.follow(windows, shares)
     conditions.finish()
 
@@ -78,10 +80,6 @@ def find_steady(blocks: Iterable[pd.DataFrame], rig: Rig) -> SteadySearch:
         trace.frame(),
         pd.DataFrame(problems, columns=PROBLEM_COLUMNS).astype({"line": "Int64"}),
     )
-
-
-def _in_ranges(blocks: Iterable[CleanRows]) -> Iterator[CleanRows]:
-    return filter(len, (rows[rows.label != UNLABELLED] for rows in blocks))
 
 
 def _split_off_rest(conditions: ConditionTracker, rule: Rule) -> tuple[list[Run], list[Run]]:

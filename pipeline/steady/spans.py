@@ -80,9 +80,8 @@ def quantiles(
     """Return quantiles of spans of `values` (series by rows), as shares by series by spans."""
     result = np.empty((len(shares), len(values), len(starts)))
     for which, length in by_length(starts, stops):
-        result[..., which] = sampled_quantiles(
-            gather(values, starts[which], length), shares, _SAMPLE_ROWS
-        )
+        spans = gather(values, starts[which], length)
+        result[..., which] = sampled_quantiles(spans, shares, _SAMPLE_ROWS)
     return result
 
 
