@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timedelta64_dtype
 
-from ...errors import InputError
+from ...errors import InputError, concerning
 from ...thermal.arrays import FloatArray
 from .columns import Column, find_column, make_column, number_repeats
 from .problems import Problem, ProblemLog, quoted
@@ -31,10 +31,8 @@ class FrameTable:
         return self._log.listed()
 
     def find(self, name: str) -> Column:
-        try:
+        with concerning(self.name):
             return find_column(self.columns, name)
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
 
     def is_numeric(self, name: str) -> bool:
         return is_numeric_dtype(self._cells(name))

@@ -10,7 +10,7 @@ from stat import S_ISDIR, S_ISREG
 import pandas as pd
 
 from ...config.files import unreadable
-from ...errors import InputError
+from ...errors import InputError, concerning
 from . import limits, workbook
 from .columns import Column, find_column
 from .delimited import DelimitedText
@@ -43,10 +43,8 @@ def open_table(path: str | Path, settings: TableSettings | None = None) -> "Tabl
             f"{source.name} has {width:,} columns, and the limit is {limits.COLUMNS:,}. "
             "Export only the channels in use, with one reading a row."
         )
-    try:
+    with concerning(source.name):
         layout = logger_layout(source.head)
-    except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
     if layout is None or settings.header_line not in (None, layout.header and layout.header.line):
         layout = find_layout(source.name, source.head, settings.header_line)
     return Table(source, layout, settings)
@@ -91,12 +89,9 @@ class Table:
 
     def find(self, name: str) -> Column:
         """Return the column called `name`, forgiving case, padding and a unit."""
-        try:
+        header = self._layout.header
+        with concerning(f"{self.name}, line {header.line}" if header else self.name):
             return find_column(self.columns, name)
-        except InputError as error:
-            header = self._layout.header
-            place = f"{self.name}, line {header.line}" if header else self.name
-            raise InputError(f"{place}: {error}") from None
 
     def first_cells(self, column: Column) -> list[str]:
         """Return a column's cells in the first few hundred rows, as they are written."""

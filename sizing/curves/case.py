@@ -122,14 +122,8 @@ class ReheaterSettings(_HeaterSettings):
     rated_outlet: Temperature | None = None
 
     def make_heater(self, case: "CurveCase") -> Reheater:
-        return Reheater(
-            **self._design(case),
-            inlet=self.inlet,
-            air_capacity_rate=self.air_capacity_rate,
-            transmission_loss=self.transmission_loss,
-            internal_gains=self.internal_gains,
-            rated_outlet=self.rated_outlet,
-        )
+        air_side = self.model_dump(exclude={"kind", "name", "supply", "returned"})
+        return Reheater(**self._design(case), **air_side)
 
 
 _AnyHeater = Annotated[
