@@ -1,15 +1,16 @@
 """The `[hot]` and `[cold]` sections of rig and case files: a fluid and its state."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from ..errors import InputError
-from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Water
+from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Oil, Water
 from ..thermal.steam import Steam
-from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat, Viscosity
-from .units import Kind, parse_measure
+from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat
+from .units import Kind, parse_measure, parse_quantity
 
 LEAST_GAS_PRESSURE = 10e3
 """Below this, in Pa, a gas's pressure is a duct's gauge pressure that was taken for absolute."""
@@ -46,6 +47,28 @@ def refuse_relative_humidity(text: object) -> object:
     return text
 
 
+Viscosities = tuple[tuple[float, float], ...]
+
+
+def _viscosity(given: object) -> float | Viscosities:
+    """Read one viscosity, or a table of them by temperature."""
+    table = given if isinstance(given, dict) else {"0 degC": given}
+    pairs = sorted(
+        (parse_quantity(t, Kind.TEMPERATURE), parse_quantity(viscosity, Kind.VISCOSITY))
+        for t, viscosity in table.items()
+    )
+    if any(viscosity <= 0 for _, viscosity in pairs):
+        raise InputError("a viscosity must be above zero. Check its sign.")
+    if not isinstance(given, dict):
+        return pairs[0][1]
+    if len(pairs) < 2 or any(a[0] == b[0] or a[1] <= b[1] for a, b in pairwise(pairs)):
+        raise InputError(
+            "a liquid's viscosity falls as it warms. Give it at two temperatures or more, as in "
+            '{ "40 degC" = "28 mPa*s", "100 degC" = "4.4 mPa*s" }.'
+        )
+    return tuple(pairs)
+
+
 class FluidSettings(Section):
     """A fluid by `name`, or by its constant properties."""
 
@@ -54,7 +77,7 @@ class FluidSettings(Section):
     dryness: Annotated[Share, Field(gt=0, le=1)] = 1.0
     cp: SpecificHeat | None = None
     density: Density | None = None
-    viscosity: Viscosity | None = None
+    viscosity: Annotated[float | Viscosities, PlainValidator(_viscosity)] | None = None
     conductivity: Conductivity | None = None
     gas: bool = False
 
@@ -70,6 +93,8 @@ class FluidSettings(Section):
             raise SettingError('give the fluid a name, such as "water", or its cp.')
         if glycol and self.mass_fraction is None:
             raise SettingError(f'write {{ name = "{self.name}", mass_fraction = 0.3 }}.')
+        if self.gas and isinstance(self.viscosity, tuple):
+            raise SettingError("only a liquid takes a table of them. Give one.", "viscosity")
         allowed = {"name", "mass_fraction"} if glycol else _KEYS.get(self.name, {"name"})
         for key in sorted(self.model_fields_set - allowed):
             raise SettingError(f"{self.name or 'a constant fluid'} takes no {key}. Remove it.", key)
@@ -125,9 +150,9 @@ class StreamSettings(Section):
                 return Steam(pressure, fluid.dryness)
             case None:
                 assert fluid.cp is not None
-                return ConstantFluid(
-                    fluid.cp, fluid.density, fluid.viscosity, fluid.conductivity, fluid.gas
-                )
+                if isinstance(table := fluid.viscosity, tuple):
+                    return Oil(fluid.cp, fluid.density, None, fluid.conductivity, viscosities=table)
+                return ConstantFluid(fluid.cp, fluid.density, table, fluid.conductivity, fluid.gas)
             case glycol:
                 assert fluid.mass_fraction is not None
                 return Glycol(glycol, fluid.mass_fraction)

@@ -50,6 +50,16 @@ class Fluid(Medium):
     def conductivity(self, t: ArrayLike) -> FloatArray:
         """Thermal conductivity, W/(m·K)."""
 
+    @property
+    def has_transport(self) -> bool:
+        """Whether the viscosity and the conductivity are known, as a film coefficient needs."""
+        return True
+
+    @property
+    def viscosity_varies(self) -> bool:
+        """Whether it is known how the viscosity changes with temperature."""
+        return True
+
     def mean_cp(self, t1: ArrayLike, t2: ArrayLike) -> FloatArray:
         """Return Δh/Δt, J/(kg·K), which is cp itself where the temperatures meet."""
         t1, t2 = floats(t1), floats(t2)
@@ -283,6 +293,14 @@ class ConstantFluid(Fluid):
         return self.gas
 
     @property
+    def has_transport(self) -> bool:
+        return self.fixed_viscosity is not None and self.fixed_conductivity is not None
+
+    @property
+    def viscosity_varies(self) -> bool:
+        return False
+
+    @property
     def t_range(self) -> tuple[float, float]:
         return -273.15, 2000.0
 
@@ -303,6 +321,34 @@ class ConstantFluid(Fluid):
 
     def conductivity(self, t: ArrayLike) -> FloatArray:
         return _constant(t, self.fixed_conductivity, "conductivity")
+
+
+@dataclass(frozen=True)
+class Oil(ConstantFluid):
+    """A liquid of constant properties but for its `viscosities`: pairs of °C and Pa·s, in order.
+
+    Between them and beyond, ln ln(1 + μ/(1 mPa·s)) is straight in ln T. That is Walther's chart for
+    a thick liquid, and a power of T for a thin one.
+    """
+
+    viscosities: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def has_transport(self) -> bool:
+        return self.fixed_conductivity is not None
+
+    @property
+    def viscosity_varies(self) -> bool:
+        return True
+
+    def viscosity(self, t: ArrayLike) -> FloatArray:
+        known, viscosity = np.transpose(self.viscosities)
+        x, y = np.log(kelvin(known)), np.log(np.log1p(1e3 * viscosity))
+        # Far enough below its data any oil is solid, and the formula would overflow.
+        at = np.log(kelvin(np.maximum(floats(t), min(known[0], -40.0))))
+        below = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
+        along = y[below] + (at - x[below]) * (np.diff(y) / np.diff(x))[below]
+        return 1e-3 * np.expm1(np.exp(np.minimum(along, 4.0)))
 
 
 def _constant(t: ArrayLike, value: float | None, name: str) -> FloatArray:

@@ -1,5 +1,6 @@
 """Duty and outlets of an exchanger of known UA, with the fluids' real enthalpies."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -123,14 +124,34 @@ def rate_streams(
     return Rating(duty[()], hot_out[()], cold_out[()])
 
 
+def mean_temperatures(
+    conductance: Callable[[FloatArray, FloatArray], FloatArray],
+    hot: Stream,
+    cold: Stream,
+    arrangement: Arrangement,
+) -> tuple[FloatArray, FloatArray]:
+    """Return the streams' arithmetic mean temperatures, °C, where UA depends on those two."""
+
+    def means(rating: Rating) -> tuple[FloatArray, FloatArray]:
+        return (floats(hot.inlet) + rating.hot_out) / 2, (floats(cold.inlet) + rating.cold_out) / 2
+
+    return means(_settle(lambda rating: conductance(*means(rating)), hot, cold, arrangement))
+
+
 def _balance(ua: FloatArray, hot: Stream, cold: Stream, arrangement: Arrangement) -> Rating:
-    hot_in, cold_in = floats(hot.inlet), floats(cold.inlet)
     # An endless area is a fair question, and 1e30 W/K answers it without dividing infinities.
-    ua = np.minimum(ua, 1e30)
+    return _settle(lambda _: np.minimum(ua, 1e30), hot, cold, arrangement)
+
+
+def _settle(
+    conductance: Callable[[Rating], FloatArray], hot: Stream, cold: Stream, arrangement: Arrangement
+) -> Rating:
+    hot_in, cold_in = floats(hot.inlet), floats(cold.inlet)
     # Both outlets lie between the inlets, which makes their mean a fair first guess.
     rating = Rating(np.zeros(()), (hot_in + cold_in) / 2, (hot_in + cold_in) / 2)
     with np.errstate(all="ignore"):
         for _ in range(MOST_PASSES):
+            ua = conductance(rating)
             hot_ntu = _ntu(ua, hot.capacity_rate(rating.hot_out))
             cold_ntu = _ntu(ua, cold.capacity_rate(rating.cold_out))
             mean = (hot_in - cold_in) * arrangement.theta(hot_ntu, cold_ntu)
