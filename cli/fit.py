@@ -15,9 +15,12 @@ def command(
     exchanger: Exchanger = None,
     db: Db = DEFAULT_DB,
     model: Annotated[
-        Literal[ModelName, "best"],
-        typer.Option(help="The form of the law; best is the least leave-one-out error."),
-    ] = "power",
+        Literal[ModelName, "best"] | None,
+        typer.Option(
+            help="The form of the law; best is the least leave-one-out error. Default: power. "
+            "A model that is named here also rates the duties of a stored exchanger."
+        ),
+    ] = None,
     target: Annotated[
         Literal["k_std", "k", "ua", "hot_dp", "cold_dp"] | None,
         typer.Option(case_sensitive=False, help="What to fit. Default: k_std, else k, else ua."),

@@ -5,7 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
-ModelName = Literal["power", "shifted", "wilson"]
+ModelName = Literal["power", "shifted", "wilson", "films"]
+RatingModel = Annotated[
+    ModelName | None,
+    typer.Option("--model", help="The form of the law. Default: films, where the tests give it."),
+]
 OptionalFile = Annotated[
     Path | None,
     typer.Argument(help="A data file, with --rig. Leave it out to use a stored exchanger."),

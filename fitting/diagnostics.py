@@ -4,6 +4,7 @@ import numpy as np
 
 from ..thermal.arrays import FloatArray
 from .law import Diagnostics
+from .least_squares import Solution, degrees_of_freedom
 from .model_curve import Curve
 from .sample import Sample
 from .solver import ConvergenceError, solve
@@ -15,12 +16,11 @@ _DECIDES_ALONE = 1 - 1e-6
 _EXACT = 1e-7
 
 
-def diagnose(
-    curve: Curve, sample: Sample, weights: FloatArray, leverage: FloatArray
-) -> Diagnostics:
+def diagnose(solution: Solution, sample: Sample) -> Diagnostics:
     """Return the residuals, Cook's distances, and outliers at 5 % for the set (Bonferroni)."""
     from scipy.special import stdtrit
 
+    curve, weights, leverage = solution.curve, solution.weights, solution.leverage
     observed = curve.model.link(sample.values)
     misses = observed - curve.response(sample.variables)
     residuals = np.log(sample.values / curve(sample.variables))
@@ -30,18 +30,20 @@ def diagnose(
         for row in np.flatnonzero(np.isfinite(rest)).tolist():
             predicted[row] = _refit_without(row, curve, sample, weights)
 
-    dof = len(sample) - len(curve.free)
+    dof = degrees_of_freedom(curve, leverage)
     squares = weights * misses**2
+    # Beside priors, the weights are one over a variance that has a floor.
+    variance = 1.0 if curve.priors else squares.sum() / dof
     studentised_squared = np.zeros(len(sample))
     # With one degree of freedom every studentised residual is ±1, whatever was measured.
     if dof > 1 and np.abs(residuals).max() > _EXACT:
-        studentised_squared = squares / rest / (squares.sum() / dof)
+        studentised_squared = squares / rest / variance
     limit = stdtrit(max(dof - 1, 1), 1 - 0.025 / len(sample)) ** 2
     return Diagnostics(
         residuals,
         left_out=np.log(sample.values / curve.model.unlink(predicted)),
         leverage=leverage,
-        cooks_distance=studentised_squared * leverage / rest / len(curve.free),
+        cooks_distance=studentised_squared * leverage / rest / leverage.sum(),
         outliers=studentised_squared * (dof - 1) > limit * (dof - studentised_squared),
     )
 

@@ -1,7 +1,7 @@
 """A value read from a law, with its uncertainty in parts. Every interval is made here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,19 +34,27 @@ class Estimate:
             uncertainty is not stated.
         point_scatter: the standard deviation of one more test point.
         dof: the degrees of freedom with which the scatter is known.
+        unknowns: the signed parts for what the law does not know, by name, such as its own shape.
+            More points would not shrink these either.
     """
 
     value: FloatArray
     scatter: FloatArray
     sensors: Mapping[str, FloatArray] | None
     point_scatter: float | FloatArray
-    dof: int
+    dof: float
+    unknowns: Mapping[str, FloatArray] = field(default_factory=dict)
 
     @property
     def sensor_part(self) -> FloatArray:
         """The sensors' parts combined; zero if they are unknown."""
-        parts = (self.sensors or {}).values()
-        return np.sqrt(sum((part**2 for part in parts), np.zeros_like(self.value)))
+        return self._combined(self.sensors or {})
+
+    @property
+    def budget(self) -> dict[str, FloatArray]:
+        """The standard uncertainty that each source gives the value, in the value's unit."""
+        parts = {**(self.sensors or {}), "scatter about the law": self.scatter, **self.unknowns}
+        return {name: np.abs(self.value * part) for name, part in parts.items()}
 
     @property
     def relative_u95(self) -> FloatArray:
@@ -72,7 +80,8 @@ class Estimate:
         """Return the uncertainties of a value whose logarithm moves `slope` times as far."""
         sensors = self.sensors and {name: slope * part for name, part in self.sensors.items()}
         scatters = {"scatter": slope * self.scatter, "point_scatter": slope * self.point_scatter}
-        return replace(self, sensors=sensors, **scatters)
+        unknowns = {name: slope * part for name, part in self.unknowns.items()}
+        return replace(self, sensors=sensors, unknowns=unknowns, **scatters)
 
     def for_duty(self) -> "Estimate":
         """Leave the area's error out: it cancels when k is multiplied by the same area again."""
@@ -80,8 +89,11 @@ class Estimate:
             return self
         return replace(self, sensors={n: u for n, u in self.sensors.items() if n != "area"})
 
+    def _combined(self, parts: Mapping[str, FloatArray]) -> FloatArray:
+        return np.sqrt(sum((part**2 for part in parts.values()), np.zeros_like(self.value)))
+
     def _expanded(self, scatter_variance: FloatArray) -> FloatArray:
-        variance = scatter_variance + self.sensor_part**2
+        variance = scatter_variance + self.sensor_part**2 + self._combined(self.unknowns) ** 2
         return coverage_factor(variance, (scatter_variance, self.dof)) * np.sqrt(variance)
 
     def _around(self, half_width: FloatArray) -> Interval:

@@ -9,14 +9,16 @@ import numpy as np
 from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
+from .model_base import Media, Model, Term
 from .model_curve import Curve
-from .models import Model, Term, group_flows
+from .models import group_flows
 from .sample import Sample, is_one_setting
 
 # Flows count as tied if they correlate very closely, or closely and stray from their line by
 # no more than a held flow wanders.
 _LOCKED, _CLOSE, _LEAST_STRAY = 0.995, 0.9, 0.04
 _SINGULAR = 1e-9
+_ROUNDED = 1e-6
 _MOST_FAMILIES = 12
 
 
@@ -24,6 +26,7 @@ def prepare_curve(
     form: type[Model],
     sample: Sample,
     sides: tuple[Side, ...],
+    fluids: Media,
     fixed: Mapping[str, float],
     free: Collection[str],
 ) -> Curve:
@@ -33,7 +36,7 @@ def prepare_curve(
             f"Too few points: there {'is one' if len(sample) else 'are none'} to fit, and a law "
             "of two flows needs four. Test a low and a high hot flow at a low and a high cold flow."
         )
-    model = form.for_flows(sample.flow("cold"))
+    model = form.for_tests(sample.variables, fluids)
     curve = starting_curve(model, _entering_sides(model, sample, sides, fixed), fixed, free)
     _check_design(curve, sample)
     return curve
@@ -66,7 +69,19 @@ def starting_curve(
     )
     if not fitted:
         raise InputError("Every parameter is fixed, so there is nothing to fit. Leave one free.")
+    for prior in (prior for prior in model.priors if len(prior.terms) > 1):
+        _check_total(prior.terms, prior.value, fixed)
     return Curve(model, values, fitted, sides)
+
+
+def _check_total(names: tuple[str, ...], total: float, fixed: Mapping[str, float]) -> None:
+    given = [name for name in names if name in fixed]
+    excess = sum(fixed[name] for name in given) - total
+    if excess > _ROUNDED or (len(given) == len(names) and excess < -_ROUNDED):
+        raise InputError(
+            f"{', '.join(names)} must add up to {total:g}, and those fixed make "
+            f"{total + excess:g}. Change one, or leave one free."
+        )
 
 
 def _fixed_value(term: Term, value: float) -> float:
@@ -97,17 +112,19 @@ def _entering_sides(
             f"Every point has the same flow ({flows}), so there is no law to fit. "
             "Test at other flows, or fix the exponents."
         )
-    if "hot" not in entering and model.needs_hot_flow:
-        raise NoResultError(
-            f"The {model.name} model is a curve against the hot flow, which was not varied. "
-            "Test at three hot flows or more, or use the power model."
-        )
+    for side in model.needs_flows:
+        if side not in entering and any(term.side == side for term in model.terms):
+            raise NoResultError(
+                f"The {model.name} model is a curve against the {side} flow, which was not varied. "
+                f"Test at three {side} flows or more, or use the power model."
+            )
     return entering
 
 
 def _check_design(curve: Curve, sample: Sample) -> None:
     """Refuse points that are too few, or whose flows cannot separate the free terms."""
-    count, needed, families = len(sample), len(curve.free) + 1, len(curve.model.families)
+    count, families = len(sample), len(curve.model.families)
+    needed = len(curve.free) - len(curve.priors) + 1
     if families > _MOST_FAMILIES:
         raise NoResultError(
             f"The cold flows do not form families: there are {families} different ones. Hold the "
@@ -141,8 +158,9 @@ def _are_tied(hot: FloatArray, cold: FloatArray) -> bool:
 
 
 def _check_levels(curve: Curve, sample: Sample) -> None:
+    guided = [prior.terms for prior in curve.priors]
     for side in curve.sides:
-        names = [term.name for term in curve.free_terms if term.side == side]
+        names = [t.name for t in curve.free_terms if t.side == side and (t.name,) not in guided]
         flows = sample.flow(side)
         if len(names) > 1 and len(group_flows(flows)) <= len(names):
             raise NoResultError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
-from .models import Model, Term, Values
+from .model_base import Model, Prior, Term, Values
 from .sample import Numbers, Variables
 
 # f'(x) = Im f(x + ih) / h has no subtraction in it, so it is exact for a step this small.
@@ -30,6 +30,18 @@ class Curve:
     def free_terms(self) -> list[Term]:
         return [term for term in self.model.terms if term.name in self.free]
 
+    @property
+    def priors(self) -> list[Prior]:
+        """Those of the model's priors that bear on a free term."""
+        return [prior for prior in self.model.priors if set(prior.terms) & set(self.free)]
+
+    def prior_rows(self) -> tuple[FloatArray, FloatArray]:
+        """Return the priors as rows of a regression, over their sd: the design, and the misses."""
+        priors = self.priors
+        design = [[(name in prior.terms) / prior.sd for name in self.free] for prior in priors]
+        misses = [(p.value - sum(self.values[name] for name in p.terms)) / p.sd for p in priors]
+        return np.reshape(design, (len(priors), len(self.free))), np.array(misses)
+
     def with_values(self, terms: list[Term], numbers: FloatArray) -> "Curve":
         changed = {term.name: float(number) for term, number in zip(terms, numbers, strict=True)}
         return replace(self, values={**self.values, **changed})
@@ -42,11 +54,11 @@ class Curve:
 
     def gradient(self, at: Variables, terms: list[Term] | None = None) -> FloatArray:
         """Return the response's derivative by each free term, along a last axis."""
-        stepped = [
-            {**self.values, term.name: self.values[term.name] + _STEP * 1j}
-            for term in (self.free_terms if terms is None else terms)
-        ]
-        return np.stack([np.imag(self._response(each, at)) / _STEP for each in stepped], -1)
+        names = self.free if terms is None else [term.name for term in terms]
+        # One evaluation gives them all: each term is stepped in its own place on a first axis.
+        steps = np.eye(len(names)).reshape(len(names), -1, *[1] * np.ndim(at["cold_flow"]))
+        stepped = {n: self.values[n] + _STEP * 1j * s for n, s in zip(names, steps, strict=True)}
+        return np.moveaxis(np.imag(self._response({**self.values, **stepped}, at)) / _STEP, 0, -1)
 
     def log_gradient(self, at: Variables) -> FloatArray:
         """Return the derivative of ln k by each free term, along a last axis."""

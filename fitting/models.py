@@ -1,84 +1,16 @@
-"""The forms that a law may take. A model gives its equation; the statistics are shared."""
+"""The laws of the flows alone, and the list of all models."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
 
 import numpy as np
 
 from ..errors import InputError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
+from .films import Films
+from .model_base import Media, Model, Term, Values
 from .sample import Numbers, Variables, is_one_setting
-
-Values = Mapping[str, Any]
-
-_LARGEST_LOG = 700.0
-
-
-@dataclass(frozen=True)
-class Term:
-    """A parameter of a model.
-
-    The response is linear in a term unless it has `bounds`. A `logged` term is solved for as its
-    logarithm. `side` is the flow that must be varied to find it, and it counts as known while its
-    interval's half-width is under `absolute`, or under `relative` times its value.
-    """
-
-    name: str
-    side: Side | None = None
-    start: float = 0.0
-    bounds: tuple[float, float] | None = None
-    logged: bool = False
-    fixed_by_default: bool = False
-    absolute: float = 0.0
-    relative: float = 0.0
-
-    def natural(self, value: float) -> float:
-        """Return the parameter itself, from the value that is solved for."""
-        return math.exp(min(value, _LARGEST_LOG)) if self.logged else value
-
-
-@dataclass(frozen=True)
-class Model(ABC):
-    """A law's form, fitted by least squares on `link(k)`, which is ln k unless overridden."""
-
-    name: ClassVar[str]
-    needs_hot_flow: ClassVar[bool] = False
-    families: tuple[float, ...] = ()
-
-    @classmethod
-    def for_flows(cls, cold: FloatArray) -> "Model":
-        """Return the model for tests at these cold flows."""
-        return cls()
-
-    @property
-    @abstractmethod
-    def terms(self) -> tuple[Term, ...]: ...
-
-    @abstractmethod
-    def response(self, values: Values, at: Variables) -> Numbers:
-        """Return `link(k)` at some values of the variables."""
-
-    @abstractmethod
-    def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
-        """Write the law out on `sides`, with the text in `shown` for each parameter."""
-
-    @abstractmethod
-    def in_units(self, values: Values, flow_unit: float, unit: float) -> dict[str, float]:
-        """Return the terms of the same law for flows and k in units of these sizes."""
-
-    def link(self, k: FloatArray) -> FloatArray:
-        return np.log(k)
-
-    def unlink(self, response: FloatArray) -> FloatArray:
-        return np.exp(response)
-
-    def link_slope(self, k: FloatArray) -> FloatArray:
-        """Return d link / d ln k, which turns relative errors into the response's."""
-        return np.ones_like(k)
 
 
 class Power(Model):
@@ -113,11 +45,11 @@ class Shifted(Model):
     """
 
     name = "shifted"
-    needs_hot_flow = True
+    needs_flows = ("hot",)
 
     @classmethod
-    def for_flows(cls, cold: FloatArray) -> Model:
-        return cls(tuple(float(group.mean()) for group in group_flows(cold)))
+    def for_tests(cls, tested: Variables, fluids: Media) -> Model:
+        return cls(tuple(float(group.mean()) for group in group_flows(tested["cold_flow"])))
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -132,17 +64,20 @@ class Shifted(Model):
         return [f"two_p_{number}" for number in range(1, len(self.families) + 1)]
 
     def response(self, values: Values, at: Variables) -> Numbers:
-        levels = np.array([values[name] for name in self._levels])
+        levels = [values[name] for name in self._levels]
         two_p = self._between(levels, np.log(at["cold_flow"]))
         return (two_p + np.log(at["hot_flow"] + values["a"])) / values["n"]
 
-    def _between(self, levels: Numbers, log_cold: Numbers) -> Numbers:
+    def _between(self, levels: list[Numbers], log_cold: Numbers) -> Numbers:
         if len(levels) == 1:
             return levels[0]
         knots = np.log(self.families)
         below = np.clip(np.searchsorted(knots, np.real(log_cold)) - 1, 0, len(knots) - 2)
-        slopes = np.diff(levels) / np.diff(knots)
-        return levels[below] + slopes[below] * (log_cold - knots[below])
+        lower, upper = (
+            np.select([knot == place for place in range(len(levels))], levels)
+            for knot in (below, below + 1)
+        )
+        return lower + (upper - lower) * (log_cold - knots[below]) / np.diff(knots)[below]
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         levels = ", ".join(shown[name] for name in self._levels)
@@ -202,7 +137,7 @@ class Wilson(Model):
         return -1 / k
 
 
-MODELS: Mapping[str, type[Model]] = {model.name: model for model in (Power, Shifted, Wilson)}
+MODELS: Mapping[str, type[Model]] = {model.name: model for model in (Power, Shifted, Wilson, Films)}
 
 
 def find_model(name: str) -> type[Model]:

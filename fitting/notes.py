@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from ..notes import Note
 from .law import Fit
-from .sample import mixes_areas
 
 _MOST_NAMED = 5
 # Runs that agree this closely in ln k give no cause for concern, however precise they are.
@@ -19,13 +17,19 @@ _POOLED = (
 )
 
 
-def write_notes(law: Fit, points: pd.DataFrame) -> list[Note]:
-    """Return the notes that follow from a fit's parameters, points and sensors."""
-    runs = [*_disagreement(law)]
-    if mixes_areas(points):
-        gaps = (f" {note.partition(_GUESS)[0]}." for note in runs)
-        runs = [pooling_note(f"The runs differ in area.{''.join(gaps)}")]
+def write_notes(law: Fit, pooled: list[Note]) -> list[Note]:
+    """Return the notes that follow from a fit's parameters, points and sensors.
+
+    `pooled` says that the runs are not of one exchanger, and so makes a guess at fouling needless.
+    """
+    runs = pooled or _disagreement(law)
     return [*_held_flows(law), *_parameters(law), *_points(law), *runs, *_coverage(law)]
+
+
+def area_note(law: Fit) -> Note:
+    """Return the note on a law of runs that were reduced with different areas."""
+    gaps = (f" {note.partition(_GUESS)[0]}." for note in _disagreement(law))
+    return pooling_note(f"The runs differ in area.{''.join(gaps)}")
 
 
 def pooling_note(difference: str) -> Note:
@@ -66,6 +70,13 @@ def _disagreement(law: Fit) -> Iterator[Note]:
 
 
 def _coverage(law: Fit) -> Iterator[Note]:
+    if law.imbalance:
+        yield Note(
+            "balance_unclosed",
+            "The heat balance misses by more than the sensors explain, so every duty from these "
+            f"tests may be up to {100 * law.imbalance:.1f} % out. A rating's interval allows for "
+            "that. Check the outlet sensors, the flow meters and the insulation.",
+        )
     if law.missing_u:
         yield Note(
             "scatter_only",
@@ -89,6 +100,14 @@ def _held_flows(law: Fit) -> Iterator[Note]:
 
 def _parameters(law: Fit) -> Iterator[Note]:
     parameters = law.parameters
+    if law.curve.priors:
+        if law.unpinned:
+            text = (
+                f"These {len(law.sample)} points do not pin {unpinned_names(law)} one by one. "
+                "That is usual: the law's intervals allow for it."
+            )
+            yield Note("not_pinned", text, "info")
+        return
     for name, parameter in parameters.items():
         if parameter.status == "on bound":
             text = f"{name} ran to its bound of {parameter.value:g}, so its value is not a result."

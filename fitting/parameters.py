@@ -9,8 +9,8 @@ import numpy as np
 
 from ..thermal.arrays import FloatArray
 from .estimate import coverage_factor
+from .model_base import Term
 from .model_curve import Curve
-from .models import Term
 
 Status = Literal["fitted", "not pinned", "on bound", "fixed", "not varied"]
 
@@ -43,7 +43,7 @@ class Parameter:
 
 
 def describe_parameters(
-    curve: Curve, covariance: FloatArray, sensors: Mapping[str, FloatArray] | None, dof: int
+    curve: Curve, covariance: FloatArray, sensors: Mapping[str, FloatArray] | None, dof: float
 ) -> dict[str, Parameter]:
     """Return every term of the model, free or not, as a `Parameter`."""
     errors = np.sqrt(np.diag(covariance))

@@ -11,11 +11,15 @@ from ..notes import Note
 from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
+from ..thermal.fluids import ConstantFluid
 from .estimate import Estimate
+from .films import Films
 from .identify import starting_curve
 from .law import Fit
+from .least_squares import degrees_of_freedom
+from .model_base import Media, Model
 from .model_curve import Curve
-from .models import Model, find_model
+from .models import find_model
 from .notes import lasting_notes
 from .region import inside_hull
 from .regression import fit, flow_sides
@@ -37,6 +41,14 @@ _WORTH_A_SWAP = 0.95
 _PRIOR = 1e-8
 # From this many tests on, one is spent in the middle, where a wrong shape of law would show.
 _SPARE_ONE_FROM = 5
+# Tests at one temperature can be planned for films with any fluid at any temperature.
+_ANY_FLUID = ConstantFluid(1.0, 1.0, 1.0, 1.0)
+_ON_TEMPERATURES = Note(
+    "plan_temperatures",
+    "These intervals are for the temperatures tested. To certify colder regimes, also test flows "
+    "well below theirs, since a colder liquid is more viscous and so nearer to laminar flow.",
+    "info",
+)
 
 
 @dataclass(frozen=True)
@@ -109,13 +121,20 @@ def plan(
         raise InputError('The scatter must lie between 0 and 100 %. Write it like "2 %".')
     law, done = _so_far(points, model, budget, rig)
     grid, form, sides = _candidates(find_model(model), hot_flow, cold_flow, done["cold_flow"])
-    curve, so_far = _pilot_curve(form, sides, grid, law), len(done["cold_flow"])
+    if law and law.films:
+        grid, curve = law.at(**grid), law.curve
+    else:
+        grid, done = _at_one_temperature(grid), _at_one_temperature(done)
+        curve = _pilot_curve(form, sides, grid, law)
+    so_far = len(done["cold_flow"])
 
     values = curve(grid)
     now = None if law is None else law.estimate(**grid)
     assumed = scatter is not None or now is None
     scatter = scatter or (law.point_scatter if law else _USUAL_SCATTER)
-    design = _Design.of(curve.log_gradient(grid), curve.log_gradient(done))
+    # Against a point of unit weight, a prior counts as if it were a test made earlier.
+    priors = scatter * curve.prior_rows()[0]
+    design = _Design.of(curve.log_gradient(grid), np.vstack([curve.log_gradient(done), priors]))
     corners = _untested_corners(grid, done, sides)
     spare = count >= _SPARE_ONE_FROM and count > len(corners)
     chosen = design.choose(count, corners, _untested_middle(grid, done) if spare else [])
@@ -123,11 +142,11 @@ def plan(
     worst = np.full(count, np.nan)
     for last in range(count):
         taken = chosen[: last + 1]
-        dof = so_far + len(taken) - len(curve.free)
-        if dof > 0 and design.is_determined(taken):
+        spare_points = so_far + len(taken) - len(curve.free) + len(priors)
+        if spare_points > 0 and design.is_determined(taken):
             tested = {name: np.append(done[name], grid[name][taken]) for name in grid}
-            spread = scatter * _spread(curve, tested, grid)
-            expected = Estimate(values, spread, now and now.sensors, scatter, dof)
+            spread, dof = _spread(curve, tested, priors, grid)
+            expected = Estimate(values, scatter * spread, now and now.sensors, scatter, dof)
             worst[last] = 100 * expected.relative_u95.max()
     tests = {
         "test": np.arange(1, count + 1),
@@ -136,15 +155,20 @@ def plan(
         "interval_covers": law.interval_covers if law else "scatter",
     }
     worst_now = None if now is None else float(100 * now.relative_u95.max())
-    return Plan(pd.DataFrame(tests), law, so_far, 100 * scatter, assumed, worst_now)
+    found = (_ON_TEMPERATURES,) if curve.priors else ()
+    return Plan(pd.DataFrame(tests), law, so_far, 100 * scatter, assumed, worst_now, found)
 
 
-def _spread(curve: Curve, tested: Variables, grid: Variables) -> FloatArray:
-    """Return the deviation of the ln k that `fit` will give, in units of a point's."""
+def _spread(
+    curve: Curve, tested: Variables, priors: FloatArray, grid: Variables
+) -> tuple[FloatArray, float]:
+    """Return the deviation of the ln k that `fit` will give, in units of a point's, and its dof."""
     design = curve.gradient(tested)
-    sizes = np.linalg.norm(design, axis=0)
-    pull = np.linalg.pinv(design / sizes) / sizes[:, None] * curve.model.link_slope(curve(tested))
-    return np.linalg.norm(curve.log_gradient(grid) @ pull, axis=1)
+    sizes = np.linalg.norm(whole := np.vstack([design, priors]), axis=0)
+    pull = np.linalg.pinv(whole / sizes) / sizes[:, None]
+    dof = degrees_of_freedom(curve, (design * pull.T[: len(design)]).sum(axis=1))
+    pull *= np.append(curve.model.link_slope(curve(tested)), np.ones(len(priors)))
+    return np.linalg.norm(curve.log_gradient(grid) @ pull, axis=1), dof
 
 
 def _so_far(
@@ -154,7 +178,7 @@ def _so_far(
     if points is None or accepted(points).empty:
         return None, {f"{side}_flow": np.empty(0) for side in SIDES}
     target = TARGETS[measured_target(points)]
-    sample = take_sample(points, target, flow_sides(target, rig))
+    sample = take_sample(points, target, flow_sides(target, rig), rig)
     try:
         law = fit(points, model=model, target=target.name, budget=budget, rig=rig)
     except NoResultError:
@@ -170,15 +194,26 @@ def _candidates(
     if hot_flow is not None:
         levels = {"hot": _levels(hot_flow, "hot"), **levels}
     sides: tuple[Side, ...] = tuple(side for side, flows in levels.items() if len(flows) > 1)
-    if not sides or (form.needs_hot_flow and "hot" not in sides):
-        flow = "the hot flow" if form.needs_hot_flow else "a flow"
+    lacking = [side for side in form.needs_flows if side not in sides]
+    # Steam has no flow to vary. `films` does without it, and `shifted` cannot.
+    if form is Films and hot_flow is None:
+        lacking.remove("hot")
+    if lacking or not sides:
+        flow = f"the {lacking[0]} flow" if lacking else "a flow"
         raise InputError(f'A plan needs a range of {flow} to vary, such as "4..12 kg/min".')
-    model = form.for_flows(np.concatenate([tested_cold, cold_flow]))
+    ends = {"hot_flow": floats(hot_flow or ()), "cold_flow": np.append(tested_cold, cold_flow)}
+    fluids: Media = dict.fromkeys(levels, _ANY_FLUID)
+    model = form.for_tests(_at_one_temperature(ends), fluids)
     if model.families:
         # A test between two families would found a new one, and so tell nothing of the others.
         levels["cold"] = np.unique(np.clip(model.families, min(cold_flow), max(cold_flow)))
     hot, cold = np.meshgrid(levels.get("hot", [np.nan]), levels["cold"], indexing="ij")
     return {"hot_flow": hot.ravel(), "cold_flow": cold.ravel()}, model, sides
+
+
+def _at_one_temperature(flows: Variables) -> Variables:
+    means = {f"{side}_mean": np.zeros_like(flows["cold_flow"]) for side in SIDES}
+    return {name: flows[name] for name in ("hot_flow", "cold_flow")} | means
 
 
 def _levels(ends: Range, side: Side) -> FloatArray:
@@ -192,12 +227,14 @@ def _levels(ends: Range, side: Side) -> FloatArray:
 
 def _pilot_curve(model: Model, sides: tuple[Side, ...], grid: Variables, law: Fit | None) -> Curve:
     """Return the model at likely parameters, on which the best design of a curved law depends."""
+    curve = starting_curve(model, sides, {}, ())
+    if curve.priors:
+        return curve
     if law is None:
         hot, cold = grid["hot_flow"], grid["cold_flow"]
         likely = (np.nan_to_num(hot / hot.mean(), nan=1.0) * cold / cold.mean()) ** 0.3
     else:
         likely = law.evaluate(**grid)
-    curve = starting_curve(model, sides, {}, ())
     return solve(curve, grid, model.link(likely), np.ones(len(likely)))
 
 

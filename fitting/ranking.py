@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..errors import NoResultError
+from .films import Films
 from .law import Fit
 from .models import MODELS
 from .notes import unpinned_names
@@ -26,13 +27,14 @@ def rank_models(
     """Fit every model in its default form, and list them by leave-one-out error, best first.
 
     A model that the points cannot determine comes last, with the reason as its `note`.
+    `films` needs the fluids, and so is listed only where there is a `rig`.
 
     Args:
         points, target, budget, rig, weighted: as for `fit`.
         beside: a law to stand for its own model, with whatever was fixed or freed in it.
     """
     rows = []
-    for model in MODELS:
+    for model in (name for name in MODELS if rig or name != Films.name):
         try:
             if beside is not None and beside.model == model:
                 law = beside
@@ -43,8 +45,9 @@ def rank_models(
         except NoResultError as refusal:
             rows.append((model, None, None, None, str(refusal)))
             continue
-        note = f"Does not pin {unpinned_names(law)}." if law.unpinned else ""
-        rows.append((model, len(law.curve.free), law.rms_pct, law.loo_pct, note))
+        note = f"Does not pin {unpinned_names(law)}." if law.unpinned and not law.films else ""
+        # One of the shares of `films` follows from the others.
+        rows.append((model, len(law.curve.free) - bool(law.films), law.rms_pct, law.loo_pct, note))
     ranking = pd.DataFrame(rows, columns=["model", "parameters", "rms_pct", "loo_pct", "note"])
     ranking = ranking.astype({"parameters": "Int64", "rms_pct": float, "loo_pct": float})
     return ranking.sort_values(["loo_pct", "rms_pct"], kind="stable", ignore_index=True)

@@ -14,11 +14,13 @@ from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
 from .diagnostics import diagnose
-from .identify import check_rank, prepare_curve
+from .identify import prepare_curve
+from .imbalance import Imbalance
 from .law import Fit
+from .least_squares import regress
 from .model_curve import Curve
 from .models import find_model
-from .notes import write_notes
+from .notes import area_note, write_notes
 from .sample import (
     TARGETS,
     ErrorSources,
@@ -31,9 +33,9 @@ from .sample import (
     has_values,
     inlet_ranges,
     is_one_setting,
+    mixes_areas,
     take_sample,
 )
-from .solver import solve
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -45,7 +47,7 @@ _UNEXPLAINED = 3.0
 def fit(
     points: pd.DataFrame,
     *,
-    model: str = "power",
+    model: str | None = None,
     target: str | None = None,
     budget: pd.DataFrame | None = None,
     rig: "Rig | None" = None,
@@ -57,7 +59,9 @@ def fit(
 
     Args:
         points: reduced points of one exchanger.
-        model: the form of the law: "power", "shifted" or "wilson".
+        model: the form of the law: "power", "shifted", "wilson", or "films", which also follows
+            the temperatures and needs the `rig`. With none named and nothing fixed or weighted,
+            the law is "power", and duties are rated by "films" on the same points.
         target: "k_std", "k" or "ua", by default the first that the points have; or "hot_dp" or
             "cold_dp".
         budget: the reduction's uncertainty budget. With it, the intervals include the sensors.
@@ -77,31 +81,39 @@ def fit(
     """
     chosen = choose_target(points, target)
     if chosen.is_pressure_drop:
-        if model != "power":
+        if model not in (None, "power"):
             raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
         drops, refusals = {}, []
     else:
         drops, refusals = _pressure_drops(points, budget, rig)
 
+    ambient, is_plain = Ambient.of(points), model is None and not (fixed or free or weighted)
+
     def fit_one(target: Target) -> Fit:
-        sides = flow_sides(target, rig)
-        sample = take_sample(points, target, sides)
-        curve = prepare_curve(find_model(model), sample, sides, fixed or {}, free)
+        sides, form = flow_sides(target, rig), find_model(model or "power")
+        sample = take_sample(points, target, sides, rig)
+        curve = prepare_curve(form, sample, sides, ambient.fluids(rig), fixed or {}, free)
         sources = find_error_sources(budget, sample, target, sides)
-        law = _regress(curve, sample, sources, target, sides, weighted=weighted)
-        notes = [*write_notes(law, points), *law.notes, *refusals]
-        if skipped := len(accepted(points)) - len(sample):
-            text = f"Points left out for want of a positive {target.symbol}: {skipped}."
-            notes.append(Note("points_left_out", text))
-        return replace(
-            law,
+        law = Fit(
+            target=target.name,
+            sample=sample,
+            flow_sides=sides,
+            missing_u=sources.missing,
             exchanger=_exchanger(points, rig),
             rig_text=rig.text if rig else None,
             inlets=inlet_ranges(points),
-            ambient=Ambient.of(points),
-            notes=tuple(notes),
+            ambient=ambient,
             pressure_drops=drops,
+            imbalance=0.0 if target.is_pressure_drop else Imbalance.of(points, rig).limit,
+            sources=sources if is_plain else None,
+            **_statistics(curve, sample, sources, weighted=weighted),
         )
+        pooled = [area_note(law)] if mixes_areas(points) else []
+        notes = [*write_notes(law, pooled), *law.notes, *refusals]
+        if skipped := len(accepted(points)) - len(sample):
+            text = f"Points left out for want of a positive {target.symbol}: {skipped}."
+            notes.append(Note("points_left_out", text))
+        return replace(law, notes=tuple(notes))
 
     law = fit_one(chosen)
     if chosen.name == "k_std" and has_values(points, "k") and "cold_flow_kg_s" in points:
@@ -117,7 +129,7 @@ def flow_sides(target: Target, rig: "Rig | None") -> tuple[Side, ...]:
     return tuple(side for side in target.sides if not rig.stream(side).changes_phase)
 
 
-def model_for(points: pd.DataFrame, rig: "Rig | None", model: str) -> dict[str, Any]:
+def model_for(points: pd.DataFrame, rig: "Rig | None", model: str | None) -> dict[str, Any]:
     """Return `fit`'s options for `model`. Repeats of one operating point give k, and no slopes."""
     sides = flow_sides(TARGETS["k"], rig)
     if all(is_one_setting(floats(points[f"{side}_flow_kg_s"])) for side in sides):
@@ -125,80 +137,43 @@ def model_for(points: pd.DataFrame, rig: "Rig | None", model: str) -> dict[str, 
     return {"model": model}
 
 
-def _regress(
-    curve: Curve,
-    sample: Sample,
-    sources: ErrorSources,
-    target: Target,
-    sides: tuple[Side, ...],
-    *,
-    weighted: bool,
-) -> Fit:
-    """Solve, then take every statistic from the regression linearised at the solution."""
-    from statsmodels.regression.linear_model import WLS
+def refit(law: Fit, model: str) -> Fit:
+    """Fit another model, in its default form, to the points behind a law that `fit` just made."""
+    assert law.sources is not None
+    found = _statistics(starting_from(law, model), law.sample, law.sources)
+    other = replace(law, **found, sources=None, measured=None)
+    return replace(other, notes=tuple(write_notes(other, [])))
 
-    at, observed = sample.variables, curve.model.link(sample.values)
-    weights, expected_variance = np.ones(len(sample)), np.inf
-    curve = solve(curve, at, observed, weights)
+
+def starting_from(law: Fit, model: str) -> Curve:
+    """Return another model, ready to solve on a law's points, or say why they cannot give it."""
+    fluids = law.ambient.fluids(law.rig)
+    return prepare_curve(find_model(model), law.sample, law.flow_sides, fluids, {}, ())
+
+
+def _statistics(
+    curve: Curve, sample: Sample, sources: ErrorSources, *, weighted: bool = False
+) -> dict[str, Any]:
+    """Return those of a `Fit`'s attributes that depend on its model."""
+    found, expected_variance = regress(curve, sample), np.inf
     if weighted:
-        variances = _scatter_variances(curve, sample, sources)
+        variances = _scatter_variances(found.curve, sample, sources)
         expected_variance = variances.mean()
-        weights = expected_variance / variances
-        curve = solve(curve, at, observed, weights)
-    design = curve.gradient(at)
-    check_rank(curve, design)
-    with np.errstate(over="ignore"):
-        fitted = curve(at)
-    if not np.all(np.isfinite(fitted) & (fitted > 0)):
-        raise NoResultError(
-            f"The {curve.model.name} model gives no finite, positive {target.symbol} at some "
-            "of the points. Check any fixed parameter, or choose another model."
-        )
-
-    # Columns of one size keep the inverse accurate when the parameters differ by many decades.
-    sizes = np.linalg.norm(design, axis=0)
-    misses = observed - curve.response(at)
-    regression = WLS(misses, design / sizes, weights=weights)  # pyright: ignore[reportArgumentType]
-    # The misses are given, not refitted: a linear step could carry a term past its bound.
-    variance = float(weights @ misses**2) / (len(sample) - len(curve.free))
-    plain = regression.fit().cov_params(scale=variance) / np.outer(sizes, sizes)
-    pull = regression.pinv_wexog * np.sqrt(weights) / sizes[:, None]
-    slopes = np.abs(curve.model.link_slope(fitted))
-    spreads = weights**-0.5 if weighted else slopes
-    covariance, scale = _sandwich(design, pull, misses, spreads)
-    shifts = {name: pull @ _miss_change(curve, sample, s) for name, s in sources.sensors.items()}
-    return Fit(
-        target=target.name,
-        curve=curve,
-        sample=sample,
-        flow_sides=sides,
-        covariance=covariance,
-        parameter_covariance=plain,
-        point_scatter=scale * float(np.mean((spreads / slopes) ** 2)) ** 0.5,
-        sensor_shifts=shifts if sources.is_complete else None,
-        missing_u=sources.missing,
-        weighted=weighted,
-        diagnostics=diagnose(curve, sample, weights, (design * pull.T).sum(axis=1)),
-        exchanger=None,
-        rig_text=None,
-        notes=_weight_notes((variance / expected_variance) ** 0.5),
-    )
-
-
-def _sandwich(
-    design: FloatArray, pull: FloatArray, misses: FloatArray, spreads: FloatArray
-) -> tuple[FloatArray, float]:
-    """Return the terms' covariance, and s, where the points scatter by s·`spreads`.
-
-    Plain least squares on 1/k takes that scatter to be equal. But k scatters by a share of itself,
-    so 1/k does most at the lowest flows, where a plain interval would be too narrow.
-    """
-    carried = pull * spreads
-    # The expected sum of squares for s = 1. It is n − p if the weights match the spreads.
-    fitted_share = np.sum((np.linalg.qr(design / spreads[:, None])[1] @ carried) ** 2)
-    expected = len(misses) - 2 * len(pull) + fitted_share
-    variance = float(np.sum((misses / spreads) ** 2) / expected)
-    return variance * carried @ carried.T, variance**0.5
+        found = regress(found.curve, sample, expected_variance / variances)
+    shifts = {
+        name: found.pull @ _miss_change(found.curve, sample, shift)
+        for name, shift in sources.sensors.items()
+    }
+    return {
+        "curve": found.curve,
+        "covariance": found.covariance,
+        "parameter_covariance": found.parameter_covariance,
+        "point_scatter": found.point_scatter,
+        "sensor_shifts": shifts if sources.is_complete else None,
+        "weighted": weighted,
+        "diagnostics": diagnose(found, sample),
+        "notes": _weight_notes((found.variance / expected_variance) ** 0.5),
+    }
 
 
 def _miss_change(curve: Curve, sample: Sample, shifts: Variables) -> FloatArray:

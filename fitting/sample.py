@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,22 @@ from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 
+if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
+
 # Flows this close to their mean were one setting of the valve or fan.
 SAME_FLOW = 0.05
 
 # Real or complex: a law is differentiated by stepping its arguments into the complex plane.
 Numbers = NDArray[Any]
 Variables = Mapping[str, Numbers]
-"""What a law is read at, by name: `hot_flow` and `cold_flow`, in kg/s."""
+"""What a law is read at, by name.
+
+Every law takes `hot_flow` and `cold_flow`, in kg/s. A law that knows temperature also takes each
+side's arithmetic `hot_mean` and `cold_mean`, in °C, and any `fouling`, as a part of 1/k or 1/UA.
+`hot_in` and `cold_in` come with them where they are known.
+"""
+TEMPERATURES = ("hot_in", "cold_in", "hot_mean", "cold_mean")
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,7 @@ TARGETS = {
         Target("cold_dp", "Δp_cold", "cold_dp_pa", sides=("cold",)),
     )
 }
+_ENDS = {f"{side}_{end}": f"{side}_{end}_c" for side in SIDES for end in ("in", "out")}
 _NEEDS = {
     "k_std": "an area and a [standard] section",
     "k": "an area",
@@ -63,7 +73,7 @@ _NEEDS = {
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The usable points. A flow that does not bear on the target may be NaN, and so may `u95`."""
+    """The usable points. Temperatures, `u95` and a flow that is not in the law may be NaN."""
 
     runs: tuple[str, ...]
     points: tuple[str, ...]
@@ -142,7 +152,9 @@ def choose_target(points: pd.DataFrame, name: str | None) -> Target:
     return TARGETS[name]
 
 
-def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -> Sample:
+def take_sample(
+    points: pd.DataFrame, target: Target, sides: tuple[Side, ...], rig: "Rig | None" = None
+) -> Sample:
     """Return the accepted points whose value, and whose flows on `sides`, are positive."""
     if "exchanger" in points and points.loc[:, "exchanger"].nunique() > 1:
         raise InputError("The points are of several exchangers. Fit them one at a time.")
@@ -154,7 +166,38 @@ def take_sample(points: pd.DataFrame, target: Target, sides: tuple[Side, ...]) -
     rows = rows.loc[(np.isfinite(numbers) & (numbers > 0)).all(axis=1)]
     found = _read(rows, {**target.columns, "u95": f"{target.column}_u95"})
     values, u95 = found.pop("value"), found.pop("u95")
-    return Sample(*_keys(rows), found, values, u95)
+    return Sample(*_keys(rows), found | _temperatures(rows, target, rig), values, u95)
+
+
+def _temperatures(rows: pd.DataFrame, target: Target, rig: "Rig | None") -> dict[str, FloatArray]:
+    """Return the inlet and mean temperatures that the target's values belong with."""
+    t = _read(rows, {**_ENDS, "difference": "dt_mean_k"})
+    if target.name == "k_std" and rig and (standard := rig.standard):
+        hot, cold_in = (np.full(len(rows), each) for each in (standard.hot_mean, standard.cold_in))
+        t |= _read(rows, {"cold_out": "cold_out_std_c"})
+        t |= {"hot_in": hot, "hot_out": hot, "cold_in": cold_in}
+    elif rig:
+        for side, other in zip(SIDES, SIDES[::-1], strict=True):
+            if rig.stream(side).changes_phase:
+                mean = t["difference"] / rig.exchanger.correction
+                held = _saturation(t[f"{other}_in"], t[f"{other}_out"], mean)
+                t |= {f"{side}_in": held, f"{side}_out": held}
+    return _with_means(t)
+
+
+def _saturation(inlet: FloatArray, outlet: FloatArray, log_mean: FloatArray) -> FloatArray:
+    """Return the one temperature that lies `log_mean` from a stream with these ends.
+
+    The channels of the side that changes phase will not do, since they may read superheat or
+    subcooling.
+    """
+    with np.errstate(all="ignore"):
+        return outlet + (outlet - inlet) / np.expm1(np.abs(outlet - inlet) / log_mean)
+
+
+def _with_means(ends: Variables) -> dict[str, FloatArray]:
+    means = {f"{side}_mean": (ends[f"{side}_in"] + ends[f"{side}_out"]) / 2 for side in SIDES}
+    return {f"{side}_in": ends[f"{side}_in"] for side in SIDES} | means
 
 
 def _read(rows: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, FloatArray]:
@@ -187,6 +230,9 @@ def find_error_sources(
         raise InputError("The budget does not cover every point. Take both from one reduction.")
     effects = _read(budget, target.columns)
     effects |= {f"{side}_flow": np.zeros(len(budget)) for side in SIDES if side not in sides}
+    # Standard temperatures are set, not measured, and a pressure drop's law takes none.
+    if target.name in ("k", "ua"):
+        effects |= {n: np.nan_to_num(t) for n, t in _with_means(_read(budget, _ENDS)).items()}
     names, kinds = budget["source"].to_numpy(), budget["kind"].to_numpy()
     found: dict[str, dict[str, Variables]] = {"sensor": {}, "scatter": {}}
     missing = []

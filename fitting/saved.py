@@ -9,17 +9,18 @@ import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
 
 from ..config.files import read_text, write_atomically
-from ..errors import InputError
+from ..errors import HxlabError, InputError
 from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from .ambient import Ambient
-from .law import Diagnostics, Fit
+from .films import Films
+from .law import Diagnostics, Fit, rig_of
 from .model_curve import Curve
 from .models import MODELS
-from .sample import TARGETS, Sample
+from .sample import TARGETS, TEMPERATURES, Sample, Variables
 
-_FORMAT, _VERSION = "hxlab-fit", 1
+_FORMAT, _VERSION = "hxlab-fit", 2
 
 _Positive = Annotated[FiniteFloat, Field(gt=0)]
 
@@ -29,6 +30,10 @@ class _Point(BaseModel):
     point: str
     hot_flow_kg_s: _Positive | None
     cold_flow_kg_s: _Positive | None
+    hot_in_c: FiniteFloat | None = None
+    cold_in_c: FiniteFloat | None = None
+    hot_mean_c: FiniteFloat | None = None
+    cold_mean_c: FiniteFloat | None = None
     value: _Positive
     value_u95: FiniteFloat | None
     residual: FiniteFloat
@@ -57,6 +62,8 @@ class _Document(BaseModel):
     sensor_shifts: dict[str, list[FiniteFloat]] | None
     missing_u: list[str]
     weighted: bool
+    plain: bool = False
+    imbalance: Annotated[FiniteFloat, Field(ge=0)] = 0.0
     notes: list[str]
     note_codes: list[str] = []
     points: list[_Point]
@@ -71,15 +78,12 @@ class _Document(BaseModel):
     def _parts_agree(self) -> Self:
         if self.model not in MODELS or self.target not in TARGETS:
             raise ValueError("its model or target is unknown")
-        names = [term.name for term in MODELS[self.model](tuple(self.families_kg_s)).terms]
-        if set(names) != set(self.terms) or self.free != [n for n in names if n in self.free]:
-            raise ValueError(f"its terms are not those of the {self.model} model")
         squares = self.covariance, self.parameter_covariance
         rows = [*squares, *squares[0], *squares[1], *(self.sensor_shifts or {}).values()]
         if any(len(row) != len(self.free) for row in rows):
             raise ValueError("its covariance does not match its terms")
         flows = (getattr(p, f"{side}_flow_kg_s") for p in self.points for side in self.flow_sides)
-        if len(self.points) <= len(self.free) or None in flows:
+        if len(self.points) < 2 or None in flows:
             raise ValueError("some of its points are missing")
         return self
 
@@ -106,6 +110,8 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
         sensor_shifts=None if shifts is None else {name: shifts[name].tolist() for name in shifts},
         missing_u=list(law.missing_u),
         weighted=law.weighted,
+        plain=law.sources is not None,
+        imbalance=law.imbalance,
         notes=list(law.notes),
         note_codes=[note.code for note in law.notes],
         points=[
@@ -114,6 +120,7 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
                 point=sample.points[row],
                 hot_flow_kg_s=sample.flow("hot")[row] if "hot" in law.flow_sides else None,
                 cold_flow_kg_s=sample.flow("cold")[row] if "cold" in law.flow_sides else None,
+                **{f"{name}_c": _finite(sample.variables[name][row]) for name in TEMPERATURES},
                 value=sample.values[row],
                 value_u95=_finite(sample.u95[row]),
                 residual=checks.residuals[row],
@@ -154,21 +161,40 @@ def from_document(document: Any, name: str) -> Fit:
         cause = first["msg"].removeprefix("Value error, ").lower()
         place = f" at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""
         raise InputError(f"{name} is damaged{place}: {cause}. Save the fit again.") from None
-    return _rebuild(saved, saved.rig)
+    try:
+        return _rebuild(saved, saved.rig)
+    except HxlabError as error:
+        raise InputError(f"{name} is damaged: {error} Save the fit again.") from None
+
+
+def _curve(saved: _Document, tested: Variables, ambient: Ambient, rig: str | None) -> Curve:
+    if saved.model == Films.name:
+        model = Films.for_tests(tested, ambient.fluids(None if rig is None else rig_of(rig)))
+    else:
+        model = MODELS[saved.model](tuple(saved.families_kg_s))
+    names = [term.name for term in model.terms]
+    if set(names) != set(saved.terms) or saved.free != [n for n in names if n in saved.free]:
+        raise InputError(f"its terms are not those of the {saved.model} model.")
+    curve = Curve(model, saved.terms, tuple(saved.free), tuple(saved.sides))
+    if len(saved.points) <= len(curve.free) - len(curve.priors):
+        raise InputError("some of its points are missing.")
+    return curve
 
 
 def _rebuild(saved: _Document, rig: str | None) -> Fit:
     def column(key: str) -> FloatArray:
         return floats([getattr(point, key) for point in saved.points])
 
-    model, shifts = MODELS[saved.model](tuple(saved.families_kg_s)), saved.sensor_shifts
+    tested = {f"{side}_flow": column(f"{side}_flow_kg_s") for side in SIDES}
+    tested |= {name: column(f"{name}_c") for name in TEMPERATURES}
+    ambient, shifts = Ambient(saved.barometer_pa, saved.humidity_kg_kg), saved.sensor_shifts
     return Fit(
         target=saved.target,
-        curve=Curve(model, saved.terms, tuple(saved.free), tuple(saved.sides)),
+        curve=_curve(saved, tested, ambient, rig),
         sample=Sample(
             tuple(point.run for point in saved.points),
             tuple(point.point for point in saved.points),
-            {f"{side}_flow": column(f"{side}_flow_kg_s") for side in SIDES},
+            tested,
             *map(column, ("value", "value_u95")),
         ),
         flow_sides=tuple(saved.flow_sides),
@@ -185,7 +211,8 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         exchanger=saved.exchanger,
         rig_text=rig,
         inlets=saved.inlets_c,
-        ambient=Ambient(saved.barometer_pa, saved.humidity_kg_kg),
+        ambient=ambient,
+        imbalance=saved.imbalance,
         notes=tuple(map(Note, chain(saved.note_codes, repeat("saved")), saved.notes)),
         pressure_drops={side: _rebuild(drop, rig) for side, drop in saved.pressure_drops.items()},
         measured=saved.measured and _rebuild(saved.measured, rig),

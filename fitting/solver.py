@@ -1,5 +1,6 @@
 """Least squares for any model: linear terms exactly, and the others by iteration."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -22,6 +23,7 @@ def solve_nonlinear(
     residuals: Callable[[FloatArray], FloatArray],
     start: Sequence[float],
     bounds: Sequence[tuple[float, float]],
+    jacobian: Callable[[FloatArray], FloatArray] | None = None,
 ) -> FloatArray:
     """Return the values that minimise the sum of squared residuals, within their bounds."""
     from scipy.optimize import least_squares
@@ -30,7 +32,7 @@ def solve_nonlinear(
     result = least_squares(
         residuals,
         start,
-        jac="3-point",
+        jac=jacobian or "3-point",  # pyright: ignore[reportArgumentType]
         bounds=(lower, upper),
         x_scale="jac",
         ftol=_TOLERANCE,
@@ -52,8 +54,10 @@ def solve(curve: Curve, at: Variables, observed: FloatArray, weights: FloatArray
     """Return `curve` with its free terms fitted to the `observed` responses.
 
     The linear terms are solved for at each step of the others (variable projection), so they
-    need no starting values.
+    need no starting values. If the curve has priors, the `weights` must be one over the variances.
     """
+    if curve.priors:
+        return _solve_with_priors(curve, at, observed, np.sqrt(weights))
     linear = [term for term in curve.free_terms if term.bounds is None]
     nonlinear = [term for term in curve.free_terms if term.bounds is not None]
     root = np.sqrt(weights)
@@ -75,3 +79,21 @@ def solve(curve: Curve, at: Variables, observed: FloatArray, weights: FloatArray
         [term.bounds for term in nonlinear if term.bounds],
     )
     return projected(best)
+
+
+def _solve_with_priors(
+    curve: Curve, at: Variables, observed: FloatArray, root: FloatArray
+) -> Curve:
+    terms, prior_design = curve.free_terms, curve.prior_rows()[0]
+
+    def misses(numbers: FloatArray) -> FloatArray:
+        trial = curve.with_values(terms, numbers)
+        return np.append((observed - trial.response(at)) * root, trial.prior_rows()[1])
+
+    def jacobian(numbers: FloatArray) -> FloatArray:
+        design = curve.with_values(terms, numbers).gradient(at) * root[:, None]
+        return -np.vstack([design, prior_design])
+
+    start = [curve.values[term.name] for term in terms]
+    bounds = [term.bounds or (-math.inf, math.inf) for term in terms]
+    return curve.with_values(terms, solve_nonlinear(misses, start, bounds, jacobian))

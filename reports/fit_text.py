@@ -1,9 +1,12 @@
 """A fitted law in words and figures, for the terminal, the report and the certificate."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ..fitting.law import Fit
 from ..fitting.parameters import Parameter
+from ..thermal.arrangements import SIDES
 from .units import UnitSystem, decimals_for, display_unit, format_number
 
 
@@ -24,6 +27,11 @@ def equation_units(law: Fit, units: UnitSystem = "si") -> str:
     """Name the units in which `equation` holds."""
     in_pascals = units == "si" and law.column.endswith("_pa")
     label = "Pa" if in_pascals else display_unit(law.column, units).label
+    if law.films:
+        return (
+            f"{law.symbol} in {label}. Each film's r is 1 amid the tests, and 1/r goes as "
+            "λ·(G/μ)^m·Pr^n, for a liquid times (μ/μ_wall)^0.14"
+        )
     return f"{law.symbol} in {label}, G in {display_unit('_kg_s', units).label}"
 
 
@@ -73,6 +81,8 @@ def fit_facts(law: Fit, units: UnitSystem = "si") -> list[tuple[str, str]]:
     if families := law.curve.model.families:
         unit = display_unit("_kg_s", units)
         facts.append(("Families", ", ".join(unit.text(flow) for flow in families)))
+    if law.films:
+        facts.append(("Amid the tests", _middle(law.films.middle, units)))
     left_out = "none" if law.loo_pct is None else f"{law.loo_pct:.2f} %"
     facts += [
         ("Points", f"{len(law.sample)}{', weighted by their scatter' if law.weighted else ''}"),
@@ -81,4 +91,22 @@ def fit_facts(law: Fit, units: UnitSystem = "si") -> list[tuple[str, str]]:
     for side, ends in law.range.items():
         standard = " at standard conditions" if (side, law.target) == ("cold", "k_std") else ""
         facts.append((f"{side.capitalize()} flow", f"{flow_range(ends, units)}{standard}"))
+    for side in SIDES if law.films else ():
+        means, unit = law.sample.variables[f"{side}_mean"], display_unit("_c", units)
+        ends = f"{format_number(unit(means.min()), unit.decimals)} to {unit.text(means.max())}"
+        facts.append((f"{side.capitalize()} mean", ends))
     return [*facts, ("Intervals", f"95 %, from {law.interval_covers}")]
+
+
+def _middle(middle: Mapping[str, float], units: UnitSystem) -> str:
+    flow, degrees = display_unit("_kg_s", units), display_unit("_c", units)
+    return "; ".join(
+        f"{side} {flow.text(middle[f'{side}_flow']) + ' ' if f'{side}_flow' in middle else ''}"
+        f"at a mean of {degrees.text(middle[f'{side}_mean'])}"
+        for side in SIDES
+    )
+
+
+def rating_covers(law: Fit) -> str:
+    """Say what is in the interval of a value that the law rates."""
+    return f"{law.interval_covers.replace(' and ', ', ')} and what the law does not know"

@@ -41,7 +41,7 @@ class FittedLaw:
 def fit_law(
     origin: Origin,
     *,
-    model: str = "power",
+    model: str | None = None,
     target: str | None = None,
     fixed: Mapping[str, float] | None = None,
     free: Collection[str] = (),
@@ -86,7 +86,7 @@ def plan_tests(origin: Origin | None, flows: Mapping[Side, Sequence[str]], **opt
                 ranges[side] = _span(side, reader.ranges(side, flows[side]), series)
         planned = plan(ranges.get("hot"), ranges["cold"], **options)
     law = planned.law and series and series.marked(planned.law)
-    found = (*(series.notes if series else ()), *reader.notes.values())
+    found = (*(series.notes if series else ()), *reader.notes.values(), *planned.found)
     return replace(planned, law=law, found=found)
 
 

@@ -162,7 +162,7 @@ class TestSavedFits:
     @pytest.mark.parametrize(
         ("change", "message"),
         [
-            ({"version": 2}, "format 2.*Upgrade"),
+            ({"version": 3}, "format 3.*Upgrade"),
             ({"format": "other"}, "is not a saved fit"),
             ({"covariance": [[1.0]]}, "covariance does not match"),
             ({"terms": {"c": 1.0}}, "terms are not those"),
