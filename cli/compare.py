@@ -4,7 +4,7 @@ import typer
 
 from .filters import Since, Until, selection
 from .options import DEFAULT_DB, Db, Format, Plot, Units
-from .sources import ColdFlows, HotFlows, ModelName, Steps
+from .sources import ColdFlows, HotFlows, RatingModel, Steps
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
     ] = None,
     since: Since = None,
     until: Until = None,
-    model: Annotated[ModelName, typer.Option(help="The form of the laws.")] = "power",
+    model: RatingModel = None,
     target: Annotated[
         Literal["k_std", "k", "ua"] | None,
         typer.Option(case_sensitive=False, help="What to compare. Default: k, else ua."),

@@ -19,7 +19,10 @@ def command(
     ] = None,
     model: Annotated[
         ModelName | None,
-        typer.Option(help="The form of the law. Default: that of the last stored fit, or power."),
+        typer.Option(
+            help="The form of the law. Default: the model named in the last stored fit; "
+            "or else films for a duty, and power for k alone."
+        ),
     ] = None,
     hot_flow: HotFlows = None,
     cold_flow: ColdFlows = None,
@@ -33,6 +36,13 @@ def command(
     ] = None,
     air_humidity: Annotated[
         str | None, typer.Option(metavar="X", help='Its vapour, as "8 g/kg". Default: as tested.')
+    ] = None,
+    hot_fluid: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help='Estimate with another liquid: "ethylene-glycol 30 %".'),
+    ] = None,
+    cold_fluid: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The same on the cold side.")
     ] = None,
     steps: Steps = 4,
     output: Format = "table",
@@ -58,9 +68,10 @@ def command(
         {"hot": hot_inlet, "cold": cold_inlet},
         model=model,
         air={"pressure": air_pressure, "humidity": air_humidity},
+        liquids={"hot": hot_fluid, "cold": cold_fluid},
         steps=steps,
     )
     table = predicted.table
-    print_as(predicted, table, output, lambda: print_prediction(predicted.law, table, units))
+    print_as(predicted, table, output, lambda: print_prediction(predicted, units))
     if "q_w" in table and not table.loc[:, "q_w"].count():
         raise NoResultError("There is no duty at any of these flows, for the cause given above.")

@@ -5,7 +5,7 @@ import typer
 from ..errors import InputError
 from .filters import Exchanger, Operator, Tags, Until, selection
 from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Plot, Units, quantity_option
-from .sources import ModelName, OptionalFile
+from .sources import OptionalFile, RatingModel
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
         str | None,
         typer.Option(metavar="DATE", help="Points up to here are clean. Default: the first 24 h."),
     ] = None,
-    model: Annotated[ModelName, typer.Option(help="The form of the clean law.")] = "power",
+    model: RatingModel = None,
     growth: Annotated[
         Literal["auto", "linear", "asymptotic"],
         typer.Option(help="The form of the growth; auto is linear unless it clearly levels off."),

@@ -1,7 +1,7 @@
 """How much one law of k differs from another, and whether it differs at all."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from ..errors import InputError
 from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
-from .departure import Departure
+from .choice import Choice, choose_law
 from .estimate import Estimate, coverage_factor
 from .law import Fit
 from .sample import Variables
+from .tested_exchanger import TestedExchanger
+from .unknowns import SHAPE, unknowns
 
 # The laws' slopes are compared over this step in each flow. Two power laws give the same test
 # for any step.
@@ -34,6 +36,8 @@ class Comparison:
         tests: a row for each other law, which tells whether it differs at all.
         same_sensors: whether one set of sensors was taken to have measured all.
         notes: where the comparison goes beyond the tests, and what its intervals leave out.
+        rated_by: the law that stood for each: `films` in place of a plain default fit.
+        temperatures: the `hot_mean` and `cold_mean`, °C, at which all were read, if at any.
     """
 
     laws: Mapping[str, Fit]
@@ -41,12 +45,16 @@ class Comparison:
     tests: pd.DataFrame
     same_sensors: bool
     notes: tuple[Note, ...] = ()
+    rated_by: Mapping[str, Fit] = field(default_factory=dict)
+    temperatures: Mapping[str, float] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab compare --format json` prints."""
         return {
             "laws": {name: law.to_dict() for name, law in self.laws.items()},
             "same_sensors": self.same_sensors,
+            "rated_by": {name: law.summary() for name, law in self.rated_by.items()},
+            **{f"{side}_mean_c": self.temperatures.get(f"{side}_mean") for side in SIDES},
             "differences": self.differences.to_dict("records"),
             "tests": self.tests.to_dict("records"),
         }
@@ -74,6 +82,8 @@ def compare(
 ) -> Comparison:
     """Set each law against the first, and test whether it differs at all.
 
+    All are read at the same temperatures. `films` stands in for a plain default fit where it can.
+
     Args:
         laws: two fits or more of one target, by name.
         hot_flow, cold_flow: where to compare them, kg/s; by default amid the flows that all tested.
@@ -92,27 +102,58 @@ def compare(
     asked = zip(SIDES, (hot_flow, cold_flow), strict=True)
     flows = [middle_flow(laws, side) if flow is None else floats(flow) for side, flow in asked]
     hot, cold = map(np.ravel, np.broadcast_arrays(*flows))
-    at = {"hot_flow": hot, "cold_flow": cold}
+    choices = {name: _choice(law) for name, law in laws.items()}
+    rated = {name: choice.law for name, choice in choices.items()}
+    temperatures = _common_temperatures(rated)
+    at = {"hot_flow": hot, "cold_flow": cold, **temperatures}
     differences = [
-        _differences(reference, law, at, same_sensors).assign(law=name, reference=first)
-        for name, law in others
+        _differences(rated[first], rated[name], at, same_sensors).assign(law=name, reference=first)
+        for name, _ in others
     ]
     tests = [
-        {"law": name, "reference": first, **_test(reference, law, same_sensors)}
-        for name, law in others
+        {"law": name, "reference": first}
+        | _test(rated[first], rated[name], temperatures, same_sensors)
+        for name, _ in others
     ]
     frame = pd.concat(differences, ignore_index=True)
     named = frame.loc[:, ["law", "reference", *frame.columns[:-2]]]
-    return Comparison(laws, named, pd.DataFrame(tests), same_sensors, tuple(_notes(laws, at)))
+    notes = tuple(_notes(choices, at))
+    return Comparison(laws, named, pd.DataFrame(tests), same_sensors, notes, rated, temperatures)
 
 
-def _notes(laws: Mapping[str, Fit], at: Variables) -> Iterator[Note]:
+def _choice(law: Fit) -> Choice:
+    """k_std is at one set of temperatures already, and a pressure drop has no law of them."""
+    is_measured = law.target in ("k", "ua")
+    return choose_law(law, law.ambient.fluids(law.rig)) if is_measured else Choice(law)
+
+
+def _common_temperatures(laws: Mapping[str, Fit]) -> dict[str, float]:
+    """Return the mean temperatures to which the laws have least far to go.
+
+    A law that cannot follow them stays at its own. Otherwise they lie amid those that all tested.
+    """
+    if any(law.target not in ("k", "ua") or not law.mean_temperatures for law in laws.values()):
+        return {}
+    if fixed := [law for law in laws.values() if not law.films]:
+        return {f"{side}_mean": mean for side, mean in fixed[0].mean_temperatures.items()}
+    found = {}
+    for name in ("hot_mean", "cold_mean"):
+        tested = [law.sample.variables[name] for law in laws.values()]
+        found[name] = float(max(map(np.min, tested)) + min(map(np.max, tested))) / 2
+    return found
+
+
+def _notes(choices: Mapping[str, Choice], at: Variables) -> Iterator[Note]:
+    laws = {name: choice.law for name, choice in choices.items()}
     areas = {law.rig.exchanger.area for law in laws.values() if law.rig and law.target != "ua"}
     if len(areas) > 1:
         text = "The areas differ, so a higher k need not mean a higher duty. Compare ua for that."
         yield Note("areas_differ", text)
     for name, law in laws.items():
-        for note in (*Departure.of(law, at).notes("rows"), *law.notes):
+        unit = TestedExchanger(choices[name], law.ambient.fluids(law.rig))
+        rated = unit.law_notes(law.at(**at)) if "hot_mean" in at else ()
+        own = (note for note in law.notes if note.level == "warning")
+        for note in (*unit.departure(at).notes("rows"), *rated, *own):
             yield note.after(f"{name}: ")
 
 
@@ -131,16 +172,28 @@ def middle_flow(laws: Mapping[str, Fit], side: Side) -> float:
 
 
 def gap(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> Gap:
-    """Return the difference of two laws at some flows."""
-    base, other = reference.estimate(**at), law.estimate(**at)
+    """Return the difference of two laws at some flows and mean temperatures."""
+    base, other = _read(reference, at), _read(law, at)
     parts = [(each.scatter**2, each.dof) for each in (base, other)]
-    sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
+    sensors = _common_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
     variance = parts[0][0] + parts[1][0] + (sensors**2).sum(axis=0)
     half_width = coverage_factor(variance, *parts) * np.sqrt(variance)
     return Gap(np.log(other.value / base.value), half_width)
 
 
-def _sensor_effects(
+def _read(law: Fit, at: Variables) -> Estimate:
+    """Read a law with what it does not know of temperatures that are not its own.
+
+    The error of its shape is left out, since two laws of one form largely share that.
+    """
+    estimate = law.estimate(**at)
+    if "hot_mean" not in at:
+        return estimate
+    parts = unknowns(law, law.ambient.fluids(law.rig), law.at(**at))
+    return replace(estimate, unknowns={name: u for name, u in parts.items() if name != SHAPE})
+
+
+def _common_effects(
     base: Estimate, other: Estimate, same_sensors: bool, same_area: bool
 ) -> FloatArray:
     """Return the change of the log ratio, by independent source of error and pair of flows."""
@@ -150,7 +203,7 @@ def _sensor_effects(
             here, there = (each.get(name, effects[0]) for each in (other.sensors, base.sensors))
             shared = same_area if name == "area" else same_sensors
             effects += [here - there] if shared else [here, -there]
-    return np.array(effects)
+    return np.array([*effects, *other.unknowns.values(), *base.unknowns.values()])
 
 
 def _differences(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> pd.DataFrame:
@@ -170,7 +223,9 @@ def _differences(reference: Fit, law: Fit, at: Variables, same_sensors: bool) ->
     )
 
 
-def _test(reference: Fit, law: Fit, same_sensors: bool) -> dict[str, object]:
+def _test(
+    reference: Fit, law: Fit, temperatures: Mapping[str, float], same_sensors: bool
+) -> dict[str, object]:
     """Wald's test that two laws share their level, and each slope that both of them fitted.
 
     The denominator's degrees of freedom are Satterthwaite's, averaged over those directions.
@@ -181,8 +236,9 @@ def _test(reference: Fit, law: Fit, same_sensors: bool) -> dict[str, object]:
     sloped = [side for side in SIDES if all(_fits_slope(each, side) for each in pair.values())]
     steps = {side: floats([1, *(_STEP if s == side else 1 for s in sloped)]) for side in SIDES}
     at = {f"{side}_flow": middle_flow(pair, side) * steps[side] for side in SIDES}
-    base, other = reference.estimate(**at), law.estimate(**at)
-    sensors = _sensor_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
+    at |= {name: floats(mean) for name, mean in temperatures.items()}
+    base, other = _read(reference, at), _read(law, at)
+    sensors = _common_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
     parts = [(_scatter_covariance(each, at), each.dof) for each in (reference, law)]
     count = len(sloped) + 1
     covariance = parts[0][0] + parts[1][0] + sensors.T @ sensors + _ROUNDING**2 * np.eye(count)
@@ -207,5 +263,5 @@ def _fits_slope(law: Fit, side: Side) -> bool:
 
 
 def _scatter_covariance(law: Fit, at: Variables) -> FloatArray:
-    gradient = law.curve.log_gradient(at)
+    gradient = law.curve.log_gradient(law.at(**at))
     return gradient @ law.covariance @ gradient.T

@@ -1,5 +1,6 @@
 """k, duty, outlets and pressure drops at flows and inlets of the user's choosing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..notes import Note, warn_caller
 from ..plain_values import plain
-from ..thermal.arrangements import SIDES
+from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
-from ..thermal.fluids import Air
+from ..thermal.fluids import Air, Fluid
 from .estimate import Estimate, Interval
 from .law import Fit
 from .notes import lasting_notes, unpinned_names
@@ -23,15 +24,21 @@ Columns = dict[str, FloatArray]
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A `table` with one row for each regime, and the `law` that it was read from."""
+    """A `table` with one row for each regime, and the `law` that it was read from.
+
+    `budget` has the standard uncertainty, W, that each source gives each row's duty, if it has one.
+    """
 
     law: Fit
     table: pd.DataFrame
     notes: tuple[Note, ...]
+    budget: pd.DataFrame | None = None
 
     def to_dict(self) -> list[dict]:
         """Return what `hxlab predict --format json` prints."""
-        return plain(self.table)
+        if self.budget is None:
+            return plain(self.table)
+        return plain(self.table.assign(q_budget_w=self.budget.to_dict("records")))
 
 
 def predict(
@@ -42,12 +49,15 @@ def predict(
     hot_in: ArrayLike | None = None,
     cold_in: ArrayLike | None = None,
     air: Air | None = None,
+    hot_fluid: Fluid | None = None,
+    cold_fluid: Fluid | None = None,
 ) -> pd.DataFrame:
     """Return k, UA and any pressure drops, and with inlets also the duty and the outlets.
 
     There is one row for each regime. Each value such as `q_w` has a confidence interval `q_low_w`
     to `q_high_w`, and a prediction interval for one more test, `q_pred_low_w` to `q_pred_high_w`.
-    Whatever casts doubt on the result comes as a warning.
+    `model` names the law that rated: for a plain default fit with inlets that is `films`, where
+    the points give it. Whatever casts doubt on the result comes as a warning.
 
     Args:
         law: a fit of k, k_std or UA. For a duty it must have been fitted with its rig.
@@ -55,6 +65,8 @@ def predict(
         hot_in, cold_in: inlet temperatures, °C. For steam, `hot_in` is where it condenses, by
             default at the rig file's pressure.
         air: the air to rate with, on a side that has air; by default that of the tests.
+        hot_fluid, cold_fluid: a liquid to flow in place of the one tested, such as a `Glycol`.
+            The rows are then marked `is_estimate`.
 
     >>> from hxlab.acquisition import load_rig
     >>> from hxlab.data import example_folder
@@ -65,12 +77,27 @@ def predict(
     >>> round(predict(law, 0.15, 0.5, hot_in=90, cold_in=20)["q_w"].item() / 1e3, 1)
     6.5
     """
-    unit = TestedExchanger.of(law)
+    given = zip(SIDES, (hot_fluid, cold_fluid), strict=True)
+    liquids: dict[Side, Fluid] = {side: fluid for side, fluid in given if fluid is not None}
+    unit = unit_to_predict(law, liquids, with_inlets=hot_in is not None or cold_in is not None)
     if air is not None:
         unit = unit.with_air(pressure=air.pressure, humidity=air.humidity)
     prediction = predict_regimes(unit, hot_flow, cold_flow, hot_in, cold_in)
     warn_caller(prediction.notes)
     return prediction.table
+
+
+def unit_to_predict(
+    law: Fit, liquids: Mapping[Side, Fluid], *, with_inlets: bool
+) -> TestedExchanger:
+    """Return the unit with other `liquids` in it. k alone, as tested, is read from `law` itself."""
+    tested = law.ambient.fluids(law.rig)
+    for side, liquid in liquids.items():
+        if not isinstance(was := tested.get(side), Fluid) or was.is_gas or liquid.is_gas:
+            raise InputError(
+                f"Only a liquid can take the place of a tested liquid. Leave the {side} fluid out."
+            )
+    return TestedExchanger.of(law, liquids, as_given=not (with_inlets or liquids))
 
 
 def predict_regimes(
@@ -95,7 +122,8 @@ def predict_regimes(
     columns |= _estimated("k", "w_m2k", k) | _estimated("ua", "w_k", ua)
     columns |= _rated(rated) if rated else {}
     for side, drop in law.pressure_drops.items():
-        if side in law.flow_sides:
+        # A pressure drop's law knows nothing of another fluid's density and viscosity.
+        if side in law.flow_sides and side not in unit.other_fluids:
             columns |= _estimated(
                 f"{side}_dp", "pa", drop.estimate(at["hot_flow"], at["cold_flow"])
             )
@@ -106,12 +134,17 @@ def predict_regimes(
         "in_tested_region": np.ravel(departure.inside),
         "interval_covers": law.interval_covers,
         "missing_u": [list(law.missing_u)] * departure.inside.size,
+        "is_estimate": bool(unit.other_fluids),
     }
     notes = [*departure.notes("rows")]
-    if law.unpinned and not departure.inside.all():
+    if rated or unit.other_fluids:
+        notes += unit.law_notes(rated.at if rated else at)
+    if law.unpinned and not law.films and not departure.inside.all():
         text = f"The points do not pin {unpinned_names(law)}, so extrapolating is unsafe."
         notes.append(Note("not_pinned", text))
-    return Prediction(law, pd.DataFrame(table), (*notes, *unit.air_notes(), *lasting_notes(law)))
+    notes += [*unit.air_notes(), *lasting_notes(law)]
+    budget = pd.DataFrame({n: np.ravel(u) for n, u in rated.duty.budget.items()}) if rated else None
+    return Prediction(law, pd.DataFrame(table), tuple(notes), budget)
 
 
 def _inlets(unit: TestedExchanger, given: dict[str, ArrayLike | None]) -> dict[str, ArrayLike]:

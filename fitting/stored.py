@@ -1,6 +1,6 @@
 """Laws of the exchangers in a database."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -27,8 +27,8 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     """Return the law of measured k (or of UA, with no area) on all of an exchanger's points.
 
     That is the fit stored last, of `model` if one is named. If the points have changed since, or
-    it took only some of them, it is fitted again in the same way; with none stored, the model is
-    `power`.
+    it took only some of them, it is fitted again in the same way. With none stored it is the
+    plain default of `fit`: a power law, in whose place `films` rates duties.
 
     Args:
         db: the database file, which is only read.
@@ -39,13 +39,17 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
 
     series = load_series(db, exchanger)
     latest = load_fit(db, exchanger, model=model, targets=["k_std", "k", "ua"])
-    options: dict[str, Any] = {"model": model or "power"}
-    if latest is not None:
-        law = from_document(latest.document, f"{db}, fit {latest.fit},")
-        law = law.measured or law
-        if law.target != "k_std" and not (latest.stale or latest.partial):
-            return series.marked(law)
-        fixed = {name: p.value for name, p in law.parameters.items() if p.status == "fixed"}
-        options = {"model": law.model, "fixed": fixed, "weighted": law.weighted}
-        options["free"] = [term.name for term in law.curve.free_terms if term.fixed_by_default]
-    return series.measured_law(**options)
+    if latest is None:
+        return series.measured_law(model=model)
+    law = from_document(latest.document, f"{db}, fit {latest.fit},")
+    law = law.measured or law
+    fixed = {name: p.value for name, p in law.parameters.items() if p.status == "fixed"}
+    # Version 1 kept no temperatures, and did not say whether its model had been named.
+    is_current = latest.document["version"] > 1
+    is_plain = latest.document.get("plain", law.model == "power" and not (fixed or law.weighted))
+    if is_plain:
+        return series.measured_law(model=model)
+    if is_current and law.target != "k_std" and not (latest.stale or latest.partial):
+        return series.marked(law)
+    free = [term.name for term in law.curve.free_terms if term.fixed_by_default]
+    return series.measured_law(model=law.model, fixed=fixed, free=free, weighted=law.weighted)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -14,16 +15,27 @@ from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air
 from ..thermal.medium import Medium
 from ..thermal.rating import Rating, Stream, rate_streams
+from .choice import Choice, choose_law
 from .departure import Departure
 from .estimate import Estimate, Interval
 from .law import Fit
 from .sample import Variables
+from .unknowns import (
+    BALANCE,
+    MEAN_PROPERTIES,
+    MEAN_PROPERTIES_U,
+    Parts,
+    is_same_fluid,
+    temperature_limit,
+    unknowns,
+)
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
 
 _STEP = 1e-4
 _MOST_DENSITY_GAP = 0.03
+_NOTABLE_LIMIT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +43,7 @@ class Performance:
     """What the exchanger does in some regimes. `k` and `ua` are those of the clean unit.
 
     `duty`, in W, has the uncertainty of each source, and `confidence` and `prediction` are its
-    95 % intervals, which follow the duty's curvature.
+    95 % intervals, which follow the duty's curvature. `at` has the mean temperatures reached.
     """
 
     hot: Stream
@@ -42,6 +54,7 @@ class Performance:
     confidence: Interval
     prediction: Interval
     departure: Departure
+    at: Variables
 
     def outlets(self, duty: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Return the hot and the cold outlet, °C, at a duty."""
@@ -50,16 +63,32 @@ class Performance:
 
 @dataclass(frozen=True, eq=False)
 class TestedExchanger:
-    """A `law` of measured k or UA, with the `fluids` that are to flow through the unit."""
+    """The `choice` of a law of measured k or UA, with the `fluids` that are to flow."""
 
-    law: Fit
+    choice: Choice
     fluids: Mapping[Side, Medium]
 
     @classmethod
-    def of(cls, law: Fit, fluids: Mapping[Side, Medium] | None = None) -> Self:
-        """Return the unit of a law. The `fluids` are those of the tests, air too, unless given."""
+    def of(
+        cls, law: Fit, fluids: Mapping[Side, Medium] | None = None, *, as_given: bool = False
+    ) -> Self:
+        """Return the unit of a law. The `fluids` are those of the tests, air too, unless given.
+
+        The plain default law gives way to `films` where that can be had, unless `as_given`.
+        """
         law = law.for_duty()
-        return cls(law, {**law.ambient.fluids(law.rig), **(fluids or {})})
+        fluids = {**law.ambient.fluids(law.rig), **(fluids or {})}
+        if law.films and not law.films.can_run(fluids):
+            raise InputError(
+                "The films law carries over only to a liquid for a liquid, or a gas for a gas, "
+                "whose viscosity and conductivity are known. Correct the fluid, or add those."
+            )
+        return cls(Choice(law) if as_given else choose_law(law, fluids), fluids)
+
+    @cached_property
+    def law(self) -> Fit:
+        """The law that rates, as it is read with the `fluids`."""
+        return self.choice.law.run_with(self.fluids)
 
     def with_air(self, **state: ArrayLike) -> Self:
         """Return the unit with another `pressure`, Pa, or `humidity`, kg/kg, of its air."""
@@ -80,17 +109,31 @@ class TestedExchanger:
     def area(self) -> float | None:
         return self.law.rig.exchanger.area if self.law.rig else None
 
+    @property
+    def other_fluids(self) -> list[Side]:
+        """The sides whose fluid is not the one tested, which makes any result an estimate."""
+        tested = self.law.ambient.fluids(self.law.rig)
+        return [side for side in tested if not is_same_fluid(tested[side], self.fluids[side])]
+
     def departure(self, at: Variables) -> Departure:
         """Say how far regimes lie from the tests."""
         return Departure.of(self.law, at)
 
     def value(self, at: Variables) -> FloatArray:
         """Return the law's own target, k or UA, with no uncertainty."""
-        return self.law.evaluate(at["hot_flow"], at["cold_flow"])
+        return self.law.evaluate(**at)
 
     def estimate(self, at: Variables) -> Estimate:
-        """Return the same with its uncertainty."""
-        return self.law.estimate(at["hot_flow"], at["cold_flow"])
+        """Return the same with its uncertainty, in which is what the law does not know."""
+        at = self.law.at(**at)
+        return replace(self.law.estimate(**at), unknowns=self._unknowns(at))
+
+    def _unknowns(self, at: Variables) -> Parts:
+        return unknowns(self.law, self.fluids, at)
+
+    def in_own_terms(self, fouling: float) -> float:
+        """Return a resistance in m²·K/W as a part of the inverse of the law's target."""
+        return fouling / (self.area or np.nan) if fouling and self.law.target == "ua" else fouling
 
     def coefficients(self, at: Variables) -> tuple[Estimate, Estimate]:
         """Return the clean unit's k and UA. The one that needs an unknown area is NaN."""
@@ -110,6 +153,7 @@ class TestedExchanger:
         """
         rig = self.rig
         hot, cold = (Stream(self.fluids[s], at[f"{s}_flow"], at[f"{s}_in"]) for s in SIDES)
+        at = self._settled({**at, "fouling": floats(self.in_own_terms(fouling))}, derating)
         k, ua = self.coefficients(at)
         kept = 1 / (1 + fouling * derating * k.value) if fouling else 1.0
         effective = rig.exchanger.correction * derating * kept * ua.value
@@ -125,7 +169,11 @@ class TestedExchanger:
                 return np.log(self._balance(effective * np.exp(ua_by), *streams).duty / duty)
 
         by_ua = np.where(duty == 0, 0.0, (moved(_STEP) - moved(-_STEP)) / (2 * _STEP))
-        through_ua = replace(ua.scaled(by_ua * kept), value=duty)
+        # A change in the duty moves the mean temperatures, and through them k once more.
+        swings = {f"{side}_mean": at[f"{side}_mean"] - at[f"{side}_in"] for side in SIDES}
+        feedback = self.law.curve.change(at, swings) if self.law.films else 0.0
+        passed = kept / (1 - by_ua * kept * feedback)
+        through_ua = replace(ua.scaled(by_ua * passed), value=duty)
         sensors = None if through_ua.sensors is None else dict(through_ua.sensors)
         # These constants enter the rating as well as the tests, with the same error. The area's
         # cancels from a clean duty and remains only in the fouling term.
@@ -135,20 +183,48 @@ class TestedExchanger:
             if sensors is not None and (cp_u := rig.stream(side).cp_u):
                 by_cp = (moved(**{side: _STEP}) - moved(**{side: -_STEP})) / (2 * _STEP)
                 sensors[f"{side}_cp"] = sensors.get(f"{side}_cp", 0.0) + cp_u * by_cp
-        whole = replace(through_ua, sensors=sensors)
+        # These two are errors of the duty itself, which a high effectiveness does not damp.
+        direct = {name: part for name, part in ua.unknowns.items() if name == BALANCE}
+        direct |= {MEAN_PROPERTIES: np.full_like(duty, MEAN_PROPERTIES_U)} if self.law.films else {}
+        whole = replace(through_ua, sensors=sensors, unknowns={**through_ua.unknowns, **direct})
 
         def interval(width: str) -> Interval:
             """Rate at the ends of UA's interval, and add in squares what UA does not carry."""
             rest = getattr(whole, width) ** 2 - getattr(through_ua, width) ** 2
-            low, high = (moved(sign * kept * getattr(ua, width)) for sign in (-1, 1))
+            low, high = (moved(sign * passed * getattr(ua, width)) for sign in (-1, 1))
             reach = [np.sqrt(np.maximum(np.nan_to_num(end) ** 2 + rest, 0)) for end in (low, high)]
             return duty * np.exp(-reach[0]), duty * np.exp(reach[1])
 
         intervals = interval("relative_u95"), interval("relative_prediction")
-        return Performance(hot, cold, k, ua, whole, *intervals, self.departure(at))
+        return Performance(hot, cold, k, ua, whole, *intervals, self.departure(at), at)
+
+    def _settled(self, at: Variables, derating: float) -> Variables:
+        """Add the mean temperatures. Where there is no duty, the rating itself says why."""
+        found = dict(self.law.settled(at, self.fluids, derating))
+        for side in SIDES:
+            mean = found[f"{side}_mean"]
+            found[f"{side}_mean"] = np.where(np.isnan(mean), at[f"{side}_in"], mean)
+        return self.law.at(**found)
 
     def _balance(self, ua: FloatArray, hot: Stream, cold: Stream) -> Rating:
         return rate_streams(ua, hot, cold, self.rig.exchanger.flow_arrangement, quiet=True)
+
+    def law_notes(self, at: Variables) -> Iterator[Note]:
+        """Say which law rates some regimes, and what it cannot know of them."""
+        law = self.law
+        for side in self.other_fluids:
+            how = "allows for that by its properties" if law.films else "does not allow for that"
+            text = f"The {side} fluid is not the one tested, and the law {how}."
+            yield Note("other_fluid", f"{text} The result is an estimate.")
+        if law.films:
+            text = "Rated by the films law, which follows the fluids' properties with temperature."
+            yield Note("rated_by", text, "info")
+            return
+        text, level = f"Rated by the {law.model} law, which knows no temperatures", "info"
+        limit = temperature_limit(law, self.fluids, at)
+        if limit is not None and (most := np.expm1(np.abs(limit).max())) > _NOTABLE_LIMIT:
+            text, level = f"{text}: at these, k may be up to {100 * most:.0f} % out", "warning"
+        yield Note("rated_by", f"{text}. {self.choice.why}".strip(), level)
 
     def air_notes(self, *, compared: bool = False) -> Iterator[Note]:
         """Say which air is meant; if `compared`, also where it is unlike that of the tests."""

@@ -66,6 +66,16 @@ class Operation:
     def cold_out(self) -> FloatArray:
         return self.stream("cold").outlet_after(self.duty)
 
+    @cached_property
+    def variables(self) -> dict[str, FloatArray]:
+        """Each side's `_flow`, `_in` and arithmetic `_mean`, as a law is read at them."""
+        # A duty past the ceiling would put the outlets where the fluids can never be.
+        means = {
+            "hot_mean": (self.hot_in + np.maximum(self.hot_out, self.cold_in)) / 2,
+            "cold_mean": (self.cold_in + np.minimum(self.cold_out, self.hot_in)) / 2,
+        }
+        return {n: getattr(self, n) for n in ("hot_flow", "cold_flow", "hot_in", "cold_in")} | means
+
     @property
     def span(self) -> FloatArray:
         """The inlet difference, K; nil where the hot inlet is the colder."""

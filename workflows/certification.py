@@ -42,7 +42,7 @@ class Certification:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        return (*self.assessment.findings(), *self.assessment.law.notes)
+        return (*self.assessment.findings(), *self.assessment.rated_by.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab certify --format json` prints."""

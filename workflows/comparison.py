@@ -24,7 +24,7 @@ def compare_tests(
     flows: Mapping[Side, Sequence[str]],
     *,
     split: str | None = None,
-    model: str = "power",
+    model: str | None = None,
     target: str | None = None,
     same_sensors: bool | None = None,
     steps: int = 3,
@@ -72,7 +72,9 @@ def _parts(
     }
 
 
-def _laws(sources: Mapping[str, Series | Fit], model: str, target: str | None) -> dict[str, Fit]:
+def _laws(
+    sources: Mapping[str, Series | Fit], model: str | None, target: str | None
+) -> dict[str, Fit]:
     sources = {
         name: each.for_duty() if isinstance(each, Fit) and each.target != target else each
         for name, each in sources.items()

@@ -1,5 +1,6 @@
 """Predicting k and the duty from a file, a stored exchanger or a saved fit."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +9,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..config.streams import StreamSettings
-from ..errors import InputError
+from ..errors import InputError, concerning
 from ..fitting import load_fit, measured_law
-from ..fitting.prediction import Prediction, predict_regimes
-from ..fitting.tested_exchanger import TestedExchanger
+from ..fitting.prediction import Prediction, predict_regimes, unit_to_predict
 from ..thermal.arrangements import SIDES, Side
+from ..thermal.fluids import Fluid, Glycol, Water
 from .flows import FlowReader, spread
 from .sources import Origin
 
@@ -24,11 +25,13 @@ def predict_table(
     *,
     model: str | None = None,
     air: Mapping[str, str | None] | None = None,
+    liquids: Mapping[Side, str | None] | None = None,
     steps: int = 4,
 ) -> Prediction:
     """Predict at every pair of `flows`; a side with none runs over its tested range.
 
     `origin` may be a saved fit. `air` may word a `pressure` or a `humidity`, as `[cold]` would.
+    `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that tested.
     """
     found = ()
     if isinstance(origin, Path):
@@ -37,8 +40,10 @@ def predict_table(
         law = measured_law(origin.db, origin.exchanger, model=model)
     else:
         with origin.opened() as series:
-            law, found = series.measured_law(model=model or "power"), series.notes
-    unit = TestedExchanger.of(law).with_air(**_air(air or {}))
+            law, found = series.measured_law(model=model), series.notes
+    others: dict[Side, Fluid] = {s: _liquid(s, name) for s, name in (liquids or {}).items() if name}
+    with_inlets = any(inlet is not None for inlet in inlets.values())
+    unit = unit_to_predict(law, others, with_inlets=with_inlets).with_air(**_air(air or {}))
     law, reader = unit.law, FlowReader(law.rig, unit.fluids, law.inlets)
 
     def levels(side: Side) -> list[float]:
@@ -69,3 +74,19 @@ def _air(texts: Mapping[str, str | None]) -> dict[str, float]:
                 raise InputError(f"--air-{key}: {cause}") from None
             state[key] = getattr(air, key)
     return state
+
+
+def _liquid(side: Side, text: str) -> Fluid:
+    """Read "water", or a glycol with its share by mass, which may stand before or after it."""
+    share = re.search(r"(\d+(?:[.,]\d+)?)\s*%", text)
+    words = re.findall(r"[a-z]+", (text.replace(share[0], " ") if share else text).lower())
+    with concerning(f"--{side}-fluid"):
+        match "-".join(words):
+            case "water" if not re.search(r"\d", text):
+                return Water()
+            case "ethylene-glycol" | "propylene-glycol" as glycol if share:
+                return Glycol(glycol, float(share[1].replace(",", ".")) / 100)
+        raise InputError(
+            f'"{text}" is not a known liquid. Write "water", or a glycol with its share by mass, '
+            'as in "ethylene-glycol 30 %" or "propylene-glycol 40 %".'
+        )

@@ -36,11 +36,8 @@ class Cycle:
 
     @cached_property
     def growth(self) -> Literal["linear", "asymptotic"] | None:
-        """The form of the growth, or None if none can be told from the scatter."""
-        if self.curve is None:
-            return None
-        rise, margin = self.curve.rise()
-        if rise <= margin:
+        """The form of the growth, or None if none can be told from the uncertainty."""
+        if self.curve is None or self.curve.rise()[0] <= self.curve.least_rise:
             return None
         return "linear" if self.curve.time_constant_s is None else "asymptotic"
 
@@ -84,6 +81,7 @@ class Cycle:
             "time_constant_s": tau,
             "asymptote_m2k_w": asymptote,
             "scatter_pct": scatter,
+            "detectable_m2k_w": curve and curve.least_rise,
         }
 
 

@@ -14,7 +14,6 @@ from ...notes import Note
 from ...plain_values import plain
 from ...thermal.arrangements import Side
 from ...thermal.arrays import BoolArray, floats
-from ..departure import Departure
 from ..law import Fit
 from ..regression import fit, flow_sides, model_for
 from ..sample import (
@@ -26,6 +25,7 @@ from ..sample import (
     mixes_areas,
     take_sample,
 )
+from ..tested_exchanger import TestedExchanger
 from .cycle import Cycle, Forecast
 from .growth import FEWEST_TESTS, Form, Growth, Tests
 from .notes import cycle_notes
@@ -43,13 +43,14 @@ class Trend:
     """The fouling of one exchanger. Make one with `fouling_trend`.
 
     Attributes:
-        clean: the law of the clean unit.
+        clean: the law of the clean unit, of the model named, or else the power law.
         points: `run`, `point`, `tested_at`, `cycle`, `role` (clean, used or outside), `k_w_m2k`,
             `k_clean_w_m2k` and `resistance_m2k_w`.
         cycles: the growth between one cleaning and the next.
         allowance: the resistance that may be reached, m²·K/W.
         forecast: for the last cycle; None with no allowance, or if no growth can be told.
         notes: where the trend is not to be trusted.
+        rated_by: the law that gave k_clean: `films` where it can be had and no model is named.
     """
 
     clean: Fit
@@ -58,6 +59,7 @@ class Trend:
     allowance: float | None
     forecast: Forecast | None
     notes: tuple[Note, ...]
+    rated_by: Fit | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the summary that `hxlab trend --format json` prints, in SI."""
@@ -68,6 +70,8 @@ class Trend:
             "forecast": self.forecast and asdict(self.forecast),
             "cycles": [cycle.to_dict() for cycle in self.cycles],
             "clean_fit": self.clean.to_dict(),
+            "rated_by": (self.rated_by or self.clean).summary(),
+            "detectable_m2k_w": self.cycles[-1].to_dict()["detectable_m2k_w"],
             "notes": list(self.notes),
             "points": plain(self.points),
         }
@@ -81,7 +85,7 @@ def fouling_trend(
     clean_runs: Collection[str] = (),
     clean_until: str | date | None = None,
     growth: Form = "auto",
-    model: str = "power",
+    model: str | None = None,
     budget: pd.DataFrame | None = None,
     rig: "Rig | None" = None,
 ) -> Trend:
@@ -94,7 +98,7 @@ def fouling_trend(
         clean_runs: the runs of the clean unit, to which k_clean is fitted.
         clean_until: or else the last date of the clean unit; by default the first 24 hours count.
         growth: "linear", "asymptotic", or "auto" for linear unless it clearly levels off.
-        model: the form of the clean law.
+        model: the form of the clean law; by default "films", where the clean points give it.
         budget: the points' uncertainty budget, with which the intervals include the sensors.
         rig: the rig of the tests.
     """
@@ -106,11 +110,12 @@ def fouling_trend(
     rows, undated = _dated_points(points, sides)
     dates = rows["tested_at"].to_numpy("datetime64[us]")
     is_clean = _clean_points(rows, dates, clean_runs, clean_until)
-    law = _clean_law(rows.loc[is_clean], model, budget, rig)
-
-    sample = take_sample(rows, TARGETS["k"], sides)
+    clean = _clean_law(rows.loc[is_clean], model, budget, rig)
+    unit = TestedExchanger.of(clean)
+    law, sample = unit.law, take_sample(rows, TARGETS["k"], sides, rig)
     inside = _within_clean_flows(law, sample)
-    found = fouling_resistances(law, take_sample(rows.loc[inside], TARGETS["k"], sides), budget)
+    used = take_sample(rows.loc[inside], TARGETS["k"], sides, rig)
+    found = fouling_resistances(unit, used, budget)
     cleaned = np.unique(np.array([_moment(when) for when in cleanings], dtype="datetime64[us]"))
     # Of the cleanings before the first test only the last matters, and it opens the first cycle.
     cleaned = cleaned[max(cleaned.searchsorted(dates[0], "right") - 1, 0) :]
@@ -131,9 +136,9 @@ def fouling_trend(
     table.loc[inside, "resistance_m2k_w"] = found.value
     notes = [
         *cycle_notes(cycles[-1], forecast, growth),
-        *_point_notes(rows.loc[inside], law, undated, int((~inside).sum())),
+        *_point_notes(used, unit, undated, int((~inside).sum())),
     ]
-    return Trend(law, table, tuple(cycles), allowance, forecast, tuple(notes))
+    return Trend(clean, table, tuple(cycles), allowance, forecast, tuple(notes), law)
 
 
 def _moment(when: str | date, *, end_of_day: bool = False) -> np.datetime64:
@@ -182,7 +187,7 @@ def _clean_points(
 
 
 def _clean_law(
-    rows: pd.DataFrame, model: str, budget: pd.DataFrame | None, rig: "Rig | None"
+    rows: pd.DataFrame, model: str | None, budget: pd.DataFrame | None, rig: "Rig | None"
 ) -> Fit:
     try:
         return fit(rows, target="k", budget=budget, rig=rig, **model_for(rows, rig, model))
@@ -231,7 +236,7 @@ class _Schedule:
         return Cycle(start, when, Growth(tests, law, form, self._clean_days))
 
 
-def _point_notes(rows: pd.DataFrame, law: Fit, undated: int, outside: int) -> Iterator[Note]:
+def _point_notes(used: Sample, unit: TestedExchanger, undated: int, outside: int) -> Iterator[Note]:
     if outside:
         yield Note(
             "points_left_out",
@@ -240,11 +245,10 @@ def _point_notes(rows: pd.DataFrame, law: Fit, undated: int, outside: int) -> It
         )
     if undated:
         yield Note("points_undated", f"Points left out for want of a date: {undated}.")
-    at = {f"{side}_in": floats(rows[f"{side}_in_c"]) for side in law.inlets}
-    at |= take_sample(rows, TARGETS["k"], law.flow_sides).variables
-    for note in Departure.of(law, at).notes("points"):
-        if note.code == "far_from_tested_inlets":
-            yield Note(note.code, f"{note} That change is counted as fouling.")
-    if law.sensor_shifts is None:
+    for note in unit.departure(used.variables).notes("points"):
+        if note.code == "far_from_tested_inlets" or unit.law.films:
+            yield Note(note.code, f"{note} That may pass for fouling.")
+    yield from unit.law_notes(used.variables)
+    if unit.law.sensor_shifts is None:
         text = "The intervals leave out the sensors, since not all of them state an uncertainty."
         yield Note("scatter_only", text)

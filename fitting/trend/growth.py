@@ -146,6 +146,15 @@ class Growth:
         margin = self._coverage(*parts) * np.sqrt(sum(parts))
         return (basis @ pull @ self._tests.resistance.value).item(), margin.item()
 
+    @property
+    def least_rise(self) -> float:
+        """The least rise that counts as growth, m²·K/W.
+
+        The clean law's own errors change smoothly with the seasons, so a slope that is certain
+        against the scatter may still be no more than they are.
+        """
+        return max(self.rise()[1], float(self._tests.resistance.law_u95[-1]))
+
     def _parts(self, time_s: FloatArray, bends: list[int]) -> tuple[FloatArray, FloatArray]:
         return _basis(time_s / self.span_s, self._scan.bends[bends]), self._scan.pull[bends]
 

@@ -13,7 +13,6 @@ def cycle_notes(cycle: Cycle, forecast: Forecast | None, form: Form) -> Iterator
     """Say where the latest cycle's curve, and the forecast from it, are not to be trusted."""
     if (curve := cycle.curve) is None:
         return
-    rise, margin = curve.rise()
     if (test := curve.sudden_fall) is not None:
         before, after = cycle.dates[test : test + 2].strftime("%Y-%m-%d")
         yield Note(
@@ -21,7 +20,7 @@ def cycle_notes(cycle: Cycle, forecast: Forecast | None, form: Form) -> Iterator
             f"The resistance drops between {before} and {after}. If the unit was cleaned then, "
             "give that date to --record-cleaning or --cleaned; until then this trend is wrong.",
         )
-    elif rise < -margin:
+    elif curve.rise()[0] < -curve.least_rise:
         yield Note(
             "falling",
             "The resistance falls with time. A cleaning may not be recorded, or a sensor may "
@@ -62,7 +61,7 @@ def _shape_notes(curve: Growth, form: Form) -> Iterator[Note]:
 def why_no_trend(cycle: Cycle) -> str:
     """Return the reason that a cycle has no growth."""
     if cycle.curve:
-        return "No growth can be told from the scatter."
+        return "No growth can be told from the uncertainty."
     since = " since the cleaning" if cycle.cleaned_at else ""
     count = {0: "are none", 1: "is one"}.get(len(cycle.dates), f"are {len(cycle.dates)}")
     return f"A trend needs tests on {FEWEST_TESTS} dates, and there {count}{since}."

@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 
 from ...thermal.arrays import BoolArray, FloatArray
-from ..law import Fit
 from ..sample import TARGETS, Sample, find_error_sources
+from ..tested_exchanger import TestedExchanger
+from ..unknowns import extrapolation
 
 
 @dataclass(frozen=True, eq=False)
 class Resistances:
-    """R = 1/k − 1/k_clean at equal flows, m²·K/W, for points or for the means of tests.
+    """R = 1/k − 1/k_clean in one state, m²·K/W, for points or for the means of tests.
 
     `fit_errors` and `sensor_errors` have a column for each independent error that is common to
     the rows, with the signed change in R that one standard uncertainty of it causes.
+    Among the latter is what the law does not know of a row's temperatures. `law_u95` is the
+    expanded uncertainty of 1/k_clean itself.
     """
 
     value: FloatArray
@@ -23,6 +26,7 @@ class Resistances:
     """1/k_clean."""
     fit_errors: FloatArray
     sensor_errors: FloatArray
+    law_u95: FloatArray
 
     def __getitem__(self, rows: BoolArray) -> "Resistances":
         return Resistances(*(array[rows] for array in vars(self).values()))
@@ -38,10 +42,13 @@ class Resistances:
         return Resistances(*map(mean, vars(self).values()))
 
 
-def fouling_resistances(law: Fit, sample: Sample, budget: pd.DataFrame | None) -> Resistances:
-    """Return the resistance of each point of `sample`, beyond that of the clean `law` of k."""
-    at, k = sample.variables, sample.values
-    k_clean = law.evaluate(**at)
+def fouling_resistances(
+    unit: TestedExchanger, sample: Sample, budget: pd.DataFrame | None
+) -> Resistances:
+    """Return the resistance of each point of `sample`, beyond that of the clean `unit`."""
+    law, at, k = unit.law, sample.variables, sample.values
+    clean = unit.estimate(at).for_duty()
+    k_clean = clean.value
     # R rises with k_clean: dR = d(ln k_clean) / k_clean.
     by_term = law.curve.log_gradient(at) / k_clean[:, None]
     sizes = np.sqrt(np.diag(law.covariance)).clip(min=1e-300)
@@ -59,4 +66,8 @@ def fouling_resistances(law: Fit, sample: Sample, budget: pd.DataFrame | None) -
         along_law = law.curve.change(at, shift) / (slope * k_clean)
         of_law = by_term @ law_shifts[name] if name in law_shifts else 0.0
         sensor_errors[:, column] = along_law + of_law - shift.get("value", 0.0) / k**2
-    return Resistances(1 / k - 1 / k_clean, 1 / k_clean, fit_errors, sensor_errors)
+    beyond = [part / k_clean for part in extrapolation(law, unit.fluids, at).values()]
+    common = np.column_stack([sensor_errors, *beyond])
+    return Resistances(
+        1 / k - 1 / k_clean, 1 / k_clean, fit_errors, common, clean.relative_u95 / k_clean
+    )

@@ -17,7 +17,7 @@ _CURVE_POINTS = 40
 
 def comparison_figure(comparison: Comparison, *, units: UnitSystem = "si") -> Figure:
     """Plot the laws and their 95 % bands against each flow, through the first flows compared."""
-    laws = comparison.laws.values()
+    laws = comparison.rated_by.values()
     sides: list[Side] = [side for side in SIDES if any(side in law.curve.sides for law in laws)]
     figure, panels = new_figure(2, len(sides), size=(5.2 * len(sides), 6.4))
     for column, side in enumerate(sides):
@@ -26,20 +26,20 @@ def comparison_figure(comparison: Comparison, *, units: UnitSystem = "si") -> Fi
 
 
 def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: UnitSystem) -> None:
-    first, reference = next(iter(comparison.laws.items()))
+    first, reference = next(iter(comparison.rated_by.items()))
     other = "cold" if side == "hot" else "hot"
     held = float(comparison.differences[f"{other}_flow_kg_s"].iloc[0])
     flow_unit, unit = display_unit("_kg_s", units), display_unit(reference.column, units)
-    ends = shared_range(comparison.laws, side)
+    ends = shared_range(comparison.rated_by, side)
     shared = np.geomspace(*ends, _CURVE_POINTS)
-    for (name, law), colour in zip(comparison.laws.items(), cycle(PALETTE)):
+    for (name, law), colour in zip(comparison.rated_by.items(), cycle(PALETTE)):
         along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
-        estimate = law.estimate(**sweep(side, along, held))
+        estimate = law.estimate(**sweep(side, along, held), **comparison.temperatures)
         band = {"color": colour, "alpha": 0.15, "linewidth": 0}
         upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=literal(name))
         upper.fill_between(flow_unit(along), *map(unit, estimate.confidence), **band)
         if name != first:
-            places = sweep(side, shared, held)
+            places = {**sweep(side, shared, held), **comparison.temperatures}
             middle, low, high = gap(reference, law, places, comparison.same_sensors).percentages
             lower.plot(flow_unit(shared), middle, color=colour)
             lower.fill_between(flow_unit(shared), low, high, **band)

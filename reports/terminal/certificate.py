@@ -17,7 +17,7 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
     regimes, titles = decision_table(assessment)
 
     def for_people() -> None:
-        law = assessment.law
+        law = assessment.rated_by
         basis = f"{law.model} law of measured {law.symbol}, {counted(len(law.sample), 'point')}"
         terms = [("Limit", specification(assessment, units)), ("Rule", assessment.claim.terms.rule)]
         print_facts([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")

@@ -8,9 +8,11 @@ from ...config.quantities import titles
 from ...fitting.comparison import Comparison
 from ...fitting.law import Fit
 from ...fitting.planning import Plan
+from ...fitting.prediction import Prediction
 from ...fitting.wilson_films import film_coefficients
+from ...thermal.arrangements import SIDES
 from ...workflows.laws import FittedLaw
-from ..fit_text import equation, equation_units, fit_facts, parameter_table
+from ..fit_text import equation, equation_units, fit_facts, parameter_table, rating_covers
 from ..points import present
 from ..tables import OutputFormat, print_as, print_facts, print_frame
 from ..units import UnitSystem, decimals_for, display_unit, format_number
@@ -64,8 +66,9 @@ def ranking_table(ranking: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"model": ranking["model"], **shown, "note": notes})
 
 
-def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> None:
+def print_prediction(prediction: Prediction, units: UnitSystem) -> None:
     """Print one prediction in full, or several as a catalogue table."""
+    law, predicted = prediction.law, prediction.table
     row = predicted.iloc[0].to_dict()
     conditions = titles("hot_in_c", "cold_in_c")
     if len(predicted) == 1:
@@ -79,13 +82,25 @@ def print_prediction(law: Fit, predicted: pd.DataFrame, units: UnitSystem) -> No
         ("Points", f"{len(law.sample)}, fitted to {law.rms_pct:.2f} % RMS"),
     ]
     facts += [("At", "\n".join(map(", ".join, filter(None, [at[:-2], at[-2:]]))))] if at else []
-    facts += [("Intervals", f"95 %, from {law.interval_covers}")]
+    facts += [("Intervals", f"95 %, from {rating_covers(law)}")]
+    if row["is_estimate"]:
+        facts.append(("Standing", "an estimate, since the fluid is not the one tested"))
     print_facts(facts, title=f"{law.exchanger}: {law.model} law of measured {law.symbol}")
     values = present(predicted, _PREDICTED)
     if len(predicted) == 1:
         print_frame(pd.DataFrame([_spelled_out(row, *each, units) for each in values.items()]))
+        if prediction.budget is not None:
+            _print_budget(prediction.budget.iloc[0], units)
     else:
         _print_catalogue(predicted, values, units)
+
+
+def _print_budget(parts: pd.Series, units: UnitSystem) -> None:
+    parts = parts.loc[parts > 0].sort_values(ascending=False)
+    shares = 100 * parts**2 / (parts**2).sum()
+    rows = pd.DataFrame({"source": parts.index, "u_w": parts, "share_pct": shares})
+    columns = {"source": "source", "u_w": "standard uncertainty", "share_pct": "share"}
+    print_frame(rows, columns=columns, units=units, title="Budget of the duty")
 
 
 def _interval_names(name: str, kind: str = "") -> list[str]:
@@ -125,12 +140,17 @@ def _print_catalogue(predicted: pd.DataFrame, values: dict[str, str], units: Uni
 
 def print_comparison(comparison: Comparison, units: UnitSystem) -> None:
     """Print the laws, their differences from the first, and the verdict on each."""
-    (first, reference), *_ = comparison.laws.items()
-    laws = [(name, equation(law, units)) for name, law in comparison.laws.items()]
+    (first, reference), *_ = comparison.rated_by.items()
+    laws = [(n, f"{law.model}: {equation(law, units)}") for n, law in comparison.rated_by.items()]
     sensors = "the same sensors" if comparison.same_sensors else "different sensors"
-    whole = all(law.sensor_shifts is not None for law in comparison.laws.values())
+    rated = comparison.rated_by.values()
+    whole = all(law.sensor_shifts is not None for law in rated)
     covers = f"scatter and sensors, taking {sensors} for each law" if whole else "scatter"
-    facts = [("Units", equation_units(reference, units)), ("Intervals", f"95 %, from {covers}")]
+    legend = "\n".join(dict.fromkeys(equation_units(law, units) for law in rated))
+    facts = [("Units", legend), ("Intervals", f"95 %, from {covers}")]
+    if means := comparison.temperatures:
+        hot, cold = (display_unit("_c", units).text(means[f"{side}_mean"]) for side in SIDES)
+        facts.append(("Read at", f"mean temperatures of {hot} hot and {cold} cold"))
     print_facts([*laws, *facts], title=f"Laws of {reference.symbol}")
     columns = {
         "law": "law",

@@ -9,6 +9,7 @@ import pandas as pd
 from ...sizing.area.solution import Sizing
 from ...sizing.area.surfaces import FittedSurface
 from ...workflows.areas import SizedUnit
+from ..fit_text import rating_covers
 from ..tables import inform, print_facts, print_frame
 from ..units import UnitSystem, display_unit
 
@@ -170,6 +171,8 @@ def _facts(sizing: Sizing, units: UnitSystem) -> Iterator[tuple[str, str]]:
         tested = f" of {law.exchanger}" if law.exchanger else ""
         area = f" ({text(surface.tested_area, '_m2')})" if surface.tested_area else ""
         yield "Source of k", f"the {law.model} law{tested}{area}, for its cross-section only"
-        yield "Interval of k", f"covers {law.interval_covers}; the area has no margin for it"
+        yield "Interval of k", f"covers {rating_covers(law)}; the area has no margin for it"
+        if surface.unit.other_fluids:
+            yield "Standing", "an estimate, since a fluid is not the one tested"
     else:
         yield "Source of k", surface.source

@@ -37,7 +37,7 @@ def date_text(moment: pd.Timestamp, cycle: Cycle) -> str:
 
 
 def _facts(trend: Trend, units: UnitSystem) -> Iterator[tuple[str, str]]:
-    law, cycle = trend.clean, trend.cycles[-1]
+    law, cycle = trend.rated_by or trend.clean, trend.cycles[-1]
     clean_dates = trend.points.loc[trend.points["role"] == "clean", "tested_at"]
     when = " to ".join(dict.fromkeys(date_text(d, cycle) for d in clean_dates.iloc[[0, -1]]))
     yield "Clean fit", f"{law.model} law, {len(law.sample)} points, {when}, RMS {law.rms_pct:.2f} %"
@@ -51,6 +51,7 @@ def _facts(trend: Trend, units: UnitSystem) -> Iterator[tuple[str, str]]:
         ends = " to ".join(format_number(unit(end), fine.decimals) for end in (low, high))
         on = date_text(figures["last_test"], cycle)
         yield "Resistance", f"{fine.text(value)} on {on} (95 %: {ends})"
+        yield "Detectable", f"{fine.text(figures['detectable_m2k_w'])}; less growth would not show"
     if cycle.growth is None:
         yield "Growth", why_no_trend(cycle)
     elif cycle.growth == "linear":

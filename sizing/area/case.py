@@ -86,7 +86,7 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     )
     notes = [*_fouling_notes(exchanger, design, shares, streams), *_surface_notes(surface)]
     if rig is not None:
-        notes.extend(_fit_notes(rig, design, streams))
+        notes.extend(_fit_notes(rig, design))
 
     points = settle_regimes(file.regimes, *(streams[side].make_fluid() for side in SIDES))
     outdoor = np.array([])
@@ -101,6 +101,9 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
                 "If k falls in mild weather, the sweep understates the area."
             )
             notes.append(Note("season_ignores_own_k", text))
+
+    if isinstance(surface, FittedSurface):
+        notes.extend(surface.unit.law_notes(points.variables))
 
     area = exchanger.area
     if isinstance(surface, TubularSurface) and geometry and geometry.tube_length:
@@ -169,7 +172,8 @@ def _fitted_surface(
             "hot",
             "fluid",
         )
-    unit = TestedExchanger.of(law, {side: stream.make_fluid() for side, stream in streams.items()})
+    with blame("exchanger", "fit"):
+        unit = TestedExchanger.of(law, {s: stream.make_fluid() for s, stream in streams.items()})
     if law.target == "k" or unit.area:
         return FittedSurface(unit, unit.area)
     if exchanger.area is None:
@@ -278,7 +282,7 @@ def _surface_notes(surface: Surface) -> Iterator[Note]:
         )
 
 
-def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) -> Iterator[Note]:
+def _fit_notes(rig: "Rig", design: Design) -> Iterator[Note]:
     tested = rig.exchanger
     if (design.arrangement, design.correction) != (tested.flow_arrangement, tested.correction):
         yield Note(
@@ -287,9 +291,3 @@ def _fit_notes(rig: "Rig", design: Design, streams: dict[Side, StreamSettings]) 
             f"{tested.correction:g}. With another arrangement, tube_side or correction, it "
             "misstates the duty.",
         )
-    for side, stream in streams.items():
-        if stream.fluid.model_dump() != rig.stream(side).fluid.model_dump():
-            yield Note(
-                "other_fluid",
-                f"the {side} fluid is not the one tested, and the law does not allow for that.",
-            )

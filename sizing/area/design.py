@@ -43,7 +43,7 @@ class Design:
 
     def k(self, points: Operation, area: ArrayLike) -> FloatArray:
         """Return k, W/(m²·K), with the fouling."""
-        return 1 / (1 / self.surface.k_clean(points, floats(area)) + self.fouling)
+        return 1 / (1 / self.surface.k_clean(points, floats(area), self.fouling) + self.fouling)
 
     def area_for(self, points: Operation) -> FloatArray:
         """Return the area, m², that each point needs; NaN where none is enough."""
@@ -75,7 +75,8 @@ class Design:
 
     def bearable_fouling(self, points: Operation, area: float) -> FloatArray:
         """Return the fouling, m²·K/W, that just leaves each duty; negative if none can be borne."""
-        return area / self._conductance_for(points) - 1 / self.clean.k(points, area)
+        clean = self.surface.k_clean(points, floats(area), self.fouling)
+        return area / self._conductance_for(points) - 1 / clean
 
     def _conductance_for(self, points: Operation) -> FloatArray:
         """Return k·area, W/K, plugged tubes included."""

@@ -22,7 +22,7 @@ from .cautions import (
     unreachable,
 )
 from .season import SEASON
-from .surfaces import Columns
+from .surfaces import Columns, FittedSurface
 
 # An area or a k copied to four figures must not fail by its rounding.
 _ROUNDING = 1e-4
@@ -85,6 +85,7 @@ class Sizing:
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab size --format json` prints, in SI."""
         design = self.case.design
+        unit = design.surface.unit if isinstance(design.surface, FittedSurface) else None
         return {
             "area_m2": self.area_m2,
             "governing_regime": self.governing_regime,
@@ -94,6 +95,8 @@ class Sizing:
             "needed_area_m2": self.needed_area_m2,
             "tube_length_m": self.tube_length_m,
             "k_source": design.surface.source,
+            "rated_by": unit and unit.law.summary(),
+            "is_estimate": bool(unit and unit.other_fluids),
             "fouling_m2k_w": design.fouling,
             "max_fouling_m2k_w": self.max_fouling_m2k_w,
             "plugged_pct": 100 * design.plugged,

@@ -10,7 +10,7 @@ import numpy as np
 from ...notes import Doubt, Note
 from ...thermal.arrangements import Side
 from ...thermal.arrangements.base import ordered
-from ...thermal.arrays import BoolArray, FloatArray
+from ...thermal.arrays import BoolArray, FloatArray, floats
 from ...thermal.films import KERN_RANGE, LAMINAR_BELOW, TURBULENT_FROM
 from ...thermal.shell_and_tube import Bulk, TubeBundle
 from ..operation import Operation
@@ -27,8 +27,11 @@ class Surface(ABC):
     source: ClassVar[str]
 
     @abstractmethod
-    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
-        """Return k, W/(m²·K), of a clean unit of `area` m² that passes the points' duties."""
+    def k_clean(self, points: Operation, area: FloatArray, fouling: float) -> FloatArray:
+        """Return k, W/(m²·K), of a clean unit of `area` m² that passes the points' duties.
+
+        The `fouling` is not added. It may move the wall's temperatures, and with them the films.
+        """
 
     def length(self, area: float) -> float | None:
         """Return the tube length, m, that gives an area, if the geometry is known."""
@@ -51,13 +54,13 @@ class GivenSurface(Surface):
 
     k: float
 
-    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+    def k_clean(self, points: Operation, area: FloatArray, fouling: float) -> FloatArray:
         return np.where(np.isnan(points.k_clean), self.k, points.k_clean)
 
 
 @dataclass(frozen=True)
 class FittedSurface(Surface):
-    """A tested unit, at each point's own flows. A law of UA needs the `tested_area`."""
+    """A tested unit, at each point's flows and temperatures. A law of UA needs `tested_area`."""
 
     source: ClassVar[str] = "fit"
 
@@ -68,23 +71,21 @@ class FittedSurface(Surface):
     def _per_area(self) -> float:
         return 1 / self.tested_area if self.unit.law.target == "ua" and self.tested_area else 1.0
 
-    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
-        return self._per_area * self.unit.value(_variables(points))
+    def k_clean(self, points: Operation, area: FloatArray, fouling: float) -> FloatArray:
+        return self._per_area * self.unit.value(
+            points.variables | {"fouling": floats(fouling * self._per_area)}
+        )
 
     def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
-        low, high = self.unit.estimate(_variables(points)).confidence
+        low, high = self.unit.estimate(points.variables).confidence
         return {
             "k_clean_low_w_m2k": self._per_area * low,
             "k_clean_high_w_m2k": self._per_area * high,
-            "in_tested_region": self.unit.departure(_variables(points)).inside,
+            "in_tested_region": self.unit.departure(points.variables).inside,
         }
 
     def cautions(self, points: Operation, area: FloatArray) -> Iterator[Doubt]:
-        return self.unit.departure(_variables(points)).doubts()
-
-
-def _variables(points: Operation) -> dict[str, FloatArray]:
-    return {name: getattr(points, name) for name in ("hot_flow", "cold_flow", "hot_in", "cold_in")}
+        return self.unit.departure(points.variables).doubts()
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class TubularSurface(Surface):
     bundle: TubeBundle
     tube_side: Side
 
-    def k_clean(self, points: Operation, area: FloatArray) -> FloatArray:
+    def k_clean(self, points: Operation, area: FloatArray, fouling: float) -> FloatArray:
         return self.bundle.transfer(*self._bulks(points), area / self.bundle.area_per_length).k
 
     def length(self, area: float) -> float:
@@ -152,11 +153,8 @@ class TubularSurface(Surface):
 
     def _bulks(self, points: Operation) -> tuple[Bulk, Bulk]:
         """Return the tube stream and the shell stream."""
-        # A duty past the ceiling would put the outlets where the fluids can never be.
-        hot_out = np.maximum(points.hot_out, points.cold_in)
-        cold_out = np.minimum(points.cold_out, points.hot_in)
-        hot = Bulk(points.hot_fluid, points.hot_flow, (points.hot_in + hot_out) / 2)
-        cold = Bulk(points.cold_fluid, points.cold_flow, (points.cold_in + cold_out) / 2)
+        hot = Bulk(points.hot_fluid, points.hot_flow, points.variables["hot_mean"])
+        cold = Bulk(points.cold_fluid, points.cold_flow, points.variables["cold_mean"])
         return ordered(self.tube_side, hot, cold)
 
 

@@ -4,108 +4,48 @@ The duty rests on the law of measured k against measured flows. The law at stand
 would flatter the exchanger.
 """
 
-import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
-from ...errors import HxlabError
 from ...fitting import Fit
-from ...fitting.sample import Variables, is_one_setting
+from ...fitting.ambient import Ambient
 from ...fitting.series import Series
-from ...fitting.tested_exchanger import Performance, TestedExchanger
+from ...fitting.tested_exchanger import TestedExchanger
 from ...notes import Note
-from ...thermal.arrangements import SIDES, Side
-from ...thermal.arrays import floats
 from ...thermal.refusals import ThermalWarning
 from .claim import Claim
-from .decision import Outcome, decide, highest_limit, is_accepted, worst
-from .requirements import certifiable_law, refusal
+from .decision import Outcome, is_accepted, refusal, worst
+from .requirements import certifiable_law, unsound_tests
+from .support import contradictions, untested
+from .verdicts import RegimeVerdict, claimed_regimes, held_sides, judge
 
 _BALANCE_MISSED = "Used with a heat balance that misses by more than its uncertainty"
-
-
-@dataclass(frozen=True)
-class ClaimedRegime:
-    """A regime as it is claimed, in W, °C and kg/s. The flow of condensing steam is NaN."""
-
-    name: str
-    duty: float
-    inlets: Mapping[Side, float]
-    flows: Mapping[Side, float]
-
-    @property
-    def variables(self) -> Variables:
-        inlets = {f"{side}_in": floats(inlet) for side, inlet in self.inlets.items()}
-        return inlets | {f"{side}_flow": floats(flow) for side, flow in self.flows.items()}
-
-
-@dataclass(frozen=True)
-class Duty:
-    """A rated duty, W. `parts` has the standard uncertainty that each source gives it."""
-
-    value: float
-    u95: float
-    parts: Mapping[str, float]
-    hot_out: float
-    cold_out: float
-
-    @classmethod
-    def of(cls, rated: Performance) -> Self:
-        duty, value = rated.duty, float(rated.duty.value)
-        parts = {**(duty.sensors or {}), "scatter about the law": duty.scatter}
-        sizes = {name: abs(value * float(part)) for name, part in parts.items()}
-        outlets = map(float, rated.outlets(value))
-        return cls(value, value * float(duty.relative_u95), sizes, *outlets)
-
-    @property
-    def u(self) -> float:
-        return math.hypot(*self.parts.values())
-
-
-@dataclass(frozen=True)
-class RegimeVerdict:
-    """One regime, decided on its fouled duty. `claimable` is the most that would be accepted."""
-
-    claimed: ClaimedRegime
-    clean: Duty
-    fouled: Duty
-    limit: float
-    claimable: float
-    outcome: Outcome
-    pressure_drops: Mapping[Side, float]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the regime as `hxlab certify --format json` prints it and a bundle records it."""
-        flows = self.claimed.flows.items()
-        return {
-            "regime": self.claimed.name,
-            **{f"{side}_in_c": inlet for side, inlet in self.claimed.inlets.items()},
-            **{f"{side}_flow_kg_s": None if math.isnan(g) else g for side, g in flows},
-            "claimed_w": self.claimed.duty,
-            "limit_w": self.limit,
-            "clean_w": self.clean.value,
-            "clean_w_u95": self.clean.u95,
-            "fouled_w": self.fouled.value,
-            "fouled_w_u95": self.fouled.u95,
-            "hot_out_c": self.fouled.hot_out,
-            "cold_out_c": self.fouled.cold_out,
-            **{f"{side}_dp_pa": self.pressure_drops.get(side) for side in SIDES},
-            "claimable_w": self.claimable,
-            "decision": self.outcome,
-        }
+_CONTRADICTED = (
+    "They differ by more than their uncertainties. Repeat that test, and add tests at higher and "
+    "lower flows around it."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """A claim set against a test series. `notes` are what a reader must know beside the figures."""
+    """A claim set against a test series. `notes` are what a reader must know beside the figures.
+
+    `law` is that of the claim's model, by default the power law. The duties are those of `unit`.
+    """
 
     claim: Claim
     series: Series
     law: Fit
+    unit: TestedExchanger
     regimes: tuple[RegimeVerdict, ...]
     notes: tuple[Note, ...]
+
+    @property
+    def rated_by(self) -> Fit:
+        """The law behind the duties."""
+        return self.unit.law
 
     @property
     def campaign(self) -> Series:
@@ -146,115 +86,35 @@ class Assessment:
             "rule": terms.rule,
             "share_pct": 100 * terms.share,
             "fouling_m2k_w": terms.fouling,
-            "law": {
-                "model": law.model,
-                "target": law.target,
-                "parameters": {name: p.value for name, p in law.listed_parameters.items()},
-                "rms_pct": law.rms_pct,
-            },
+            "law": law.summary(),
+            "rated_by": self.rated_by.summary(),
             "regimes": [regime.to_dict() for regime in self.regimes],
         }
 
 
 def assess(claim: Claim, series: Series) -> Assessment:
     """Decide a claim. Raises `NoResultError`, with what is missing, if the tests cannot."""
-    rig = series.rig
-    if claim.terms.fouling and rig.exchanger.area is None:
-        raise claim.fault(
-            f"fouling is a resistance per area, and {rig.name} gives no area. Add one there.",
-            *("claim", "fouling"),
-        )
-    asked = claim.operation(rig)
-    regimes = [
-        ClaimedRegime(
-            regime.name,
-            float(asked.duty[at]),
-            {"hot": float(asked.hot_in[at]), "cold": float(asked.cold_in[at])},
-            {"hot": float(asked.hot_flow[at]), "cold": float(asked.cold_flow[at])},
-        )
-        for at, regime in enumerate(claim.regimes)
-    ]
+    regimes = claimed_regimes(claim, series.rig)
     law = certifiable_law(series, claim.terms.model)
-    unit = TestedExchanger.of(law, {"hot": asked.hot_fluid, "cold": asked.cold_fluid})
-    reasons = [why for regime in regimes for why in _untested(claim, series, unit, regime)]
-    # With a share under 100 %, an impossible claim could otherwise pass.
-    ceilings = asked.limit(rig.exchanger.flow_arrangement)
-    reasons += [
-        f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give more '
-        f"than {ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
-        for regime, ceiling in zip(regimes, ceilings, strict=True)
-        if regime.duty > ceiling
-    ]
+    unit = TestedExchanger.of(law, Ambient().fluids(series.rig))
+    reasons = [*unsound_tests(series, unit.law)]
+    reasons += (why for regime in regimes for why in untested(claim, series, unit, regime))
     if reasons:
         raise refusal(reasons)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ThermalWarning)
-        verdicts = tuple(_judge(claim, unit, regime) for regime in regimes)
-    thermal = (Note("thermal", str(w.message)) for w in caught if w.category is ThermalWarning)
-    notes = (*_notes(regimes, series, unit), *dict.fromkeys(thermal))
-    return Assessment(claim, series, law, verdicts, notes)
+        verdicts = tuple(judge(claim, unit, regime) for regime in regimes)
+        thermal = [Note("thermal", str(w.message)) for w in caught if w.category is ThermalWarning]
+        found = [why for each in regimes for why in contradictions(series.used, series, unit, each)]
+        notes = (*_notes(verdicts, series, unit), *dict.fromkeys(thermal))
+    if found:
+        raise refusal([f"{why} {_CONTRADICTED}" for why in found])
+    return Assessment(claim, series, law, unit, verdicts, notes)
 
 
-def _untested(
-    claim: Claim, series: Series, unit: TestedExchanger, regime: ClaimedRegime
-) -> Iterator[str]:
-    outside = f'Regime "{regime.name}" is outside the tested region'
-    departure = unit.departure(regime.variables)
-    if not departure.inside:
-        asked = " with ".join(f"{regime.flows[s]:.4g} kg/s {s}" for s in unit.law.flow_sides)
-        yield (
-            f"{outside}: the points ({departure.tested_flows}) do not surround {asked}. "
-            f"Add a test at those flows.{series.left_out()}"
-        )
-    for side, gap in departure.inlets.items():
-        if gap > claim.terms.temperature_margin:
-            yield (
-                f"{outside}: its {side}_in is {gap:.1f} K from the tested "
-                f"{departure.tested_inlets(side)}, and k changes with temperature. Test nearer to "
-                "it, or widen temperature_margin under [claim], which the certificate will state."
-            )
-
-
-def _judge(claim: Claim, unit: TestedExchanger, regime: ClaimedRegime) -> RegimeVerdict:
-    law, terms, flows = unit.law, claim.terms, regime.flows.values()
-    derating = _held_flow_factor(law, regime.flows)
-    try:
-        clean, fouled = (
-            Duty.of(unit.rate(regime.variables, fouling=fouling, derating=derating))
-            for fouling in (0.0, terms.fouling)
-        )
-    except HxlabError as error:
-        raise refusal([f'In regime "{regime.name}", {error}']) from None
-    limit = terms.share * regime.duty
-    return RegimeVerdict(
-        claimed=regime,
-        clean=clean,
-        fouled=fouled,
-        limit=limit,
-        claimable=highest_limit(fouled.value, fouled.u95, terms.rule) / terms.share,
-        outcome=decide(fouled.value, fouled.u95, limit, terms.rule),
-        pressure_drops={
-            side: float(drop.evaluate(*flows))
-            for side, drop in law.pressure_drops.items()
-            if side in law.flow_sides and drop.covers(*flows)
-        },
-    )
-
-
-def _held_sides(law: Fit) -> list[Side]:
-    return [side for side in law.flow_sides if is_one_setting(law.sample.flow(side))]
-
-
-def _held_flow_factor(law: Fit, flows: Mapping[Side, float]) -> float:
-    """Allow for a flow that the tests never varied, and whose effect is therefore unknown.
-
-    k grows with a flow, but less than in proportion. So it is taken to fall in proportion below
-    the tested flow and not to grow above it, which errs on the safe side both ways.
-    """
-    return math.prod(min(1.0, flows[s] / law.sample.flow(s).mean()) for s in _held_sides(law))
-
-
-def _notes(regimes: list[ClaimedRegime], series: Series, unit: TestedExchanger) -> Iterator[Note]:
+def _notes(
+    verdicts: tuple[RegimeVerdict, ...], series: Series, unit: TestedExchanger
+) -> Iterator[Note]:
     if not (copies := series.copies).empty:
         yield Note(
             "counted_twice",
@@ -262,17 +122,22 @@ def _notes(regimes: list[ClaimedRegime], series: Series, unit: TestedExchanger) 
             f"uncertainty: {series.name_points(copies)}.",
         )
     yield from unit.air_notes()
-    for side in _held_sides(unit.law):
+    for side in held_sides(unit.law):
         yield Note(
             "flow_held",
             f"The {side} flow was not varied. Below the tested flow, {unit.law.symbol} is taken "
             "to fall in proportion; above it, no gain is counted.",
         )
-    for regime in regimes:
-        for side, gap in unit.departure(regime.variables).inlets.items():
-            if gap > 1:
+    # An exclusion must not make a test of the very regime vanish from the certificate.
+    excluded = series.points.loc[series.points["exclusion_reason"].notna()]
+    for verdict in verdicts:
+        for finding in contradictions(excluded, series, unit, verdict.claimed):
+            yield Note("excluded_contradicts", f"{finding} The laboratory excluded that point.")
+        for side, gap in verdict.departure.inlets.items():
+            if gap > 1 and not verdict.departure.is_followed(side):
                 yield Note(
                     "beyond_tested_inlets",
-                    f'In regime "{regime.name}" the {side} inlet is {gap:.1f} K outside the tested '
-                    "inlets. The change of k with temperature is not in the uncertainty.",
+                    f'In regime "{verdict.claimed.name}" the {side} inlet is {gap:.1f} K outside '
+                    "the tested inlets. The law does not follow that, and the uncertainty allows "
+                    "for it.",
                 )

@@ -28,8 +28,13 @@ class Terms(Section):
     rule: Rule = "guarded"
     share: Annotated[Share, Field(gt=0)] = 0.95
     fouling: Resistance = 0.0
-    model: Literal["power", "wilson", "shifted"] = "power"
+    model: Literal["power", "wilson", "shifted", "films"] | None = None
     temperature_margin: TemperatureDifference = 10.0
+
+    @property
+    def states_margin(self) -> bool:
+        """Whether `temperature_margin` was given, and so binds even the films law."""
+        return "temperature_margin" in self.model_fields_set
 
 
 class Particulars(Section):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal, get_args
 
+from ...errors import NoResultError
+
 Rule = Literal["guarded", "simple", "conditional"]
 Outcome = Literal["pass", "conditional pass", "conditional fail", "fail"]
 
@@ -35,3 +37,10 @@ def worst(outcomes: Iterable[Outcome]) -> Outcome:
 def is_accepted(outcome: Outcome) -> bool:
     """Tell whether an outcome earns a certificate."""
     return outcome in ("pass", "conditional pass")
+
+
+def refusal(reasons: list[str]) -> NoResultError:
+    """Return the error that gives every reason for not certifying at once."""
+    if len(reasons) == 1:
+        return NoResultError(f"Not certified. {reasons[0]}")
+    return NoResultError("\n- ".join(["Not certified.", *reasons]))

@@ -16,7 +16,7 @@ from pydantic import BaseModel, Field, ValidationError
 from ...errors import InputError
 from ...fitting.series import Series
 
-FORMAT, VERSION = "hxlab-evidence", 1
+FORMAT, VERSION = "hxlab-evidence", 2
 MOST_RUNS = 10_000
 
 _POINT_VALUES = (

@@ -4,19 +4,16 @@ from collections.abc import Iterable, Iterator
 
 from ...errors import NoResultError
 from ...fitting import Fit
+from ...fitting.imbalance import Imbalance
 from ...fitting.regression import model_for
 from ...fitting.sample import TARGETS, measured_target
 from ...fitting.series import Series
+from .decision import refusal
+
+MOST_RMS_PCT = 5.0
 
 
-def refusal(reasons: list[str]) -> NoResultError:
-    """Return the error that gives every reason for not certifying at once."""
-    if len(reasons) == 1:
-        return NoResultError(f"Not certified. {reasons[0]}")
-    return NoResultError("\n- ".join(["Not certified.", *reasons]))
-
-
-def certifiable_law(series: Series, model: str) -> Fit:
+def certifiable_law(series: Series, model: str | None) -> Fit:
     """Fit the law of measured k, or of UA where there is no area; or say what the tests lack."""
     if series.used.empty:
         raise refusal([f"There is no usable point.{series.left_out()} Repeat the tests."])
@@ -31,6 +28,29 @@ def certifiable_law(series: Series, model: str) -> Fit:
         return series.measured_law(**model_for(series.used, series.rig, model))
     except NoResultError as error:
         raise refusal([f"{error}{series.left_out()}"]) from None
+
+
+def unsound_tests(series: Series, law: Fit) -> Iterator[str]:
+    """Yield the faults of a series that no wider interval can make up for."""
+    if law.rms_pct > MOST_RMS_PCT:
+        worst = int(abs(law.diagnostics.residuals).argmax())
+        other = "" if law.films or law.sources else " Name no model, so that films may rate."
+        yield (
+            f"The {law.model} law misses the points by {law.rms_pct:.1f} % RMS, and "
+            f"{MOST_RMS_PCT:g} % is the most that is certified. Repeat {law.sample.label(worst)}, "
+            "which lies furthest from it. If that result stands, the flow may change from laminar "
+            "to turbulent within the tests: test a narrower range of flows around the regimes, "
+            f"and certify from that run alone.{other}"
+        )
+    balance = Imbalance.of(series.used, series.rig)
+    if balance.is_unexplained and balance.size > balance.allowed:
+        yield (
+            f"The heat balance misses by {100 * balance.size:.1f} % at the median, which is past "
+            f"both its uncertainty of {100 * balance.u95:.1f} % and the limit of "
+            f"{100 * balance.allowed:g} %. So at least one side is measured wrongly. Check the "
+            "sensors with both streams at one temperature, check the flow meters and the "
+            "insulation, and repeat the tests."
+        )
 
 
 def _unstated(series: Series, columns: Iterable[str]) -> Iterator[str]:

@@ -32,6 +32,7 @@ from .bundle import (
 )
 from .claim import parse_claim
 from .evidence import NoRoomError, reduce_again
+from .first_method import first_result
 from .manifest import Manifest, parse_manifest, point_records
 
 TOLERANCE = 1e-6
@@ -159,7 +160,9 @@ def _compare_figures(
             runs.append((reduce_again(run, rig, blocks, bundle.sizes[name]), rig, run.excluded))
         series = Series.of(*runs)
         yield from compare_points(manifest.points, point_records(series), tolerance)
-        result = assess(parse_claim(bundle.text(CLAIM), CLAIM), series).to_dict()
+        claim = parse_claim(bundle.text(CLAIM), CLAIM)
+        is_first = manifest.version == 1
+        result = first_result(claim, series) if is_first else assess(claim, series).to_dict()
     except NoRoomError:
         raise
     except HxlabError as error:

@@ -197,7 +197,7 @@ def test_no_name_from_a_bundle_becomes_a_path(hxlab, archive, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        (b'"version": 1', b'"version": 2', "Upgrade hxlab"),
+        (b'"version": 2', b'"version": 3', "Upgrade hxlab"),
         (b'"runs"', b'"rums"', "damaged at runs"),
         (b"{", b"", "not JSON"),
         (b"hxlab-evidence", b"other", "not an evidence bundle"),

@@ -163,7 +163,8 @@ class TestStoredExchanger:
     "parts", [("--split", "2025-06-15"), ("--run", "january.csv", "--run", "june.csv")]
 )
 def test_compare_two_periods(hxlab, archive, parts):
-    result = hxlab("compare", "--db", archive / "both.duckdb", *parts, *AT, "--format", "json").json
+    options = ("--db", archive / "both.duckdb", "--model", "power", "--format", "json")
+    result = hxlab("compare", *options, *parts, *AT).json
     # The same temperatures at 5 % more water mean 5 % more air and 5 % more k.
     gain = 100 * (1.05 ** (1 - 0.1317 - 0.4083) - 1)
     assert result["differences"][0]["difference_pct"] == pytest.approx(gain, abs=0.02)

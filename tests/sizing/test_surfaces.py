@@ -92,7 +92,7 @@ def test_a_sides_area_in_the_case_is_that_of_the_tested_unit(sized):
 def test_flows_outside_the_tests_are_flagged(sized):
     sizing = sized()
     assert list(sizing.regimes["flags"]) == [[], ["outside_tested_region"]]
-    (warning,) = sizing.warnings
+    (warning,) = (each for each in sizing.warnings if each.code != "rated_by")
     assert 'regime "low"' in warning
     assert "hot 0.5 to 2 kg/s" in warning
 
@@ -137,6 +137,7 @@ def test_the_coil_is_sized_on_measured_k_and_not_on_k_std(hxlab, coil, tmp_path,
     rig = ("--rig", coil / "rig.toml")
     if "exchanger" in source:
         assert hxlab("ingest", coil / "points.csv", *rig).code == 0
+        assert hxlab("fit", "--model", "power").code == 0
     else:
         assert hxlab("fit", coil / "points.csv", *rig, "--save", "fit.json").code == 0
     (tmp_path / "case.toml").write_text(
