@@ -2,6 +2,7 @@
 
 import gzip
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -18,13 +19,23 @@ def release(request, tmp_path):
     packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
 
 
+def members(path):
+    with zipfile.ZipFile(path) as bundle:
+        return {name: bundle.read(name) for name in bundle.namelist()}
+
+
 def test_the_database_has_all_that_was_put_in(hxlab):
     held = {"runs": 2, "points": 21, "exclusions": 1, "fits": 1, "certificates": 1, "cleanings": 1}
     counts = ", ".join(f"(SELECT count(*) FROM {view}) AS {view}" for view in held)
     assert hxlab("query", f"SELECT {counts}", "--format", "json").json == [held]
     assert hxlab("trace", "journal.csv", "1", "--exchanger", "example-coil", "--out", "o").code == 0
     assert Path("o/journal.csv").read_bytes() == Path("journal.csv").read_bytes()
+
+
+def test_a_reprint_has_the_very_files_that_were_issued(hxlab):
     assert hxlab("certify", "--reprint", "1", "--out", "o").code == 0
+    assert members("o/certificate-0001.zip") == members("certificate-0001.zip")
+    assert hxlab("verify", "o/certificate-0001.zip").code == 0
 
 
 def test_the_journal_gives_the_simulators_law(hxlab):

@@ -154,7 +154,7 @@ class _Issue:
             mark = fingerprint({name: member.sha256 for name, member in members.items()})
             pdf = self.render(self.assessment, manifest, mark)
             _write(files, paths, members, pdf, issued_at)
-            document = manifest.model_dump(mode="json") | {"claim": claim.text, "fingerprint": mark}
+            document = manifest.to_document() | {"claim": claim.text, "fingerprint": mark}
             return CertificateContent(self.assessment.decision, document, pdf)
 
         with ExitStack() as files:

@@ -36,6 +36,14 @@ class Succession:
             return [point]
         return self._moves.get(point, [])
 
+    def largest_change(self, name: str) -> float | None:
+        """Return the largest relative change of a value from a point to an heir, with its sign."""
+        pairs = [(point, heir) for point in self.old.index for heir in self.heirs(point)]
+        old = self.old.loc[[point for point, _ in pairs], name].to_numpy(float)
+        new = self.new.loc[[heir for _, heir in pairs], name].to_numpy(float)
+        changes = new / old - 1
+        return max(changes[np.isfinite(changes)].tolist(), key=abs, default=None)
+
     @cached_property
     def _unlinked(self) -> pd.DataFrame:
         return self.new.drop(index=list(set().union(*self.links.values())))

@@ -1,7 +1,8 @@
 """Gathering a certificate's evidence from the archive, and deriving its points again."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from shutil import disk_usage
 from tempfile import TemporaryDirectory
@@ -14,11 +15,13 @@ from ...fitting.series import Series, load_series
 from ...pipeline.archive import Selection, resolve_exchanger
 from ...pipeline.archive.connection import Database, reading
 from ...pipeline.archive.loading import RunSource, load_source, selected_runs
-from ...pipeline.archive.selection import EVERYTHING, Revision, find_run
+from ...pipeline.archive.point_matching import succession
+from ...pipeline.archive.selection import EVERYTHING, Revision, find_run, revisions
+from ...pipeline.archive.sql import Connection
 from ...pipeline.readings_to_points import reduce_file
 from ...pipeline.reduction_frames import Reduction
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name
-from .manifest import MOST_RUNS, Manifest, RunRecord
+from .manifest import MOST_RUNS, EarlierRevision, Manifest, RunRecord
 
 
 class NoRoomError(InputError):
@@ -58,13 +61,18 @@ def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> E
     series = load_series(db, exchanger, Selection(runs=list(chosen)))
     sources = sources_of(db, exchanger, [chosen[run] for run in series.rigs])
     by_run = dict(list(series.points.groupby("run")))
-    runs = [_record(source, by_run[source.revision.run]) for source in sources]
+    with reading(db) as connection:
+        runs = [
+            _record(connection, chosen[run], rig, by_run[run]) for run, rig in series.rigs.items()
+        ]
     others = [revision.run for revision in stored if revision.run not in chosen]
     return Evidence(exchanger, series, runs, sources, others)
 
 
-def _record(source: RunSource, points: pd.DataFrame) -> RunRecord:
-    revision, excluded = source.revision, points.dropna(subset=["exclusion_reason"])
+def _record(
+    connection: Connection, revision: Revision, rig: Rig, points: pd.DataFrame
+) -> RunRecord:
+    excluded = points.dropna(subset=["exclusion_reason"])
     return RunRecord(
         run=revision.run,
         revision=revision.revision,
@@ -72,7 +80,26 @@ def _record(source: RunSource, points: pd.DataFrame) -> RunRecord:
         date=revision.stated_date,
         operator=revision.operator,
         excluded=dict(zip(excluded["point"], excluded["exclusion_reason"], strict=True)),
+        reprocessed=list(_earlier_revisions(connection, revision, "point" in rig.channels)),
     )
+
+
+def _earlier_revisions(
+    connection: Connection, certified: Revision, named: bool
+) -> Iterator[EarlierRevision]:
+    history = revisions(
+        connection,
+        "exchanger = ? AND run = ? AND revision <= ?",
+        *(certified.exchanger, certified.run, certified.revision),
+    )
+    for earlier, following in pairwise(reversed(history)):
+        change = succession(connection, earlier, certified, named).largest_change("q_w")
+        yield EarlierRevision(
+            revision=earlier.revision,
+            replaced_at=following.stored_at,
+            cause=following.cause,
+            duty_change_pct=None if change is None else 100 * change,
+        )
 
 
 def sources_of(

@@ -26,6 +26,20 @@ _POINT_VALUES = (
 )
 
 
+class EarlierRevision(BaseModel):
+    """A derivation of a run that was replaced before the certificate was issued.
+
+    `cause` is that of the revision which replaced it, as the view `run_history` names it.
+    `duty_change_pct` is the largest change, with its sign, of a point's duty from this revision
+    to the certified one. It is None if no point has a duty in both.
+    """
+
+    revision: int
+    replaced_at: datetime
+    cause: str
+    duty_change_pct: float | None
+
+
 class RunRecord(BaseModel):
     """One source file. `date` stands in where the file has none; `excluded` gives the reasons."""
 
@@ -35,6 +49,7 @@ class RunRecord(BaseModel):
     date: datetime | None
     operator: str | None
     excluded: dict[str, str]
+    reprocessed: list[EarlierRevision] = []
 
     @property
     def suffix(self) -> str:
@@ -64,10 +79,13 @@ class Manifest(BaseModel):
     result: dict[str, Any]
     points: list[dict[str, Any]]
 
+    def to_document(self) -> dict[str, Any]:
+        """Return the keys that it was given, so that a reprint gains none from a later hxlab."""
+        heading = {"format": self.format, "version": self.version}
+        return heading | self.model_dump(mode="json", exclude_unset=True)
+
     def to_bytes(self) -> bytes:
-        text = json.dumps(
-            self.model_dump(mode="json"), indent=1, ensure_ascii=False, allow_nan=False
-        )
+        text = json.dumps(self.to_document(), indent=1, ensure_ascii=False, allow_nan=False)
         return f"{text}\n".encode()
 
 
