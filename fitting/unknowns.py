@@ -68,11 +68,12 @@ def _beyond_films(law: Fit, at: Variables) -> Iterator[tuple[str, FloatArray]]:
     def change(name: str, nearest: FloatArray) -> FloatArray:
         return log_k - law.curve.response({**at, name: nearest})
 
+    worked_out = []
     for side in SIDES:
         mean, reach, fluid = f"{side}_mean", reaches.get(side), films.running.get(side)
         share = _OF_CHANGE_IN_TRANSITION if reach and reach.in_transition else _OF_CHANGE
         nearest = _nearest(at[mean], tested[mean])
-        part = share * change(mean, nearest)
+        worked_out.append(part := share * change(mean, nearest))
         if fluid and not fluid.viscosity_varies:
             part = part + _RECTANGULAR * _film_change(fluid, nearest, fluid, at[mean])
         yield f"{side} temperature beyond the tests", part
@@ -85,6 +86,9 @@ def _beyond_films(law: Fit, at: Variables) -> Iterator[tuple[str, FloatArray]]:
             as_tested = films.run_with({**films.running, side: films.tested[side]})
             swap = log_k - as_tested.response(law.curve.values, at)
             yield f"{side} fluid other than tested", share * swap
+    # Films of one kind err alike, so where both move k one way their two terms add outright.
+    hot, cold = worked_out
+    yield "both temperatures beyond the tests", np.sign(hot) * np.sqrt(2 * np.fmax(hot * cold, 0))
     if "hot_in" in at and "cold_in" in at:
         span = at["hot_in"] - at["cold_in"]
         gap = span - _nearest(span, tested["hot_in"] - tested["cold_in"])

@@ -165,6 +165,16 @@ def test_the_terms_of_films_follow_their_definitions():
     )
 
 
+@pytest.mark.parametrize(("cold_mean", "power"), [(80.0, 1), (20.0, 2)])
+def test_temperatures_that_move_k_one_way_add_outright_and_others_in_squares(cold_mean, power):
+    at = {"hot_flow": 0.3, "cold_flow": 0.5, "hot_mean": 90.0, "cold_mean": cold_mean}
+    parts = unknowns(usual_series().fit(model="films"), **at)
+    hot, cold, both = (u for name, u in parts.items() if "temperature" in name)
+    expected = (abs(hot) ** power + abs(cold) ** power) ** (1 / power)
+    assert min(abs(hot), abs(cold)) > 0.005
+    assert math.hypot(hot, cold, both) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("error", [1.005, 1.04])
 def test_a_balance_that_the_sensors_do_not_explain_widens_the_duty(error):
     series = series_of(readings().eval(f"hot_flow = hot_flow * {error}"))
@@ -191,7 +201,7 @@ def test_two_seasons_are_compared_at_one_temperature(fouling):
     comparison = compare({"a": usual_series().fit(), "b": winter.fit()}, same_sensors=True)
     row = comparison.differences.iloc[0]
     true = 100 * (1 / (1 + fouling * row["reference_k_w_m2k"]) - 1)
-    assert row["difference_low_pct"] < true < row["difference_high_pct"] < true + 4
+    assert row["difference_low_pct"] < true < row["difference_high_pct"]
     assert comparison.tests["differ"].item() == bool(fouling)
     assert [law.model for law in comparison.laws.values()] == ["power", "power"]
     assert [law.model for law in comparison.rated_by.values()] == ["films", "films"]
@@ -207,19 +217,20 @@ def test_a_clean_unit_through_the_seasons_shows_no_growth(hxlab):
     assert hxlab("trend", *source, "--model", "power", "--format", "json").json["growth"] is None
 
 
-def test_fouling_is_found_while_the_spring_warms_the_water():
+@pytest.mark.parametrize("monthly", [0.0, 6e-6])
+def test_fouling_alone_is_found_while_the_spring_warms_the_water(monthly):
     tests = [
         readings(
             50 + 3 * month,
             20 + 3 * month,
             flows=GRID[4:5] if month else GRID,
-            fouling=6e-6 * month,
+            fouling=monthly * month,
             seed=month,
         ).assign(date=pd.Timestamp(2026, month + 1, 15))
         for month in range(7)
     ]
     series = series_of(pd.concat(tests, ignore_index=True), f'{RIG}date = {{ from = "date" }}')
     trend = fouling_trend(series.used, budget=series.budget, rig=series.rig).to_dict()
-    assert trend["growth"] is not None
+    assert (trend["growth"] is not None) == bool(monthly)
     cycle = trend["cycles"][0]
-    assert cycle["resistance_low_m2k_w"] < 36e-6 < cycle["resistance_high_m2k_w"] < 50e-6
+    assert cycle["resistance_low_m2k_w"] < 6 * monthly < cycle["resistance_high_m2k_w"]

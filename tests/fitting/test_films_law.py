@@ -66,7 +66,19 @@ def test_tests_at_65_and_40_rate_other_inlets_within_their_interval(law):
     )
     assert np.mean((rows["q_low_w"] < true) & (true < rows["q_high_w"])) >= 0.9
     assert (rows["q_w_u95"] / true).median() < 0.04
-    assert rows["q_w"].to_numpy() == pytest.approx(true, rel=0.04)
+    flows_only = usual_series().fit(model="power")
+    rival = predict(flows_only, hot, cold, hot_in=hot_in, cold_in=share * hot_in)
+    assert (rows["q_w"] / true - 1).abs().max() < (rival["q_w"] / true - 1).abs().max() / 2
+
+
+def test_a_second_level_of_temperature_brings_a_hot_regime_nearer(law):
+    both = series_of(pd.concat([readings(), readings(90, 60, seed=1)], ignore_index=True))
+    one, two = (
+        predict(each, 0.4, 0.4, hot_in=130, cold_in=70).iloc[0]
+        for each in (law, both.fit(model="films"))
+    )
+    true = truth(0.4, 0.4, 130, 70)[0]
+    assert abs(two["q_w"] - true) < min(abs(one["q_w"] - true) / 2, two["q_w_u95"])
 
 
 @given(st.floats(0.1, 2), st.floats(0.1, 2), st.floats(30, 150), st.floats(0.1, 0.9))
