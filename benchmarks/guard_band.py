@@ -1,119 +1,108 @@
-"""How often each decision rule accepts a claim that is false by a hair.
+"""How often the guarded rule accepts a false claim for a physical unit, and how often a true one.
 
-Every simulated test series has its own sensor errors, drawn from the example rig's stated
-uncertainties, and its own scatter. It goes through the real reduction, fit and decision. The
-limit is set 0.01 % above the true fouled duty, so every acceptance is a wrong one.
+Each unit is tested at nine points and one pair of inlets. Claims are made in random regimes inside
+its tested region, and decided as `certify` decides them. Targets, over all kinds: at most 2.5 % of
+units 0.5 % under their limit are accepted, and at least 90 % of those 8 % above it. A regime that
+is refused gets no decision, and is counted apart.
 """
 
-import argparse
-import math
+import sys
+import warnings
+from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
+from physical.designs import KINDS
+from physical.laboratory import STATE, Laboratory, laboratories, parser_for
 
-from hxlab.acquisition.readings import frame_readings
-from hxlab.acquisition.rig import parse_rig
-from hxlab.data import example_folder
+from hxlab.errors import NoResultError
+from hxlab.fitting.prediction import predict_regimes
 from hxlab.fitting.series import Series
-from hxlab.pipeline.readings_to_points import analyse
+from hxlab.fitting.tested_exchanger import TestedExchanger
 from hxlab.sizing.certification.assessment import assess
 from hxlab.sizing.certification.claim import Claim, parse_claim
-from hxlab.sizing.certification.decision import decide
-from hxlab.thermal.fluids import Water
-from hxlab.thermal.rating import Rating, Stream, rate_streams
+from hxlab.sizing.certification.decision import decide, is_accepted
+from hxlab.thermal.refusals import ThermalWarning
 
-TARGET = 0.025
-AREA, FOULING = 1.8, 1e-4
-HOT_FLOWS, COLD_FLOWS = (
-    grid.ravel() for grid in np.meshgrid([0.7, 1.1, 1.5, 2.0], [1.0, 1.6, 2.3])
-)
-POINTS = len(HOT_FLOWS)
-RATED = 1.5, 1.8
+MARGINS = (-0.005, 0.08)
+MOST_FALSE, LEAST_TRUE = 0.025, 0.90
+COLUMNS = ("false accepted", "true accepted", "false, simple rule")
 
 
-def true_k(hot: np.ndarray, cold: np.ndarray) -> np.ndarray:
-    return 5200 * hot**0.34 * cold**0.31
-
-
-def rate(ua: np.ndarray, hot: np.ndarray, cold: np.ndarray) -> Rating:
-    return rate_streams(ua, Stream(Water(), hot, 80.0), Stream(Water(), cold, 50.0), "counterflow")
-
-
-def simulate(rng: np.random.Generator, series: int, scatter: float) -> pd.DataFrame:
-    """Return the readings of all the series, one after another."""
-    hot, cold = np.tile(HOT_FLOWS, series), np.tile(COLD_FLOWS, series)
-    truth = rate(AREA * true_k(hot, cold) * rng.lognormal(0, scatter, hot.size), hot, cold)
-
-    def thermometer(true: np.ndarray | float) -> np.ndarray:
-        return true + rng.normal(0, 0.04, series).repeat(POINTS) + rng.normal(0, 0.01, hot.size)
-
-    return pd.DataFrame(
-        {
-            "point": np.arange(hot.size).astype(str),
-            "hot_flow [kg/s]": hot * rng.normal(1, 0.003, series).repeat(POINTS),
-            "cold_flow [kg/s]": cold * rng.uniform(0.99, 1.01, series).repeat(POINTS),
-            "hot_in [degC]": thermometer(80.0),
-            "hot_out [degC]": thermometer(truth.hot_out),
-            "cold_in [degC]": thermometer(50.0),
-            "cold_out [degC]": thermometer(truth.cold_out),
-            "hot_dp [kPa]": 10.0,
-            "cold_dp [kPa]": 10.0,
-        }
-    )
-
-
-def false_claim() -> Claim:
-    hot, cold = np.array(RATED)
-    duty = rate(AREA / (1 / true_k(hot, cold) + FOULING), hot, cold).duty
-    return parse_claim(f"""
-        claim = {{ share = "100 %", fouling = "{FOULING} m2*K/W" }}
-        certificate = {{ laboratory = "none", customer = "none", signatory = "none" }}
+def claim_for(regimes: pd.DataFrame) -> Claim:
+    """Claim each regime twice, so that the true duty is each of the margins above the limit."""
+    terms = """
+        claim = { rule = "guarded", share = "100 %" }
+        certificate = { laboratory = "none", customer = "none", signatory = "none" }
+    """
+    entries = (
+        f"""
         [[regime]]
-        name = "design"
-        duty = "{1.0001 * duty} W"
-        hot_in = "80 degC"
-        cold_in = "50 degC"
-        hot_flow = "{hot} kg/s"
-        cold_flow = "{cold} kg/s"
-    """)
-
-
-def false_acceptances(series: int, scatter: float, seed: int) -> dict[str, float]:
-    """Return the share of the series that each rule accepts."""
-    text = (example_folder("certificate") / "rig.toml").read_text(encoding="utf-8")
-    # The area is exact here, and an uncertainty with no error behind it would flatter the rule.
-    rig, claim = parse_rig(text.replace('area_u = "0.5 %"', "")), false_claim()
-    readings = simulate(np.random.default_rng(seed), series, scatter)
-    reduction = analyse(frame_readings(readings, rig)).reduction("simulated")
-    points = reduction.points.assign(exclusion_reason=None, hot_dp_pa=np.nan, cold_dp_pa=np.nan)
-    groups = (
-        frame.groupby(frame["point"].astype(int) // POINTS) for frame in (points, reduction.budget)
+        name = "{regime.Index} at {margin}"
+        duty = "{regime.truth / (1 + margin)} W"
+        hot_flow = "{regime.hot_flow} kg/s"
+        cold_flow = "{regime.cold_flow} kg/s"
+        hot_in = "{regime.hot_in} degC"
+        cold_in = "{regime.cold_in} degC"
+        """
+        for regime in regimes.itertuples()
+        for margin in MARGINS
     )
-    accepted = {"guarded": 0, "simple": 0}
-    for (_, own_points), (_, own_budget) in zip(*groups, strict=True):
-        assessment = assess(claim, Series(own_points, own_budget, {"simulated": rig}))
-        (regime,) = assessment.regimes
-        accepted["guarded"] += assessment.accepted
-        accepted["simple"] += decide(regime.fouled.value, 0.0, regime.limit, "simple") == "pass"
-    return {rule: count / series for rule, count in accepted.items()}
+    return parse_claim(terms + "".join(entries))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=2000, help="test series in each case")
-    series = parser.parse_args().series
-    allowance = 2 * math.sqrt(TARGET * (1 - TARGET) / series)
+def decisions(series: Series, regimes: pd.DataFrame) -> Iterator[tuple[bool, bool, bool] | None]:
+    """Yield each regime's `COLUMNS`, or None if it is refused."""
+    try:
+        verdicts = assess(claim_for(regimes), series).regimes
+    except NoResultError:
+        if len(regimes) == 1:
+            yield None
+            return
+        # One regime is enough to have a whole claim refused.
+        for place in range(len(regimes)):
+            yield from decisions(series, regimes.iloc[[place]])
+        return
+    for false, true in zip(verdicts[::2], verdicts[1::2], strict=True):
+        simple = decide(false.fouled.value, false.fouled.u95, false.limit, "simple")
+        yield is_accepted(false.outcome), is_accepted(true.outcome), is_accepted(simple)
+
+
+def trial(laboratory: Laboratory, count: int) -> list[tuple[bool, bool, bool] | None]:
+    series, regimes = laboratory.test(laboratory.grid()), laboratory.regimes(8 * count)
+    unit = TestedExchanger.of(series.measured_law())
+    rated = predict_regimes(unit, *(regimes[name].to_numpy() for name in STATE)).table
+    inside = regimes.loc[rated["in_tested_region"]].head(count)
+    return [] if inside.empty else list(decisions(series, inside))
+
+
+def report(name: str, found: list[tuple[bool, bool, bool] | None]) -> pd.Series:
+    """Print a line, and return the share of the decided regimes in each column."""
+    decided = pd.DataFrame([each for each in found if each], columns=COLUMNS)
+    cells = "".join(f"{share:20.1%}" for share in decided.mean())
+    print(f"{name:24}{len(decided):8}{found.count(None):8}{cells}", flush=True)
+    return decided.mean()
+
+
+def main() -> int:
+    parser = parser_for(__doc__, series=16)
+    parser.add_argument("--regimes", type=int, default=4, help="regimes claimed for each series")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", ThermalWarning)
+    print(f"{options.series} series of each kind")
+    print(f"{'':24}{'decided':>8}{'refused':>8}{''.join(f'{name:>20}' for name in COLUMNS)}")
+    pooled = []
+    for kind in KINDS:
+        units = laboratories(kind, options.series, options.seed)
+        found = [each for laboratory in units for each in trial(laboratory, options.regimes)]
+        report(str(kind), found)
+        pooled += found
+    false, true, _ = report("pooled", pooled)
+    holds = false <= MOST_FALSE and true >= LEAST_TRUE
     print(
-        f"{series} series of {POINTS} points; target {TARGET:.1%}, sampling error ±{allowance:.1%}"
+        f"At most {MOST_FALSE:.1%} and at least {LEAST_TRUE:.0%}: {'holds' if holds else 'MISSED'}"
     )
-    for seed, (case, scatter) in enumerate({"sensors": 0.003, "scatter": 0.03}.items()):
-        shares = false_acceptances(series, scatter, seed)
-        verdict = "holds" if shares["guarded"] <= TARGET + allowance else "MISSED"
-        print(
-            f"mostly {case} (k scatters by {scatter:.1%}): simple accepts {shares['simple']:.1%}, "
-            f"guarded {shares['guarded']:.2%}: {verdict}"
-        )
+    return int(not holds)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
