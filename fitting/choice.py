@@ -19,10 +19,14 @@ _OFFER = "The films law would follow them: name it as the model, or name none."
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The `law` that rates, and a sentence on `why` it is not `films`, where it is not."""
+    """The `law` that rates, and a sentence on `why` it is not `films`, where it is not.
+
+    `passed_over` is the films law, if it was fitted and another did better.
+    """
 
     law: Fit
     why: str = ""
+    passed_over: Fit | None = None
 
 
 def choose_law(law: Fit, fluids: Media) -> Choice:
@@ -71,6 +75,7 @@ def _best(law: Fit) -> Choice:
         best,
         f"It predicts these tests far better than the films law does: its leave-one-out error is "
         f"{error:.2f} % against {films.loo_pct:.2f} %.",
+        passed_over=films,
     )
 
 

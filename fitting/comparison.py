@@ -173,7 +173,7 @@ def middle_flow(laws: Mapping[str, Fit], side: Side) -> float:
 
 def gap(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> Gap:
     """Return the difference of two laws at some flows and mean temperatures."""
-    base, other = _read(reference, at), _read(law, at)
+    base, other = read_law(reference, at), read_law(law, at)
     parts = [(each.scatter**2, each.dof) for each in (base, other)]
     sensors = _common_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
     variance = parts[0][0] + parts[1][0] + (sensors**2).sum(axis=0)
@@ -181,7 +181,7 @@ def gap(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> Gap:
     return Gap(np.log(other.value / base.value), half_width)
 
 
-def _read(law: Fit, at: Variables) -> Estimate:
+def read_law(law: Fit, at: Variables) -> Estimate:
     """Read a law with what it does not know of temperatures that are not its own.
 
     The error of its shape is left out, since two laws of one form largely share that.
@@ -203,7 +203,12 @@ def _common_effects(
             here, there = (each.get(name, effects[0]) for each in (other.sensors, base.sensors))
             shared = same_area if name == "area" else same_sensors
             effects += [here - there] if shared else [here, -there]
-    return np.array([*effects, *other.unknowns.values(), *base.unknowns.values()])
+    for name in {**base.unknowns, **other.unknowns}:
+        here, there = (each.unknowns.get(name, effects[0]) for each in (other, base))
+        # Two laws that come from opposite sides share a fault in their slope, and miss by it twice.
+        adds = here * there < 0
+        effects += [here - adds * there, ~adds * there]
+    return np.array(effects)
 
 
 def _differences(reference: Fit, law: Fit, at: Variables, same_sensors: bool) -> pd.DataFrame:
@@ -237,7 +242,7 @@ def _test(
     steps = {side: floats([1, *(_STEP if s == side else 1 for s in sloped)]) for side in SIDES}
     at = {f"{side}_flow": middle_flow(pair, side) * steps[side] for side in SIDES}
     at |= {name: floats(mean) for name, mean in temperatures.items()}
-    base, other = _read(reference, at), _read(law, at)
+    base, other = read_law(reference, at), read_law(law, at)
     sensors = _common_effects(base, other, same_sensors, reference.exchanger == law.exchanger)
     parts = [(_scatter_covariance(each, at), each.dof) for each in (reference, law)]
     count = len(sloped) + 1

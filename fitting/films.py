@@ -15,7 +15,7 @@ from .model_base import Media, Model, Prior, Term, Values
 from .sample import Numbers, Variables
 
 # Sieder and Tate's exponent of μ/μ_wall. A gas has no such factor.
-_WALL_EXPONENT = 0.14
+WALL_EXPONENT = 0.14
 # Each pass cuts the error of the wall temperatures fivefold for an oil, and twentyfold for water.
 _WALL_PASSES = 5
 # The shares add up to one. That enters the regression as one more row, of overwhelming weight.
@@ -150,7 +150,7 @@ def _wall_factor(fluid: Fluid, side: Side, share: Numbers, at: Variables) -> Num
         return 1.0
     own, other = at[f"{side}_mean"], at["cold_mean" if side == "hot" else "hot_mean"]
     bulk, wall = (_continued(fluid.viscosity, t) for t in (own, own + share * (other - own)))
-    return (bulk / wall) ** _WALL_EXPONENT
+    return (bulk / wall) ** WALL_EXPONENT
 
 
 def _continued(prop: Callable[[FloatArray], FloatArray], t: Numbers) -> Numbers:

@@ -1,5 +1,6 @@
 """The models side by side, ranked by how well each predicts a point that it has not seen."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -22,7 +23,7 @@ def rank_models(
     budget: pd.DataFrame | None = None,
     rig: "Rig | None" = None,
     weighted: bool = False,
-    beside: Fit | None = None,
+    beside: Fit | Iterable[Fit] | None = None,
 ) -> pd.DataFrame:
     """Fit every model in its default form, and list them by leave-one-out error, best first.
 
@@ -31,17 +32,15 @@ def rank_models(
 
     Args:
         points, target, budget, rig, weighted: as for `fit`.
-        beside: a law to stand for its own model, with whatever was fixed or freed in it.
+        beside: a law, or several, to stand for its own model with whatever was fixed or freed.
     """
+    given = {law.model: law for law in ([beside] if isinstance(beside, Fit) else beside or ())}
     rows = []
     for model in (name for name in MODELS if rig or name != Films.name):
         try:
-            if beside is not None and beside.model == model:
-                law = beside
-            else:
-                law = fit(
-                    points, model=model, target=target, budget=budget, rig=rig, weighted=weighted
-                )
+            law = given.get(model) or fit(
+                points, model=model, target=target, budget=budget, rig=rig, weighted=weighted
+            )
         except NoResultError as refusal:
             rows.append((model, None, None, None, str(refusal)))
             continue

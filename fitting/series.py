@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from ..acquisition.rig import Rig, parse_rig
+from ..acquisition.rig.channels import spoken
 from ..acquisition.rig.comparison import name_differences
 from ..errors import NoResultError
 from ..notes import Note
@@ -142,7 +143,7 @@ class Series:
     def expired_calibrations(self) -> Iterator[Note]:
         """Name the channels and loggers whose calibration had run out by a test."""
         expired = dict.fromkeys(
-            name.replace("_dp", " Δp").replace("_", " ") if name in rig.measured else name
+            spoken(name) if name in rig.measured else name
             for run, tested in self._last_tests.dropna().items()
             for rig in [self.rigs[str(run)]]
             for name, device in (*rig.measured.items(), *rig.instruments.items())

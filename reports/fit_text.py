@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from ..fitting.films import WALL_EXPONENT
 from ..fitting.law import Fit
+from ..fitting.model_base import Values
 from ..fitting.parameters import Parameter
 from ..thermal.arrangements import SIDES
 from .units import UnitSystem, decimals_for, display_unit, format_number
@@ -16,11 +18,24 @@ def equation(law: Fit, units: UnitSystem = "si") -> str:
     sizes = display_unit("_kg_s", units).size, display_unit(law.column, units).size
     # A law in SI is in pascals, whatever multiple of them a table shows.
     values = law.curve.values if units == "si" else model.in_units(law.curve.values, *sizes)
-    shown = {
+    return model.formula(law.symbol, _shown(law, values), law.curve.sides)
+
+
+def film_equations(law: Fit) -> list[str]:
+    """Write out what each film's r depends on. A law of the flows alone has none."""
+    shown = _shown(law, law.curve.values)
+    return [
+        f"1/r_{side} ∝ λ · (G/μ)^{shown[f'{side}_m']} · Pr^{shown['prandtl_n']}"
+        + ("" if fluid.is_gas else f" · (μ/μ_wall)^{WALL_EXPONENT:g}")
+        for side, fluid in (law.films.tested.items() if law.films else ())
+    ]
+
+
+def _shown(law: Fit, values: Values) -> dict[str, str]:
+    return {
         term.name: _bracketed(f"{term.natural(values[term.name]):.4g}", law.parameters[term.name])
-        for term in model.terms
+        for term in law.curve.model.terms
     }
-    return model.formula(law.symbol, shown, law.curve.sides)
 
 
 def equation_units(law: Fit, units: UnitSystem = "si") -> str:
@@ -30,7 +45,7 @@ def equation_units(law: Fit, units: UnitSystem = "si") -> str:
     if law.films:
         return (
             f"{law.symbol} in {label}. Each film's r is 1 amid the tests, and 1/r goes as "
-            "λ·(G/μ)^m·Pr^n, for a liquid times (μ/μ_wall)^0.14"
+            f"λ·(G/μ)^m·Pr^n, for a liquid times (μ/μ_wall)^{WALL_EXPONENT:g}"
         )
     return f"{law.symbol} in {label}, G in {display_unit('_kg_s', units).label}"
 

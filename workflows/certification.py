@@ -21,7 +21,8 @@ from ..sizing.certification.assessment import Assessment, assess
 from ..sizing.certification.bundle import PDF, Member, fingerprint, write_bundle
 from ..sizing.certification.claim import Claim, load_claim
 from ..sizing.certification.evidence import Evidence, gather_evidence, members_of, sources_of
-from ..sizing.certification.manifest import Correction, Manifest, point_records
+from ..sizing.certification.manifest import Correction, Manifest, RunRecord, point_records
+from ..sizing.certification.remarks import on_reprocessing
 from ..sizing.certification.verification import TOLERANCE, compare_points
 
 _DRAFT = "certificate-draft.pdf"
@@ -32,17 +33,23 @@ Renderer = Callable[[Assessment, Manifest, str | None], bytes]
 
 @dataclass(frozen=True)
 class Certification:
-    """A decided claim. One that is not accepted has no `number` and no files; a draft, a `pdf`."""
+    """A decided claim, on the stored `runs`.
+
+    One that is not accepted has no `number` and no files. A draft has only a `pdf`.
+    """
 
     assessment: Assessment
     number: str | None = None
     pdf: Path | None = None
     bundle: Path | None = None
     fingerprint: str | None = None
+    runs: Sequence[RunRecord] = ()
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        return (*self.assessment.findings(), *self.assessment.rated_by.notes)
+        assessment = self.assessment
+        disclosed = (*assessment.basis(), *on_reprocessing(self.runs), *assessment.findings())
+        return tuple(dict.fromkeys((*disclosed, *assessment.rated_by.notes)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab certify --format json` prints."""
@@ -68,13 +75,13 @@ def certify(
     evidence = gather_evidence(db, exchanger, select)
     assessment = assess(claim, evidence.series)
     if not assessment.accepted:
-        return Certification(assessment)
+        return Certification(assessment, runs=evidence.runs)
     issue = _Issue(assessment, evidence, correction, render)
     if draft:
         content = render(assessment, issue.manifest("draft", utc_now()), None)
         with write_atomically(pdf := Path(out, _DRAFT)) as temporary:
             temporary.write_bytes(content)
-        return Certification(assessment, pdf=pdf)
+        return Certification(assessment, pdf=pdf, runs=evidence.runs)
     _check_reproducible(evidence)
     return issue.store(db, Path(out), supersedes)
 
@@ -166,7 +173,8 @@ class _Issue:
                 supersedes=supersedes,
             )
         number, mark = stored.document["number"], stored.document["fingerprint"]
-        return Certification(self.assessment, number, *_paths(out, stored.certificate), mark)
+        paths = _paths(out, stored.certificate)
+        return Certification(self.assessment, number, *paths, mark, evidence.runs)
 
 
 def _paths(out: Path, number: int) -> tuple[Path, Path]:

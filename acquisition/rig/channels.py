@@ -33,6 +33,11 @@ KINDS: Mapping[str, tuple[Kind, ...]] = {
 """Every measured channel, with the kinds of quantity that it may be."""
 
 
+def spoken(channel: str) -> str:
+    """Return a channel's name as words, as in `hot flow`."""
+    return channel.replace("_dp", " Δp").replace("_", " ")
+
+
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value,)
 

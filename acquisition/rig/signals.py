@@ -113,6 +113,13 @@ class Signal:
         return normal / gain, limit / math.sqrt(3) / gain
 
 
+def is_stated_exact(channel: Channel) -> bool:
+    """Tell whether a channel, or its flow meter, states an uncertainty and that is zero."""
+    terms = (*(channel.u or ()), *(channel.tolerance or ()))
+    sizes = [split_quantity(_DATA_SHEET_WORDS.sub("", str(term)), "K")[0] for term in terms]
+    return (bool(sizes) and not any(sizes)) or (channel.meter is not None and channel.meter.u == 0)
+
+
 def column_kinds(name: str, channel: Channel) -> tuple[Kind, ...]:
     """Return the kinds of quantity that the channel's columns may hold."""
     if channel.thermocouple:

@@ -6,12 +6,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...sizing.certification.assessment import Assessment, RegimeVerdict
+from ...acquisition.rig.channels import spoken
+from ...fitting import Fit
+from ...sizing.certification.assessment import Assessment
 from ...sizing.certification.manifest import Manifest
-from ...thermal.arrangements import SIDES
-from ..plots.fit import law_figure
+from ...sizing.certification.remarks import on_reprocessing
+from ...sizing.certification.support import margin_binds
+from ...sizing.certification.verdicts import Duty, RegimeVerdict
+from ...thermal.arrangements import SIDES, Side
+from ..plots.fit import law_caption, law_figure
 from ..points import measured_columns
-from ..units import UnitSystem, decimals_for, display_unit, format_number
+from ..units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sections
 from .description import (
     counted,
@@ -22,31 +27,34 @@ from .description import (
     point_blocks,
     reduction_method,
     span,
-    spoken,
     stated,
 )
 
 _NOT_STATED = "Not stated"
 _RULES = {
     "guarded": (
-        "guarded acceptance: a regime passes if its duty, less the expanded uncertainty, reaches "
-        "the limit. The risk that a duty below the limit passes is at most about 2.5 %."
+        "guarded acceptance: a regime passes only if its duty, less the expanded uncertainty, "
+        "reaches the limit."
     ),
     "simple": (
-        "simple acceptance: a regime passes if its duty reaches the limit, with no allowance for "
-        "the uncertainty. The risk that a duty below the limit passes is up to 50 %."
+        "simple acceptance: a regime passes if its duty reaches the limit. No allowance is made "
+        "for the uncertainty, so the true duty may be below the limit."
     ),
     "conditional": (
         "conditional acceptance: a regime passes if its duty, less the expanded uncertainty, "
         "reaches the limit. It passes conditionally if only the duty itself does, and then the "
-        "risk that the true duty is below the limit is up to 50 %."
+        "true duty may be below the limit."
     ),
 }
+_REGIMES_TO_A_TABLE = 4
 
 
 @dataclass(frozen=True)
 class CertificateText:
-    """The heading, the `front` sections above the signature, and the `sections` after it."""
+    """The words of a certificate. `disclosures` and `conditions` stand above the signature.
+
+    Where those overfill page 1, the `disclosures` come before the particulars and the nameplate.
+    """
 
     number: str
     is_draft: bool
@@ -60,7 +68,8 @@ class CertificateText:
     particulars: Facts
     rated_duty: str
     nameplate: Facts
-    front: list[Chapter]
+    disclosures: list[Chapter]
+    conditions: list[Chapter]
     sections: list[Chapter]
 
 
@@ -72,6 +81,37 @@ def decision_table(assessment: Assessment) -> tuple[pd.DataFrame, dict[str, str]
         titles |= {"fouled_w": "fouled", "fouled_w_u95": "±"}
     regimes = pd.DataFrame([regime.to_dict() for regime in assessment.regimes])
     return regimes, titles | {"decision": "decision"}
+
+
+def distance_table(assessment: Assessment, units: UnitSystem) -> pd.DataFrame:
+    """Say in words how far each regime's inlets and flows lie outside the ranges tested."""
+    law = assessment.rated_by
+    flow = "flow/viscosity" if law.films else "flow"
+    return pd.DataFrame(
+        {"regime": regime.claimed.name}
+        | {f"{side} inlet": _inlet_distance(regime, side, units) for side in SIDES}
+        | {f"{side} {flow}": _flow_distance(regime, side) for side in law.flow_sides}
+        for regime in assessment.regimes
+    )
+
+
+def _inlet_distance(regime: RegimeVerdict, side: Side, units: UnitSystem) -> str:
+    unit, departure = display_unit("_k", units), regime.departure
+    gap = round(unit(float(departure.inlets[side])), 1)
+    way = "below" if regime.claimed.inlets[side] < departure.law.inlets[side][0] else "above"
+    return f"{gap:.1f} {unit.label} {way}" if gap else "within"
+
+
+def _flow_distance(regime: RegimeVerdict, side: Side) -> str:
+    departure, flow = regime.departure, regime.claimed.flows[side]
+    if reach := departure.reaches.get(side):
+        ratio = float(reach.ratio)
+    else:
+        low, high = departure.law.range[side]
+        ratio = flow / min(max(flow, low), high)
+    if round(ratio, 2) == 1:
+        return "within"
+    return f"{ratio:.2f} × the {'lowest' if ratio < 1 else 'highest'}"
 
 
 def specification(assessment: Assessment, units: UnitSystem) -> str:
@@ -87,7 +127,7 @@ def compose(
 ) -> CertificateText:
     """Word a certificate. With no `fingerprint` it is a draft."""
     given, series, old = assessment.claim.certificate, assessment.series, manifest.supersedes
-    first = assessment.regimes[0]
+    first, law = assessment.regimes[0], assessment.rated_by
     return CertificateText(
         number=manifest.number,
         is_draft=fingerprint is None,
@@ -101,19 +141,20 @@ def compose(
         particulars=_particulars(assessment, manifest),
         rated_duty=stated(first.claimed.duty, "_w", units),
         nameplate=_nameplate(assessment, first, units),
-        front=sections(
+        disclosures=sections(
             {
                 "Decision": _decision(assessment, units),
-                "Rating conditions": _conditions(assessment, units),
-                "Deviations and remarks": _deviations(assessment, manifest),
+                "Distance from the tests": _distances(assessment, units),
+                "Basis, deviations and remarks": [Bullets(list(_remarks(assessment, manifest)))],
             }
         ),
+        conditions=sections({"Rating conditions": _conditions(assessment, units)}),
         sections=sections(
             {
                 "Method": _method(assessment, units),
                 "Instruments": instrument_blocks(series, always=True),
                 "Test points": point_blocks(series, units, standard=False),
-                f"The law of measured {assessment.law.symbol}": _law(assessment, units),
+                f"The {law.model} law of measured {law.symbol}": _law(law, units),
                 "Uncertainty budget": _budget(assessment, units),
                 "Evidence": _evidence(manifest),
             }
@@ -132,7 +173,7 @@ def _statement(assessment: Assessment, units: UnitSystem) -> str:
     if assessment.decision == "conditional pass":
         return (
             f"The tests indicate that the item delivers {claim}. The margin is less than the "
-            "uncertainty, so this is not shown with 95 % confidence."
+            "uncertainty, so they do not establish it."
         )
     return f"By the {assessment.claim.terms.rule} rule, the item delivers {claim}."
 
@@ -175,7 +216,7 @@ def _decision(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     terms = assessment.claim.terms
     yield Text(
         f"The limit is {100 * terms.share:g} % of the claim, and the {_state(assessment)} duty "
-        "is set against it. ± is the expanded uncertainty at 95 %. "
+        "is set against it. ± is the expanded uncertainty, at about 95 %. "
         f"The decision rule, after ILAC G8, is {_RULES[terms.rule]}",
         "note",
     )
@@ -190,71 +231,138 @@ def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     yield Text(note, "note")
 
 
-def _deviations(assessment: Assessment, manifest: Manifest) -> Iterator[Block]:
-    given, others = assessment.claim.certificate, len(manifest.other_runs)
-    remarks = [given.deviations] if given.deviations else []
+def _distances(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
+    yield TableBlock.of_text(distance_table(assessment, units))
+    yield Text(
+        f"Each is set against the range tested, which had {_tested_inlets(assessment, units)}.",
+        "note",
+    )
+
+
+def _tested_inlets(assessment: Assessment, units: UnitSystem) -> str:
+    inlets = assessment.rated_by.inlets
+    hot, cold = (span(pd.Series(inlets[side]), "_c", units) for side in SIDES)
+    return f"the hot stream entering at {hot} and the cold stream at {cold}"
+
+
+def _remarks(assessment: Assessment, manifest: Manifest) -> Iterator[str]:
+    """Yield the laboratory's own words last, so that no length of them can push the rest aside."""
+    yield from assessment.basis()
+    yield from on_reprocessing(manifest.runs)
+    if others := len(manifest.other_runs):
+        yield f"Stored for this item and not chosen: {counted(others, 'other run')}."
+    yield from assessment.findings()
+    given = assessment.claim.certificate
     if given.outside_results:
-        remarks.append(f"Results from outside the laboratory: {given.outside_results}")
-    if others:
-        remarks.append(f"Stored for this item and not chosen: {counted(others, 'other run')}.")
-    remarks += assessment.findings()
-    yield Bullets(remarks) if remarks else Text("None.")
+        yield f"Results from outside the laboratory: {given.outside_results}"
+    if given.deviations:
+        yield given.deviations
 
 
 def _method(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
-    series, law, terms = assessment.series, assessment.law, assessment.claim.terms
-    hot, cold = (span(series.used.loc[:, f"{side}_in_c"], "_c", units) for side in SIDES)
-    fouling = " Fouling is added to 1/k by calculation; it was not tested." if terms.fouling else ""
+    series = assessment.series
     yield Text(
-        f"The result rests on {counted(len(series.used), 'test point')}, with the hot stream "
-        f"entering at {hot} and the cold stream at {cold}. {reduction_method(series.rig)}"
+        f"The result rests on {counted(len(series.used), 'test point')}, with "
+        f"{_tested_inlets(assessment, units)}. {reduction_method(series.rig)}"
     )
-    yield Text(
-        f"A {law.model} law of measured {law.symbol} against the measured flows gives its value in "
-        f"each regime, and the same arrangement gives the duty.{fouling} The flows of every "
-        "regime lie within the region that the points span, and its inlets within "
-        f"{stated(terms.temperature_margin, '_k', units)} of those tested."
+    fouling = " Fouling is added to 1/k by calculation; it was not tested."
+    yield Text(_rating_method(assessment.rated_by) + fouling * bool(assessment.claim.terms.fouling))
+    yield Text(f"{_region(assessment)} {_margin(assessment, units)}")
+
+
+def _rating_method(law: Fit) -> str:
+    if law.films:
+        return (
+            f"The films law is fitted to measured {law.symbol}. It adds the resistances of the "
+            "wall and the films, and takes each fluid's properties at its mean temperature. So in "
+            f"each regime {law.symbol}, the duty and the outlets are found together, with the same "
+            "arrangement."
+        )
+    if not law.curve.sides:
+        return (
+            f"The points repeat one setting, so the law is their mean {law.symbol}. With it, "
+            "the same arrangement gives the duty in each regime."
+        )
+    return (
+        f"The {law.model} law of measured {law.symbol} against the measured flows gives its value "
+        "in each regime, and the same arrangement gives the duty. That law does not change with "
+        "temperature, and the uncertainty allows for that."
     )
 
 
-def _law(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
-    law = assessment.law
+def _region(assessment: Assessment) -> str:
+    """Describe the tested region, outside which no regime is certified."""
+    reaches = assessment.regimes[0].departure.reaches
+    if not reaches:
+        return "The flows of every regime lie in the region that the points span, or within 2 %."
+    ends = {
+        side: "the highest, since that film is in transition"
+        if reach.in_transition
+        else "twice the highest"
+        for side, reach in reaches.items()
+    }
+    if len(set(ends.values())) == 1:
+        top = next(iter(ends.values()))
+    else:
+        top = ", and ".join(f"on the {side} side {end}" for side, end in ends.items())
+    return (
+        "In every regime, the mass flow over the viscosity of each film lies between the lowest "
+        f"tested and {top}, with 2 % allowed at each end."
+    )
+
+
+def _margin(assessment: Assessment, units: UnitSystem) -> str:
+    """Say which inlets had to lie near those tested."""
+    terms, departure = assessment.claim.terms, assessment.regimes[0].departure
+    bound = [side for side in SIDES if margin_binds(terms, departure, side)]
+    if not bound:
+        return "No margin limits the inlets; the uncertainty grows as they leave those tested."
+    which = "Both inlets lie" if len(bound) > 1 else f"The {bound[0]} inlet lies"
+    return f"{which} within {stated(terms.temperature_margin, '_k', units)} of those tested."
+
+
+def _law(law: Fit, units: UnitSystem) -> Iterator[Block]:
     yield from law_blocks(law, units)
     yield Plot.of(
         *(law_figure(law, against=side, units=units) for side in law.flow_sides),
-        caption="The points with their expanded uncertainties, and the law.",
+        caption=law_caption(law),
     )
     if law.notes:
         yield Bullets(law.notes)
 
 
 def _budget(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
-    unit = display_unit("_w", units)
+    unit, regimes = display_unit("_w", units), assessment.regimes
     yield Text(
         f"Each source's standard uncertainty in the {_state(assessment)} duty, {unit.label}, "
-        "and its share of the variance. A sensor's error is common to all points, so more points "
-        "do not shrink it.",
+        "and its share of the variance. Beside the sensors stand the terms for what the law does "
+        "not know, such as its own shape. More points would shrink only the scatter.",
         "lead",
     )
-    columns: dict[str, dict[str, str]] = {}
-    for regime in assessment.regimes:
-        duty = regime.fouled
-        places = decimals_for(unit(duty.u), 3)
-        parts = sorted(duty.parts.items(), key=lambda part: -part[1])
-        sources = {
-            spoken(source): f"{format_number(unit(u), places)} ({100 * (u / duty.u) ** 2:.0f} %)"
-            for source, u in parts
-            if u > 0
-        }
-        columns[regime.claimed.name] = sources | {
-            "combined": format_number(unit(duty.u), places),
-            "coverage factor": f"{duty.u95 / duty.u:.2f}",
-            "expanded, 95 %": format_number(unit(duty.u95), places),
-        }
-    names = list(columns)
-    for group in (names[at : at + 4] for at in range(0, len(names), 4)):
-        table = pd.DataFrame({f"regime {name}": columns[name] for name in group})
+    for at in range(0, len(regimes), _REGIMES_TO_A_TABLE):
+        duties = {f"regime {r.claimed.name}": r.fouled for r in regimes[at:][:_REGIMES_TO_A_TABLE]}
+        shares = pd.DataFrame(_shares(duty) for duty in duties.values())
+        sources = list(shares.max().sort_values(ascending=False, kind="stable").index)
+        table = pd.DataFrame({t: _budget_column(duty, sources, unit) for t, duty in duties.items()})
         yield TableBlock.of_text(table.reset_index(names="source"), table.columns)
+
+
+def _shares(duty: Duty) -> dict[str, float]:
+    """Return each source's share of the variance, for those that have any."""
+    return {source: (u / duty.u) ** 2 for source, u in duty.parts.items() if u > 0}
+
+
+def _budget_column(duty: Duty, sources: list[str], unit: DisplayUnit) -> dict[str, str]:
+    places, shares = decimals_for(unit(duty.u), 3), _shares(duty)
+
+    def cell(source: str) -> str:
+        return f"{format_number(unit(duty.parts[source]), places)} ({100 * shares[source]:.0f} %)"
+
+    return {spoken(source): cell(source) if source in shares else "–" for source in sources} | {
+        "combined": format_number(unit(duty.u), places),
+        "coverage factor": f"{duty.u95 / duty.u:.2f}" if duty.u else "–",
+        "expanded, 95 %": format_number(unit(duty.u95), places),
+    }
 
 
 def _evidence(manifest: Manifest) -> Iterator[Block]:

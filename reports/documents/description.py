@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import Channel
+from ...acquisition.rig.channels import Channel, spoken
 from ...config.streams import StreamSettings
 from ...fitting import Fit
 from ...fitting.series import Series
 from ...thermal.arrays import floats
-from ..fit_text import equation, equation_units, fit_facts, parameter_table
+from ..fit_text import equation, equation_units, film_equations, fit_facts, parameter_table
 from ..points import measured_columns, result_columns
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Facts, Formula, TableBlock, Text
@@ -24,11 +24,6 @@ _PARAMETER_NUMBERS = ("value", "std error", "sensors", "95 % interval")
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def spoken(channel: str) -> str:
-    """Return a channel's name as words, as in `hot flow`."""
-    return channel.replace("_dp", " Δp").replace("_", " ")
 
 
 def stated(value: float, name: str, units: UnitSystem) -> str:
@@ -105,9 +100,23 @@ def law_formula(law: Fit, units: UnitSystem, remark: str = "") -> Formula:
     return Formula.of(equation(law, units), equation_units(law, units).replace("_", " ") + remark)
 
 
+def _films_legend(law: Fit, units: UnitSystem) -> str:
+    loose = " The points do not pin a value in brackets by itself." if law.unpinned else ""
+    return (
+        f"{law.symbol} is in {display_unit(law.column, units).label}. The terms are the shares of "
+        "the wall and of each film in the whole resistance, and each r is 1 amid the tests. G is "
+        "the mass flow; the conductivity λ, the viscosity μ and the Prandtl number Pr are those at "
+        f"the side's mean temperature.{loose}"
+    )
+
+
 def law_blocks(law: Fit, units: UnitSystem) -> Iterator[Block]:
     """Yield a law with its errors, its range and its parameters."""
-    yield law_formula(law, units)
+    if law.films:
+        yield from (Formula.of(line, "") for line in (equation(law, units), *film_equations(law)))
+        yield Text(_films_legend(law, units), "note")
+    else:
+        yield law_formula(law, units)
     yield Facts([fact for fact in fit_facts(law, units) if fact[0] not in ("Law", "Units")])
     parameters = parameter_table(law).rename(columns={"parameter": "parameter, in SI"})
     yield TableBlock.of_text(parameters, _PARAMETER_NUMBERS)

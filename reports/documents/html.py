@@ -37,6 +37,7 @@ from .description import (
 from .html_laws import (
     Laws,
     curves,
+    films_section,
     fit_laws,
     law_section,
     law_title,
@@ -127,6 +128,7 @@ def _render(subject: Subject, units: UnitSystem) -> str:
         "Test points": point_blocks(series, units, standard=True),
         "The law at standard conditions": law_section(laws.standard, units, with_curves=False),
         measured_title: law_section(laws.measured, units, with_curves=bool(laws.standard)),
+        "The films law": films_section(laws, units),
         "Other models": models_section(laws, units),
         "Pressure drop": pressure_drop_section(series, units),
         "Uncertainty": uncertainty_section(series, units),
@@ -183,10 +185,11 @@ def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
             f"a {side} flow of {span(pd.Series(ends), '_kg_s', units)}"
             for side, ends in law.range.items()
         )
-        gap = f" {laws.gap()} Rate and size with the measured law." if laws.standard else ""
+        gap = f" {laws.gap()}" if laws.standard else ""
         yield Text(
             f"G is a mass flow. The tests span {ranges}; do not rely on a law beyond them.{gap}"
         )
+        yield Text(laws.rating())
     if cautions := list(_cautions(laws)):
         yield Bullets(cautions)
     if laws.both:

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...errors import HxlabError
 from ...fitting import Fit
+from ...fitting.choice import Choice, choose_law
 from ...fitting.ranking import rank_models
 from ...fitting.sample import has_values
 from ...fitting.series import Series
 from ...fitting.wilson_films import film_coefficients
 from ...thermal.arrangements import SIDES
-from ..plots.fit import law_figure, residual_figure
+from ..plots.fit import law_caption, law_figure, residual_figure
 from ..terminal.fit import FILM_TITLES, ranking_table
 from ..units import UnitSystem
 from .blocks import Block, Bullets, Plot, TableBlock, Text
@@ -32,6 +34,33 @@ class Laws:
     @property
     def both(self) -> list[Fit]:
         return [law for law in (self.standard, self.measured) if law]
+
+    @cached_property
+    def choice(self) -> Choice | None:
+        """The law by which duties are rated."""
+        law = self.measured
+        return law and choose_law(law, law.ambient.fluids(law.rig))
+
+    @property
+    def films(self) -> Fit | None:
+        """The films law, whether or not it rates, if the points give it."""
+        choice = self.choice
+        return choice and (choice.law if choice.law.films else choice.passed_over)
+
+    def rating(self) -> str:
+        """Say which law rates duties, and why if it is not `films`."""
+        if (choice := self.choice) is None:
+            return ""
+        if choice.law.films:
+            return (
+                "Duties are rated by the films law, which follows the fluids' properties with "
+                "temperature. A power law holds only at the temperatures tested."
+            )
+        law = choice.law
+        return (
+            f"Duties are rated by the {law.model} law of measured {law.symbol}, which knows no "
+            f"temperatures. {choice.why}"
+        )
 
     def gap(self) -> str | None:
         """Say how far the law at standard conditions lies from the measured one."""
@@ -67,9 +96,7 @@ def curves(law: Fit, units: UnitSystem, *, log: bool = False) -> Plot:
     """Plot a law against each flow that was varied."""
     caption = f"{law_title(law)} against the flows{', on logarithmic scales' if log else ''}."
     if not log:
-        caption += " Marks are test points; a curve is dotted outside the tested region."
-        if np.isfinite(law.sample.u95).any():
-            caption += " Bars are 95 % intervals."
+        caption += f" {law_caption(law)}"
     figures = (law_figure(law, against=side, log=log, units=units) for side in law.curve.sides)
     return Plot.of(*figures, caption=caption)
 
@@ -84,8 +111,33 @@ def law_section(law: Fit | None, units: UnitSystem, *, with_curves: bool) -> Ite
     if with_curves:
         yield curves(law, units)
     yield curves(law, units, log=True)
-    caption = "Residuals. A curve or a trend in them would mean that the law has the wrong form."
-    yield Plot.of(residual_figure(law, units=units), caption=caption)
+    yield _residuals(law, units)
+
+
+def _residuals(law: Fit, units: UnitSystem) -> Plot:
+    caption = (
+        "Residuals. A curve or a trend in them would mean that the law has the wrong form; one "
+        "with temperature, that it will be wrong at other inlets."
+    )
+    return Plot.of(residual_figure(law, units=units), caption=caption)
+
+
+def films_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
+    """Yield whether duties are rated by the films law, and that law if the points give it."""
+    if rating := laws.rating():
+        yield Text(rating)
+    if (films := laws.films) is None:
+        return
+    yield Text(
+        "The films law adds the resistances of the wall and the films. It takes each fluid's "
+        f"properties at its mean temperature, and so carries {films.symbol} to inlets that were "
+        "not tested."
+    )
+    yield from law_blocks(films, units)
+    if films.notes:
+        yield Bullets(films.notes)
+    yield curves(films, units)
+    yield _residuals(films, units)
 
 
 def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
@@ -97,7 +149,8 @@ def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
         f"The models of measured {power.symbol}, ranked by how well each predicts a point that was "
         "left out of its fit."
     )
-    ranking = rank_models(series.used, target=power.target, rig=series.rig, beside=power)
+    fitted = filter(None, (power, laws.films))
+    ranking = rank_models(series.used, target=power.target, rig=series.rig, beside=fitted)
     yield TableBlock.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
     # The ranking has already said why a model cannot be fitted.
     with suppress(HxlabError):

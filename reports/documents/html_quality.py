@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...acquisition.rig import Rig
+from ...acquisition.rig.channels import spoken
 from ...config.quantities import TITLES
 from ...fitting.series import Series
 from ...pipeline.reduction_frames import Reduction
@@ -18,7 +19,7 @@ from ..plots.figures import COLD, GREY, HOT, literal, new_figure
 from ..plots.trace import trace_figure
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Plot, TableBlock, Text
-from .description import counted, spoken
+from .description import counted
 
 _MOST_LABELS = 24
 _MOST_PROBLEMS = 40

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...fitting.comparison import Comparison, gap, shared_range
+from ...fitting.comparison import Comparison, gap, read_law, shared_range
 from ...thermal.arrangements import SIDES, Side
 from ..units import UnitSystem, display_unit
 from .figures import GREY, PALETTE, literal, new_figure
@@ -34,17 +34,23 @@ def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: U
     shared = np.geomspace(*ends, _CURVE_POINTS)
     for (name, law), colour in zip(comparison.rated_by.items(), cycle(PALETTE)):
         along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
-        estimate = law.estimate(**sweep(side, along, held), **comparison.temperatures)
+        estimate = read_law(law, {**sweep(side, along, held), **comparison.temperatures})
         band = {"color": colour, "alpha": 0.15, "linewidth": 0}
-        upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=literal(name))
+        label = f"{literal(name)} ({law.model} law)"
+        upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=label)
         upper.fill_between(flow_unit(along), *map(unit, estimate.confidence), **band)
         if name != first:
             places = {**sweep(side, shared, held), **comparison.temperatures}
             middle, low, high = gap(reference, law, places, comparison.same_sensors).percentages
             lower.plot(flow_unit(shared), middle, color=colour)
             lower.fill_between(flow_unit(shared), low, high, **band)
-    if np.isfinite(held):
-        upper.set_title(f"at a {other} flow of {flow_unit.text(held)}", fontsize=10)
+    state = [f"a {other} flow of {flow_unit.text(held)}"] if np.isfinite(held) else []
+    if comparison.temperatures:
+        degrees = display_unit("_c", units)
+        means = (f"{degrees(comparison.temperatures[f'{s}_mean']):z.1f}" for s in SIDES)
+        state.append(f"means of {' / '.join(means)} {degrees.label}")
+    if state:
+        upper.set_title(f"at {' and '.join(state)}", fontsize=10)
     upper.set_ylabel(unit.titled(reference.symbol))
     upper.legend(fontsize=8, edgecolor="none")
     lower.axhline(0, color=GREY, linewidth=0.8)

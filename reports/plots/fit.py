@@ -1,17 +1,20 @@
 """The figures of a fitted law."""
 
-from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise, zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ...fitting.law import Fit
 from ...fitting.models import group_flows
-from ...thermal.arrangements import Side
+from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import BoolArray, FloatArray
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .figures import GREY, MARKERS, PALETTE, new_figure
@@ -19,40 +22,79 @@ from .figures import GREY, MARKERS, PALETTE, new_figure
 _MOST_FAMILIES = 6
 _BANDS_OF_FLOW = 4
 _CURVE_POINTS = 60
+# Inlets within this range were one setting. Across it, a film of water changes by about 2 %.
+_ONE_LEVEL_K = 3.0
+# A mean temperature that moves less than this, as that of steam does, can show no trend.
+_LEAST_SPREAD_K = 0.5
+# For each level of the inlets: the dashes of its curves, and the fill of its marks.
+_LEVEL_STYLES = (("-", "full"), ("--", "none"), ("-.", "left"))
+_OWN_STATE: dict[str, Any] = {"color": "black", "marker": "_", "linestyle": "", "zorder": 3}
+
+_Level = tuple[BoolArray, tuple[str, str]]
+
+
+class _ResidualAxis(NamedTuple):
+    """What residuals are drawn against: each point's value, and the side that it belongs to."""
+
+    side: Side
+    values: FloatArray
+    title: str
 
 
 def law_figure(
     law: Fit, *, against: Side = "hot", log: bool = False, units: UnitSystem = "si"
 ) -> Figure:
-    """Plot the points and the law against one flow, with a curve for each setting of the other."""
+    """Plot the points and the law against one flow, with a curve for each setting of the other.
+
+    `films` has such curves at each level of the inlets that was tested.
+    """
     figure, (axes,) = new_figure()
     _draw_law(axes, law, against, units, log=log)
     return figure
 
 
+def law_caption(law: Fit) -> str:
+    """Say what the marks and the lines of a `law_figure` are."""
+    caption = "Marks are test points; a curve is dotted outside the tested region."
+    if np.isfinite(law.sample.u95).any():
+        caption += " Bars are 95 % intervals."
+    if law.films and not _levels(law):
+        caption += (
+            " The inlet temperatures vary from point to point, so a black dash gives the law at "
+            "each point's own, and the curves are at the mean of them."
+        )
+    return caption
+
+
 def residual_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
-    """Plot each point's distance from the law against each flow."""
-    figure, panels = new_figure(1, len(law.flow_sides), size=(7.0, 3.2))
-    for axes, side in zip(panels, law.flow_sides, strict=True):
-        _draw_residuals(axes, law, side, units)
+    """Plot each point's distance from the law against each flow, and each mean temperature."""
+    rows = [_flow_axes(law, law.flow_sides, units), _temperature_axes(law, units)]
+    rows = [row for row in rows if row]
+    columns = max(map(len, rows))
+    figure, panels = new_figure(len(rows), columns, size=(7.0, 0.6 + 2.6 * len(rows)))
+    places = [place for row in rows for place in (*row, *[None] * (columns - len(row)))]
+    for axes, place in zip(panels, places, strict=True):
+        if place:
+            _draw_residuals(axes, law, place, units)
+        else:
+            axes.set_visible(False)
     return figure
 
 
 def fit_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
     """Put it all on one sheet: for each flow the law, log-log too, residuals and pressure drop."""
     sides: list[Side] = [side for side in law.flow_sides if side in law.curve.sides]
-    drops = list(law.pressure_drops.items())
-    rows = 3 + -(-len(drops) // len(sides))
+    places = [*_flow_axes(law, sides, units), *_temperature_axes(law, units)]
+    drawings = [
+        *(partial(_draw_law, law=law, against=s, log=log) for log in (False, True) for s in sides),
+        *(partial(_draw_residuals, law=law, place=place) for place in places),
+        *(partial(_draw_law, law=drop, against=side) for side, drop in law.pressure_drops.items()),
+    ]
+    rows = -(-len(drawings) // len(sides))
     figure, panels = new_figure(rows, len(sides), size=(5.2 * len(sides), 3.4 * rows))
-    for column, side in enumerate(sides):
-        linear, logarithmic, residuals = panels[column :: len(sides)][:3]
-        _draw_law(linear, law, side, units)
-        _draw_law(logarithmic, law, side, units, log=True)
-        _draw_residuals(residuals, law, side, units)
-    for axes in panels[3 * len(sides) :]:
-        if drops:
-            side, drop = drops.pop(0)
-            _draw_law(axes, drop, side, units)
+    for axes, draw in zip_longest(panels, drawings):
+        if draw:
+            draw(axes, units=units)
         else:
             axes.set_visible(False)
     return figure
@@ -97,40 +139,98 @@ def _style(number: int) -> dict[str, Any]:
     return {"color": PALETTE[number], "marker": MARKERS[number], "markersize": 5, "linestyle": ""}
 
 
+def _levels(law: Fit) -> list[BoolArray]:
+    """Return the points at each level of the inlets; no level if they are too many to draw."""
+    inlets = np.column_stack([law.sample.variables[f"{side}_in"] for side in SIDES])
+    groups = [np.ones(len(inlets), dtype=bool)]
+    if not law.films:
+        return groups
+    while len(groups) <= len(_LEVEL_STYLES):
+        spreads = [np.ptp(inlets[group], axis=0).max() for group in groups]
+        if max(spreads) <= _ONE_LEVEL_K:
+            return sorted(groups, key=lambda group: inlets[group].mean())
+        # The group that spreads most is split at the widest gap in either inlet.
+        group = groups.pop(int(np.argmax(spreads)))
+        ordered = np.sort(inlets[group], axis=0)
+        gaps = np.diff(ordered, axis=0)
+        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        lower = inlets[:, column] <= ordered[row, column]
+        groups += [group & lower, group & ~lower]
+    return []
+
+
+def _inlets(law: Fit, chosen: BoolArray) -> dict[str, FloatArray]:
+    """Return the mean inlets of some points, if the law depends on them."""
+    at = law.sample.variables
+    return {f"{side}_in": at[f"{side}_in"][chosen].mean() for side in SIDES if law.films}
+
+
 def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bool = False) -> None:
     flow_unit, unit = display_unit("_kg_s", units), display_unit(law.column, units)
     sample, flows = law.sample, law.sample.flow(against)
     along = np.geomspace(flows.min(), flows.max(), _CURVE_POINTS)
-    extrapolated = False
-    for number, (chosen, held, label) in enumerate(_series(law, against, units)):
-        places = sweep(against, along, held)
-        curve, tested = unit(law.curve(law.at(**places))), law.covers(**places)
-        extrapolated |= bool(tested.mean() < 0.9)
-        axes.plot(flow_unit(along), curve, color=PALETTE[number], linewidth=1, linestyle=":")
-        axes.plot(flow_unit(along), np.where(tested, curve, np.nan), color=PALETTE[number])
-        bars = sample.u95[chosen]
-        axes.errorbar(
-            flow_unit(flows[chosen]),
-            unit(sample.values[chosen]),
-            yerr=unit(bars) if np.isfinite(bars).any() else None,
-            elinewidth=0.8,
-            capsize=2,
-            label=label or None,
-            **_style(number),
-        )
+    distinct = _levels(law)
+    levels = list(zip(distinct or [np.ones(len(sample), bool)], _LEVEL_STYLES, strict=False))
+    extrapolated, families, width = False, {}, 1.5 if distinct else 0.8
+    for number, (family, held, label) in enumerate(_series(law, against, units)):
+        colour = PALETTE[number]
+        families[label] = Line2D([], [], **_style(number))
+        for level, (dashes, fill) in levels:
+            if not (chosen := family & level).any():
+                continue
+            at = law.at(**sweep(against, along, held), **_inlets(law, level))
+            curve, tested = unit(law.curve(at)), law.covers(**at)
+            extrapolated |= bool(tested.mean() < 0.9)
+            inside, outside = (np.where(part, curve, np.nan) for part in (tested, ~tested))
+            axes.plot(flow_unit(along), outside, color=colour, linestyle=":", linewidth=1)
+            axes.plot(flow_unit(along), inside, color=colour, linestyle=dashes, linewidth=width)
+            bars = sample.u95[chosen]
+            axes.errorbar(
+                flow_unit(flows[chosen]),
+                unit(sample.values[chosen]),
+                yerr=unit(bars) if np.isfinite(bars).any() else None,
+                elinewidth=0.8,
+                capsize=2,
+                fillstyle=fill,
+                **_style(number),
+            )
+    if not distinct:
+        axes.plot(flow_unit(flows), unit(law.curve(sample.variables)), **_OWN_STATE)
+    if law.films and law.target != "k_std":
+        _add_key(axes, law, levels, units, scattered=not distinct)
     axes.set(xlabel=flow_title(law, against, units), ylabel=unit.titled(law.symbol))
     if log:
         _make_logarithmic(axes)
     if _other(against) in law.flow_sides:
-        _add_legend(axes, flow_unit.titled(f"{_other(against)} flow"))
+        _add_legend(axes, families, flow_unit.titled(f"{_other(against)} flow"))
     if extrapolated:
         axes.set_title("dotted: not tested", loc="right", fontsize=8, color=GREY)
 
 
-def _add_legend(axes: Axes, title: str) -> None:
+def _add_key(
+    axes: Axes, law: Fit, levels: Sequence[_Level], units: UnitSystem, *, scattered: bool
+) -> None:
+    """Name the inlets of each kind of curve, in the corner that a rising k leaves free."""
+    degrees, entries = display_unit("_c", units), {}
+    for level, (dashes, fill) in levels:
+        inlets = " / ".join(f"{degrees(t):z.0f}" for t in _inlets(law, level).values())
+        mark = {"marker": "o", "markersize": 4, "fillstyle": fill} if len(levels) > 1 else {}
+        label = f"{'mean ' * scattered}inlets {inlets} {degrees.label}"
+        entries[label] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1, **mark)
+    if scattered:
+        entries["law at the point's own"] = Line2D([], [], **_OWN_STATE)
+    style = {"fontsize": 8, "frameon": False, "handlelength": 3, "borderaxespad": 0.1}
+    axes.add_artist(Legend(axes, [*entries.values()], [*entries], loc="lower right", **style))
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom=bottom * (bottom / top) ** (0.04 * len(entries)))
+
+
+def _add_legend(axes: Axes, entries: Mapping[str, Line2D], title: str) -> None:
     """Put the legend above the axes, where it can hide no point."""
-    columns = 2 if any(" " in label for label in axes.get_legend_handles_labels()[1]) else 6
+    columns = 2 if any(" " in label for label in entries) else 6
     axes.legend(
+        entries.values(),
+        entries,
         title=title,
         fontsize=8,
         title_fontsize=8,
@@ -158,19 +258,32 @@ def _make_logarithmic(axes: Axes) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def _draw_residuals(axes: Axes, law: Fit, against: Side, units: UnitSystem) -> None:
-    flows = display_unit("_kg_s", units)(law.sample.flow(against))
+def _flow_axes(law: Fit, sides: Iterable[Side], units: UnitSystem) -> list[_ResidualAxis]:
+    unit = display_unit("_kg_s", units)
+    return [_ResidualAxis(s, unit(law.sample.flow(s)), flow_title(law, s, units)) for s in sides]
+
+
+def _temperature_axes(law: Fit, units: UnitSystem) -> list[_ResidualAxis]:
+    """Return each side's mean temperature in the tests, where that is known and varies."""
+    # The temperatures of k_std are the standard ones, so the tests' own come from measured k.
+    tested, unit = (law.measured or law).sample, display_unit("_c", units)
+    if (tested.runs, tested.points) != (law.sample.runs, law.sample.points):
+        return []
+    return [
+        _ResidualAxis(side, unit(means), unit.titled(f"{side} mean temperature"))
+        for side in SIDES
+        if np.ptp(means := tested.variables[f"{side}_mean"]) > _LEAST_SPREAD_K
+    ]
+
+
+def _draw_residuals(axes: Axes, law: Fit, place: _ResidualAxis, units: UnitSystem) -> None:
     misses = 100 * law.diagnostics.residuals
     axes.axhline(0, color=GREY, linewidth=0.8)
-    for number, (chosen, _, _) in enumerate(_series(law, against, units)):
-        axes.plot(flows[chosen], misses[chosen], **_style(number))
+    for number, (chosen, _, _) in enumerate(_series(law, place.side, units)):
+        axes.plot(place.values[chosen], misses[chosen], **_style(number))
     if (marked := law.diagnostics.influential).any():
         ring = {"facecolors": "none", "edgecolors": "black", "s": 130}
-        axes.scatter(flows[marked], misses[marked], **ring)
+        axes.scatter(place.values[marked], misses[marked], **ring)
         axes.set_title("ringed: influential", loc="right", fontsize=8, color=GREY)
     reach = 1.25 * max(np.abs(misses).max(), 0.1)
-    axes.set(
-        xlabel=flow_title(law, against, units),
-        ylabel=f"{law.symbol} above the law, %",
-        ylim=(-reach, reach),
-    )
+    axes.set(xlabel=place.title, ylabel=f"{law.symbol} above the law, %", ylim=(-reach, reach))

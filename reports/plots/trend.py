@@ -62,6 +62,9 @@ def _draw_cycle(axes: Axes, cycle: Cycle, spans: float, unit: DisplayUnit) -> No
     when, value = date2num(cycle.dates[0]) + time_s / _DAY_S, unit(curve.value(time_s))
     low, high = map(unit, curve.band(time_s))
     axes.fill_between(when, low, high, color=COLD, alpha=0.15, linewidth=0, label="95 % band")
+    # Growth is the rise from the cycle's first test, so that is where the least rise starts from.
+    ends, level = date2num(cycle.dates[[0, -1]]), value[0] + unit(curve.least_rise)
+    axes.plot(ends, [level] * 2, "-.", color=GREY, linewidth=1, label="least detectable fouling")
     if cycle.growth:
         past, ahead = time_s <= curve.span_s, time_s >= curve.span_s
         axes.plot(when[past], value[past], color=COLD, label="growth")

@@ -5,7 +5,7 @@ import math
 from ...sizing.certification.assessment import Assessment
 from ...sizing.certification.decision import is_accepted
 from ...workflows.certification import Certification
-from ..documents.certificate_content import decision_table, specification
+from ..documents.certificate_content import decision_table, distance_table, specification
 from ..documents.description import counted
 from ..tables import OutputFormat, print_as, print_facts, print_frame
 from ..units import UnitSystem, decimals_for, display_unit
@@ -22,6 +22,7 @@ def print_certification(done: Certification, output: OutputFormat, units: UnitSy
         terms = [("Limit", specification(assessment, units)), ("Rule", assessment.claim.terms.rule)]
         print_facts([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")
         print_frame(regimes, columns=titles, units=units)
+        print_frame(distance_table(assessment, units), title="Distance from the tests")
         labels = ("Number", "Certificate", "Evidence", "Fingerprint")
         facts = zip(labels, (done.number, done.pdf, done.bundle, done.fingerprint), strict=True)
         if done.pdf:

@@ -15,13 +15,13 @@ from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...notes import Note
 from ...thermal.refusals import ThermalWarning
+from . import remarks
 from .claim import Claim
 from .decision import Outcome, is_accepted, refusal, worst
 from .requirements import certifiable_law, unsound_tests
 from .support import contradictions, untested
-from .verdicts import RegimeVerdict, claimed_regimes, held_sides, judge
+from .verdicts import RegimeVerdict, claimed_regimes, judge
 
-_BALANCE_MISSED = "Used with a heat balance that misses by more than its uncertainty"
 _CONTRADICTED = (
     "They differ by more than their uncertainties. Repeat that test, and add tests at higher and "
     "lower flows around it."
@@ -60,21 +60,16 @@ class Assessment:
     def accepted(self) -> bool:
         return is_accepted(self.decision)
 
+    def basis(self) -> tuple[Note, Note]:
+        """Return the sentences on which law rated, and on the heat balance."""
+        law = remarks.on_law(self.unit, self.claim.terms)
+        return law, remarks.on_balance(self.series, self.rated_by)
+
     def findings(self) -> Iterator[Note]:
-        """Yield what the tests themselves show that a reader must know, and then the `notes`."""
-        series, points = self.series, self.series.points
-        yield from series.assumptions()
-        yield from series.expired_calibrations()
-        excluded, used = points["exclusion_reason"].notna(), series.is_used
-        misses = points["balance_pct"].abs() > points["balance_pct_u95"]
-        for code, what, chosen in (
-            ("points_warned", "Used with a warning", used & (points["status"] == "warning")),
-            ("balance_missed", _BALANCE_MISSED, used & misses),
-            ("points_rejected", "Rejected by validation and not used", ~used & ~excluded),
-            ("points_excluded", "Excluded by the laboratory and not used", excluded),
-        ):
-            if any(chosen):
-                yield Note(code, f"{what}: {series.name_points(points.loc[chosen])}.")
+        """Yield what a reader must know of the claim and the tests, and then the `notes`."""
+        yield from remarks.on_terms(self.claim.terms)
+        yield from remarks.on_sensors(self.series)
+        yield from remarks.on_points(self.series)
         yield from self.notes
 
     def to_dict(self) -> dict[str, Any]:
@@ -106,38 +101,7 @@ def assess(claim: Claim, series: Series) -> Assessment:
         verdicts = tuple(judge(claim, unit, regime) for regime in regimes)
         thermal = [Note("thermal", str(w.message)) for w in caught if w.category is ThermalWarning]
         found = [why for each in regimes for why in contradictions(series.used, series, unit, each)]
-        notes = (*_notes(verdicts, series, unit), *dict.fromkeys(thermal))
+        notes = (*remarks.on_ratings(verdicts, series, unit), *dict.fromkeys(thermal))
     if found:
         raise refusal([f"{why} {_CONTRADICTED}" for why in found])
     return Assessment(claim, series, law, unit, verdicts, notes)
-
-
-def _notes(
-    verdicts: tuple[RegimeVerdict, ...], series: Series, unit: TestedExchanger
-) -> Iterator[Note]:
-    if not (copies := series.copies).empty:
-        yield Note(
-            "counted_twice",
-            "The same readings are in an earlier run, and so count twice, which understates the "
-            f"uncertainty: {series.name_points(copies)}.",
-        )
-    yield from unit.air_notes()
-    for side in held_sides(unit.law):
-        yield Note(
-            "flow_held",
-            f"The {side} flow was not varied. Below the tested flow, {unit.law.symbol} is taken "
-            "to fall in proportion; above it, no gain is counted.",
-        )
-    # An exclusion must not make a test of the very regime vanish from the certificate.
-    excluded = series.points.loc[series.points["exclusion_reason"].notna()]
-    for verdict in verdicts:
-        for finding in contradictions(excluded, series, unit, verdict.claimed):
-            yield Note("excluded_contradicts", f"{finding} The laboratory excluded that point.")
-        for side, gap in verdict.departure.inlets.items():
-            if gap > 1 and not verdict.departure.is_followed(side):
-                yield Note(
-                    "beyond_tested_inlets",
-                    f'In regime "{verdict.claimed.name}" the {side} inlet is {gap:.1f} K outside '
-                    "the tested inlets. The law does not follow that, and the uncertainty allows "
-                    "for it.",
-                )

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ...fitting.departure import Departure
 from ...fitting.region import Reach
 from ...fitting.sample import TARGETS, take_sample
 from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import floats
-from .claim import Claim
+from .claim import Claim, Terms
 from .verdicts import ClaimedRegime
 
 # A measured point this near a regime, in each flow and each inlet, is a test of that regime.
@@ -34,8 +35,7 @@ def untested(
             f"Add a test at those flows.{series.left_out()}"
         )
     for side, gap in departure.inlets.items():
-        binds = terms.states_margin or not departure.is_followed(side)
-        if binds and gap > terms.temperature_margin:
+        if margin_binds(terms, departure, side) and gap > terms.temperature_margin:
             yield (
                 f"{outside}: its {side}_in is {gap:.1f} K from the tested "
                 f"{departure.tested_inlets(side)}, and k changes with temperature. Test nearer to "
@@ -47,6 +47,11 @@ def untested(
             f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give '
             f"more than {regime.ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
         )
+
+
+def margin_binds(terms: Terms, departure: Departure, side: Side) -> bool:
+    """Tell whether `temperature_margin` limits a side's inlet."""
+    return terms.states_margin or not departure.is_followed(side)
 
 
 def _out_of_reach(unit: TestedExchanger, regime: ClaimedRegime, side: Side, reach: Reach) -> str:

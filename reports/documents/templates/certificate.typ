@@ -8,12 +8,14 @@
   rejected: rgb("#a61b1b"), excluded: rgb("#a61b1b"), EXPIRED: rgb("#a61b1b"),
 )
 
+#let margin = (x: 20mm, top: 16mm, bottom: 22mm)
+
 #set document(title: "Test certificate " + doc.number, keywords: (doc.fingerprint,))
 #set text(font: ("Libertinus Serif", "New Computer Modern", "DejaVu Sans Mono"), size: 10.5pt)
 #set par(spacing: 0.95em)
 #set page(
   paper: "a4",
-  margin: (x: 20mm, top: 20mm, bottom: 24mm),
+  margin: margin,
   footer: context {
     set text(size: 8.5pt, fill: grey)
     line(length: 100%, stroke: rule)
@@ -31,10 +33,11 @@
   show regex("\S{24,}"): word => word.text.clusters().map(box).join()
   words
 }
+#show regex("[\d.]+ %"): box
 #let note(words) = text(size: 9pt, fill: grey, words)
 
-#let facts(part, columns: (auto, 1fr)) = grid(
-  columns: columns, column-gutter: 1.1em, row-gutter: 0.7em,
+#let facts(part, gap: 0.7em) = grid(
+  columns: (auto, 1fr), column-gutter: 1.1em, row-gutter: gap,
   ..part.rows.map(((label, value)) => (text(fill: grey, label), breakable(value))).flatten(),
 )
 
@@ -102,55 +105,59 @@
   par(part.text)
 }
 
-#let caption(words) = block(sticky: true, above: 1.5em, {
+#let caption(words) = block(sticky: true, above: 1.3em, below: 0.8em, {
   text(9pt, fill: ink, weight: "bold", tracking: 0.08em, upper(words))
 })
 
-#grid(
-  columns: (1fr, auto), column-gutter: 2em, align: (left + bottom, right + bottom),
-  text(12pt, breakable(doc.laboratory)), [#note[Certificate] \ #text(15pt, weight: "bold", doc.number)],
-)
-#line(length: 100%, stroke: 1.2pt + ink)
-#block(above: 1.3em, below: 1.3em, text(21pt, fill: ink)[Heat exchanger test certificate])
-#if doc.correction != none { par(strong(doc.correction)) }
+#let chapters(sections) = for section in sections {
+  caption(section.title)
+  set text(10pt)
+  set par(spacing: 0.7em, leading: 0.55em)
+  for part in section.blocks { set-block(part) }
+}
 
-#block(width: 100%, inset: 10pt, fill: luma(246), stroke: (left: 3pt + tones.at(doc.decision)), grid(
-  columns: (auto, 1fr), column-gutter: 1.4em, align: horizon,
-  text(14pt, weight: "bold", fill: tones.at(doc.decision), upper(doc.decision)), doc.statement,
-))
+#let verdict = {
+  grid(
+    columns: (1fr, auto), column-gutter: 2em, align: (left + bottom, right + bottom),
+    text(12pt, breakable(doc.laboratory)),
+    [#note[Certificate] #h(0.4em) #text(15pt, weight: "bold", doc.number)],
+  )
+  block(above: 0.7em, line(length: 100%, stroke: 1.2pt + ink))
+  block(spacing: 1em, text(19pt, fill: ink)[Heat exchanger test certificate])
+  if doc.correction != none { par(strong(breakable(doc.correction))) }
+  let tone = tones.at(doc.decision)
+  block(width: 100%, inset: 8pt, fill: luma(246), stroke: (left: 3pt + tone), grid(
+    columns: (auto, 1fr), column-gutter: 1.4em, align: horizon,
+    text(14pt, weight: "bold", fill: tone, upper(doc.decision)), doc.statement,
+  ))
+}
 
-#v(0.6em)
-#grid(
+#let identity = block(above: 1.3em, grid(
   columns: (1fr, 1.15fr), column-gutter: 1.6em,
   {
     caption[Particulars]
     set text(10pt)
-    facts(doc.particulars)
+    set par(leading: 0.45em)
+    facts(doc.particulars, gap: 0.6em)
   },
   {
     caption[Nameplate]
     set text(10pt)
-    block(width: 100%, inset: 9pt, radius: 4pt, stroke: 0.9pt + ink, {
+    set par(leading: 0.45em)
+    block(width: 100%, inset: 8pt, radius: 4pt, stroke: 0.9pt + ink, {
       [#text(fill: grey)[Rated duty] #h(1fr) #text(17pt, weight: "bold", doc.rated_duty)]
-      block(spacing: 0.7em, line(length: 100%, stroke: rule))
-      facts(doc.nameplate)
+      block(spacing: 0.6em, line(length: 100%, stroke: rule))
+      facts(doc.nameplate, gap: 0.6em)
     })
   },
-)
+))
 
-#for section in doc.front {
-  caption(section.title)
-  set text(10pt)
-  for part in section.blocks { set-block(part) }
-}
-
-#v(1fr)
-#block(breakable: false, {
-  note[
+#let signature = block(breakable: false, inset: (top: 0.4em), {
+  par(leading: 0.55em, note[
     The results relate only to the item tested. This certificate claims conformity to no standard.
     It may be reproduced only in full, and is not valid until it is signed.
-  ]
-  v(2.6em)
+  ])
+  v(2.2em)
   let field(label) = block(width: 100%, stroke: (top: 0.6pt), inset: (top: 5pt), label)
   grid(
     columns: (2fr, 1fr), column-gutter: 3em,
@@ -158,6 +165,21 @@
     field[Date],
   )
 })
+
+// Page 1 is set as large as it fits. If even the least size that reads well is too large, what
+// qualifies the decision comes first, and the rest runs on.
+#context {
+  let (width, height) = (page.width - 2 * margin.x, page.height - margin.top - margin.bottom)
+  let whole = verdict + identity + chapters(doc.disclosures) + chapters(doc.conditions)
+  let fits(zoom) = measure(whole + signature, width: width / zoom).height * zoom < height
+  let zoom = (1, 0.96, 0.92, 0.88, 0.84, 0.8).find(fits)
+  if zoom == none {
+    verdict + chapters(doc.disclosures) + identity + chapters(doc.conditions) + signature
+  } else {
+    let sheet = block(width: width / zoom, height: height / zoom, whole + v(1fr) + signature)
+    place(top + left, scale(zoom * 100%, reflow: true, sheet))
+  }
+}
 #pagebreak()
 
 #for section in doc.sections {
