@@ -1,4 +1,4 @@
-"""The benchmarks' truth is only as good as its cells: with even films they give the closed forms."""
+"""The benchmarks' truth is as good as its cells: with even films they give the closed forms."""
 
 import ht
 import numpy as np

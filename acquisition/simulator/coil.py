@@ -11,13 +11,12 @@ from ...thermal import Stream, psychrometrics, rate_streams
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Air, Fluid
+from ...thermal.rating import mean_temperatures
 from ..rig import Rig
 from ..rig.channels import FLOWS, HUMIDITIES, KINDS
 from ..rig.flow_meters import PowerMeter
 from .inverse import ROOM_C, fixed_columns, highest_reading, sensor_curve, solve
-
-HOT_EXPONENT = 0.15
-COLD_EXPONENT = 0.45
+from .surface import CoilSurface
 
 # Shares of the full hot and cold flows. One flow moves at a time, as an operator would have it.
 _SCHEDULE = (
@@ -49,9 +48,9 @@ class _Column:
 
 
 class Coil:
-    """A rig file's exchanger with k = c·hot_flow^0.15·cold_flow^0.45, in SI.
+    """A rig file's exchanger, whose k is near `full_k` at the full flows.
 
-    It goes through nine set points, over and over. With no area in the rig file, the law is UA's.
+    It goes through nine set points, over and over. With no area in the rig file, that is UA.
     """
 
     def __init__(self, rig: Rig) -> None:
@@ -65,7 +64,7 @@ class Coil:
         }
         self._fluids: dict[Side, Fluid] = {side: self._fluid(side) for side in SIDES}
         full: _Flows = {side: self._full_flow(side) for side in self._fluids}
-        self.c = self._size(full)
+        self._surface, self.full_k = CoilSurface(self._fluids), self._size(full)
         self.hold_s = _HOLD_IN_WINDOWS * rig.steady.window
         self.duration_s = (len(_SCHEDULE) - 0.1) * self.hold_s
         """One round of the set points, ending short of the step into the next round."""
@@ -80,8 +79,8 @@ class Coil:
 
     @property
     def law(self) -> str:
-        target = "k" if self._rig.exchanger.area else "UA"
-        return f"{target} = {self.c:g}·hot_flow^{HOT_EXPONENT}·cold_flow^{COLD_EXPONENT}, in SI"
+        size = "k near {:g} W/(m²·K)" if self._rig.exchanger.area else "UA near {:g} W/K"
+        return f"{size.format(self.full_k)} at full flows, with {self._surface}"
 
     def read(self, column: str, seconds: float, noise: float) -> float:
         """Return what an instrument channel shows, `noise` standard deviations from the truth."""
@@ -132,25 +131,30 @@ class Coil:
         return float(to_flow(floats(min(reading, 0.8 * highest_reading(self._rig, name)))))
 
     def _size(self, full: _Flows) -> float:
-        """Return a round c that gives the streams a fair change of temperature."""
+        """Return a round k that gives the streams a fair change of temperature."""
         least = min(
             flow * float(self._fluids[side].cp(self._given[f"{side}_in"]))
             for side, flow in full.items()
         )
-        return float(f"{_FULL_FLOW_NTU * least / self._ua(full, 1.0):.2g}")
+        return float(f"{_FULL_FLOW_NTU * least / self._extent:.2g}")
 
-    def _ua(self, flows: _Flows, c: float) -> float:
-        exchanger = self._rig.exchanger
-        k = c * flows["hot"] ** HOT_EXPONENT * flows["cold"] ** COLD_EXPONENT
-        return k * (exchanger.area or 1.0) * exchanger.correction
+    @property
+    def _extent(self) -> float:
+        """What k is multiplied by to give the UA that acts."""
+        return (self._rig.exchanger.area or 1.0) * self._rig.exchanger.correction
 
     def _settle(self, full: _Flows, shares: _Flows) -> _State:
         """Return what each channel reads, in SI, once the coil has settled at a set point."""
         rig, state = self._rig, dict(self._given)
         flows: _Flows = {s: full[s] * (1 if f"{s}_flow" in state else shares[s]) for s in full}
         hot, cold = (Stream(self._fluids[s], flows[s], state[f"{s}_in"]) for s in SIDES)
-        ua = self._ua(flows, self.c)
-        rating = rate_streams(ua, hot, cold, rig.exchanger.flow_arrangement, quiet=True)
+        parts: _Flows = {side: flows[side] / full[side] for side in full}
+
+        def ua(*means: FloatArray) -> FloatArray:
+            return floats(self._extent * self.full_k * self._surface.relative_k(parts, *means))
+
+        streams = hot, cold, rig.exchanger.flow_arrangement
+        rating = rate_streams(ua(*mean_temperatures(ua, *streams)), *streams, quiet=True)
         state |= {"hot_out": float(rating.hot_out), "cold_out": float(rating.cold_out)}
         state |= {"cold_out_std": state["cold_out"], **self._moisture()}
         for side, flow in flows.items():

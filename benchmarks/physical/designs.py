@@ -1,4 +1,4 @@
-"""Plate packs, finned coils, tube bundles and double pipes, drawn at random within ordinary practice."""
+"""Plate packs, finned coils, tube bundles and double pipes, drawn within ordinary practice."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

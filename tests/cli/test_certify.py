@@ -1,10 +1,11 @@
 import hashlib
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
 
-import ht
+import pandas as pd
 import pytest
 from pypdf import PdfReader
 
@@ -74,11 +75,9 @@ def test_the_example_goes_from_readings_to_a_certificate_that_verifies(hxlab):
     hxlab("example", "certificate")
     done = hxlab("certify", "claim.toml", "readings.csv", "--rig", "rig.toml", "--format", "json")
     assert (done.code, done.json["decision"], done.json["number"]) == (0, "pass", "EX-0001")
-    # The law that the example's readings were computed from, in the design regime.
-    ua, hot, cold = 1.8 / (1 / (5200 * 1.5**0.34 * 1.8**0.31) + 1e-4), 1.5 * 4190, 1.8 * 4182
-    true_duty = 30 * hot * ht.effectiveness_from_NTU(ua / hot, hot / cold, "counterflow")
-    design = done.json["regimes"][0]
-    assert design["fouled_w"] == pytest.approx(true_duty, abs=design["fouled_w_u95"])
+    # The fouled duties of the plate pack that the example's readings were computed for.
+    for regime, true_duty in zip(done.json["regimes"], (110.9e3, 72.6e3), strict=True):
+        assert regime["fouled_w"] == pytest.approx(true_duty, abs=regime["fouled_w_u95"])
 
     Path("hxlab.duckdb").unlink()
     checked = hxlab("verify", BUNDLE)
@@ -113,6 +112,26 @@ def test_names_print_as_written_and_expired_calibrations_and_assumptions_are_mar
     assert "EXPIRED" in text
     assert "is headed Pa, but is read as kPa" in pages("certificate-draft.pdf")[0]
     assert "expired by the date of test for: hot in." in done.err
+
+
+def test_page_one_discloses_what_makes_a_pass_easy(lab):
+    edit("claim.toml", 'share = "95 %"', 'share = "60 %"')
+    edit("claim.toml", 'hot_in = "80 degC"', 'hot_in = "95 degC"')
+    edit("rig.toml", 'u = "0.04 K"', 'u = "0 K"')
+    edit("rig.toml", "calibrated = 2026-01-12\n", "")
+    edit("rig.toml", 'u = "0.3 %"', 'u = "0.3 %"\ncalibration = { gain = 1.02 }')
+    assert lab("reprocess", "--rig", "rig.toml").code == 0
+    assert lab("certify", "claim.toml", "--draft").code == 0
+    first = pages("certificate-draft.pdf")[0]
+    assert "Only 60 % of the claimed duty" in first
+    assert "An uncertainty of zero is stated for: hot in." in first
+    assert "No calibration date is stated for: hot in." in first
+    # One side's flow is 2 % larger, and the duty is the mean of two sides.
+    assert "were reprocessed" in first
+    assert "change in a point's duty is +1.00 %" in first.replace("’", "'")
+    assert re.search(r"heat balance misses by 2\.\d %", first)
+    hottest = pd.read_csv("readings.csv").groupby("point")["hot_in [degC]"].mean().max()
+    assert f"{95 - hottest:.1f} K above" in first
 
 
 def test_failures_leave_no_file_and_use_no_number(lab):
@@ -158,7 +177,7 @@ def test_another_certificate_of_the_same_name_is_not_overwritten(lab):
 
 
 def test_a_changed_reading_is_placed_even_if_the_hashes_were_made_again(hxlab, archive):
-    files = changed(archive, READINGS, b"80.57", b"80.58")
+    files = changed(archive, READINGS, b"79.19", b"79.20")
     assert (READINGS, "SHA-256") in places(hxlab("verify", repack(files), "--format", "json"))
     found = places(hxlab("verify", repack(files, rehash=True), "--format", "json"))
     assert (READINGS, "SHA-256") not in found
@@ -169,7 +188,7 @@ def test_a_changed_reading_is_placed_even_if_the_hashes_were_made_again(hxlab, a
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected"),
     [
-        ("claim.toml", b"105 kW", b"115 kW", ("result", "decision")),
+        ("claim.toml", b"105 kW", b"125 kW", ("result", "decision")),
         ("claim.toml", b"Example Signatory", b"Another", ("certificate.pdf", "fingerprint")),
         ("runs/1/rig.toml", b"1.8 m2", b"1.8 parsnips", ("result", "decision")),
         ("manifest.json", b'"fouled_w"', b'"gone"', ('regime "design"', "fouled_w")),

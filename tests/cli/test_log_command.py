@@ -53,12 +53,12 @@ def test_from_simulated_instruments_to_the_planted_law(hxlab):
     pace = ("--speed", 600, "--interval", 5)
     logged = hxlab("log", "--rig", "rig.toml", "--simulate", *pace, "--db", "lab.duckdb")
     assert logged.code == 0
-    assert "k = 87·hot_flow^0.15·cold_flow^0.45" in logged.out
+    assert "goes as Re^0.8 and a cold one as Re^0.6" in logged.out
 
-    found = hxlab("fit", "--db", "lab.duckdb", "--format", "json").json["parameters"]
-    assert found["hot_exponent"]["value"] == pytest.approx(0.15, abs=0.01)
-    assert found["cold_exponent"]["value"] == pytest.approx(0.45, abs=0.01)
-    assert found["c"]["value"] == pytest.approx(87, rel=0.02)
+    found = hxlab("fit", "--db", "lab.duckdb", "--model", "films", "--format", "json").json
+    assert found["parameters"]["hot_m"]["value"] == pytest.approx(0.8, abs=0.1)
+    assert found["parameters"]["cold_m"]["value"] == pytest.approx(0.6, abs=0.05)
+    assert found["rms_pct"] < 0.3
 
     [journal] = Path().glob("simulated-*.csv")
     replayed = hxlab("log", "--replay", journal, "--rig", "rig.toml", "--speed", 1e6)

@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from CoolProp.CoolProp import PropsSI
+from ht import turbulent_Sieder_Tate
 
 from hxlab.acquisition.clock import Clock
 from hxlab.acquisition.instruments.bus import columns_of
@@ -12,8 +14,10 @@ from hxlab.acquisition.readings import convert_frame
 from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.simulator import Coil, Trouble, simulate
 from hxlab.acquisition.simulator.rig_copy import write_copy
+from hxlab.acquisition.simulator.surface import CoilSurface
 from hxlab.errors import InputError
 from hxlab.pipeline.live import reduce_so_far
+from hxlab.thermal import Water
 
 EVERY_DRIVER = """
 exchanger = { id = "all", area = "2 m2", arrangement = "shells-1", correction = 0.95 }
@@ -74,12 +78,29 @@ LIQUID_IN_AN_ORIFICE = EVERY_DRIVER.replace(
 def test_the_readings_of_every_set_point_reduce_to_the_planted_law(text):
     rig = parse_rig(text)
     coil = Coil(rig)
+    full = {}
     for set_point in range(9):
         raw = pd.DataFrame([settled(coil, rig, set_point)])
         point = reduce_so_far(convert_frame(raw, rig), rig)
-        law = coil.c * point["hot_flow_kg_s"] ** 0.15 * point["cold_flow_kg_s"] ** 0.45
-        assert point["k_w_m2k"] == pytest.approx(law, rel=1e-5)
+        full = point if set_point == 0 else full
+        shares = {s: point[f"{s}_flow_kg_s"] / full[f"{s}_flow_kg_s"] for s in ("hot", "cold")}
+        means = ((point[f"{s}_in_c"] + point[f"{s}_out_c"]) / 2 for s in shares)
+        surface = CoilSurface({side: rig.stream(side).make_fluid() for side in shares})
+        law = coil.full_k * surface.relative_k(shares, *means)
+        assert point["k_w_m2k"] == pytest.approx(law, rel=1e-3)
         assert point["balance_pct"] == pytest.approx(0, abs=1e-3)
+
+
+def test_a_liquids_film_follows_flow_and_temperature_as_sieder_and_tate_have_it():
+    def film(flow, t):
+        cp, mu, conductivity = (PropsSI(name, "T", t + 273.15, "P", 1e6, "Water") for name in "CVL")
+        return conductivity * turbulent_Sieder_Tate(flow / mu, cp * mu / conductivity)
+
+    # With both streams at one temperature, the walls are at it too.
+    hot, cold = film(1, 75) / film(0.5, 120), film(1, 30) / film(0.8, 120)
+    surface = CoilSurface({"hot": Water(), "cold": Water()})
+    found = surface.relative_k({"hot": 0.5, "cold": 0.8}, 120.0, 120.0)
+    assert found == pytest.approx(2.25 / (0.25 + hot + cold), rel=2e-3)
 
 
 def test_outlets_follow_a_step_with_a_first_order_lag(rig):

@@ -1,0 +1,83 @@
+"""Write the readings of the examples `certificate` and `fouling`, from physical plate packs.
+
+It prints the true duties that the certificate example's rig file quotes.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from fluids import friction_plate_Martin_1999
+from physical.designs import PlatePack
+from physical.films import ENLARGEMENT
+from physical.substances import WATER, Array
+
+DATA = Path(__file__).parents[1] / "data"
+ANY_FLOWS = (0.0, np.inf)
+TESTED = PlatePack("Martin", 60, 2.2e-3, 0.15, 1.8 / (15 * 0.15 * ENLARGEMENT), 5e-4, 8)
+COOLER = PlatePack("Martin", 30, 3.5e-3, 0.2, 2 / (23 * 0.2 * ENLARGEMENT), 6e-4, 12)
+STARTED, CLEANED = pd.Timestamp("2023-01-10"), pd.Timestamp("2024-04-02")
+ASYMPTOTE, TIME_CONSTANT_DAYS = 2.6e-4, 300
+
+
+def pressure_drop(pack: PlatePack, flow: Array, t: Array) -> Array:
+    """Return the drop along the plates, in kPa."""
+    flux, diameter = flow / pack.flow_area, 2 * pack.gap / ENLARGEMENT
+    reynolds = flux * diameter / WATER("viscosity", t)
+    friction = np.vectorize(friction_plate_Martin_1999)(reynolds, pack.angle)
+    return friction * pack.length / diameter * flux**2 / (2 * WATER("density", t)) / 1e3
+
+
+def certificate(random: np.random.Generator) -> pd.DataFrame:
+    """Twelve points, in turn at two levels of temperature, each read five times."""
+    unit = TESTED.unit(WATER, WATER, ANY_FLOWS, ANY_FLOWS)
+    for name, inlets in (("design", (80, 50)), ("control", (62, 42))):
+        print(f"{name}: {unit.run(1.5, 1.8, *inlets, fouling=1e-4).duty / 1e3:.1f} kW, fouled")
+    hot, cold = (each.ravel() for each in np.meshgrid((0.7, 1.1, 1.5, 2.0), (1.0, 1.6, 2.3)))
+    warm = (np.arange(12) + np.arange(12) // 4) % 2 == 0
+    true = {
+        "hot_flow": hot * random.normal(1, 0.01, 12),
+        "cold_flow": cold * random.normal(1, 0.01, 12),
+        "hot_in": random.normal(np.where(warm, 80, 62), 0.3),
+        "cold_in": random.normal(np.where(warm, 50, 42), 0.3),
+    }
+    _, true["hot_out"], true["cold_out"] = unit.run(**true)
+    for side in ("hot", "cold"):
+        mean = (true[f"{side}_in"] + true[f"{side}_out"]) / 2
+        true[f"{side}_dp"] = pressure_drop(TESTED, true[f"{side}_flow"], mean)
+    table = {"point": np.arange(1, 13).repeat(5)}
+    for name, u in (("hot_flow", 0.003), ("cold_flow", 0.01 / 3**0.5)):
+        read = true[name].repeat(5) * random.normal(random.normal(1, u), 0.002, 60)
+        table[f"{name} [kg/s]"] = [f"{value:.3f}" for value in read]
+    for name in ("hot_in", "hot_out", "cold_in", "cold_out", "hot_dp", "cold_dp"):
+        symbol, u = ("kPa", 0.1) if name.endswith("dp") else ("degC", 0.04)
+        read = true[name].repeat(5) + random.normal(random.normal(0, u), u / 2, 60)
+        table[f"{name} [{symbol}]"] = [f"{value:.2f}" for value in read]
+    return pd.DataFrame(table)
+
+
+def fouling(random: np.random.Generator) -> pd.DataFrame:
+    """Nine points of the clean unit, and then two each month, as the river warms and cools."""
+    grid = [(STARTED, hot, cold) for hot in (0.5, 1, 2) for cold in (0.6, 1.2, 2.4)]
+    months = (STARTED + pd.DateOffset(months=count) for count in range(1, 27))
+    monthly = [(date, *flows) for date in months for flows in ((0.8, 1), (1.6, 2))]
+    tests = pd.DataFrame(grid + monthly, columns=["date", "hot flow", "cold flow"])
+    dates = pd.DatetimeIndex(tests["date"])
+    days = np.where(dates < CLEANED, (dates - STARTED).days, (dates - CLEANED).days)
+    season = -6 * np.cos(2 * np.pi * (dates.day_of_year - 20) / 365)
+    hot_in, cold_in = random.normal(70, 1.5, len(tests)), random.normal(15 + season, 1)
+    deposit = ASYMPTOTE * -np.expm1(-days / TIME_CONSTANT_DAYS)
+    unit = COOLER.unit(WATER, WATER, ANY_FLOWS, ANY_FLOWS)
+    flows = tests["hot flow"].to_numpy(), tests["cold flow"].to_numpy()
+    _, hot_out, cold_out = unit.run(*flows, hot_in, cold_in, deposit)
+    for name in ("hot flow", "cold flow"):
+        tests[name] = [f"{value:.3f}" for value in random.normal(tests[name], 0.007 * tests[name])]
+    ends = {"hot in": hot_in, "hot out": hot_out, "cold in": cold_in, "cold out": cold_out}
+    for name, true in ends.items():
+        tests[name] = [f"{value:.2f}" for value in random.normal(true, 0.1)]
+    return tests
+
+
+if __name__ == "__main__":
+    for make, name in ((certificate, "readings.csv"), (fouling, "tests.csv")):
+        make(np.random.default_rng(1)).to_csv(DATA / make.__name__ / name, index=False)
