@@ -89,6 +89,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            # They can be the only word on why a result is missing, whatever PYTHONWARNINGS says.
+            warnings.filterwarnings("default", category=UserWarning, module=r"hxlab\.")
             build_app(arguments[0] if arguments else None)(list(arguments), prog_name="hxlab")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
