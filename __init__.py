@@ -1,3 +1,3 @@
 """Log, reduce, store, fit and certify heat-exchanger tests."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -41,10 +41,10 @@ GROUPS: dict[Group, tuple[Quantity, ...]] = {
     "derived": (
         _Q("q_hot_w", "W", "Q hot", "Heat given by the hot stream, W.", shown="no"),
         _Q("q_cold_w", "W", "Q cold", "Heat taken by the cold stream, W.", shown="no"),
-        _Q("q_w", "W", "Q", "Duty, W: the mean of the two sides where both are measured.",
+        _Q("q_w", "W", "Q", "Duty, W: the mean of the two sides, or what test.duty chooses.",
            shown="interval"),
         _Q("balance_pct", "%", "balance",
-           "Hot less cold duty, % of the duty; null where there is nothing to check.",
+           "Hot less cold duty, % of their mean; null where there is nothing to check.",
            shown="interval"),
         _Q("dt_mean_k", "K", "Δt mean", "Mean temperature difference, K."),
         _Q("ua_w_k", "W/K", "UA", "Conductance UA, W/K.", shown="interval"),

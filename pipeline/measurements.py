@@ -11,6 +11,7 @@ from ..acquisition.readings import Readings
 from ..acquisition.rig import Rig
 from ..errors import InputError, NoResultError
 from .averaging import average_readings
+from .method import CURRENT, Method
 from .reduction_frames import PROBLEM_COLUMNS
 from .steady import SteadySearch, find_steady
 from .zero_check import apply_zero_check
@@ -44,7 +45,7 @@ class Measurements:
         return pd.factorize(self.readings["point"])[0]
 
 
-def measure(source: Readings) -> Measurements:
+def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     """Read a table through, find its points and average them."""
     rig, unlabelled, searched = source.rig, [], []
     if source.is_time_series:
@@ -68,7 +69,7 @@ def measure(source: Readings) -> Measurements:
     return Measurements(
         rig=rig,
         readings=readings,
-        means=average_readings(readings, rig),
+        means=average_readings(readings, rig, method),
         windows=windows,
         trace=trace,
         offsets=offsets,

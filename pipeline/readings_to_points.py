@@ -15,7 +15,8 @@ from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
 from .measurements import Measurements, measure
-from .reduction import reduce_arrays
+from .method import CURRENT, Method
+from .reduction import inputs_of, reduce_arrays
 from .reduction_frames import POINT_COLUMNS, Reduction
 from .standard import find_partners, outlet_rules, standard_values
 from .uncertainty.propagation import (
@@ -25,6 +26,7 @@ from .uncertainty.propagation import (
     measurement_model,
     propagate,
     unstated_sources,
+    with_duty_weights,
 )
 from .validation.physics_checks import physics_checks, result_checks
 from .validation.reading_checks import reading_checks
@@ -76,7 +78,7 @@ def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") 
 
 def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     """Apply the physics alone to the means of each channel, in SI: no checks, no uncertainty."""
-    inputs = {name: floats(means[name]) for name in rig.measured}
+    inputs = inputs_of(with_duty_weights(means, rig), rig)
     values = reduce_arrays(inputs, rig)
     flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
     partners = find_partners(values, rig, (values["ua_w_k"] > 0) & (flows > 0))
@@ -134,18 +136,18 @@ class Analysis:
         )
 
 
-def analyse(source: Readings) -> Analysis:
+def analyse(source: Readings, method: Method = CURRENT) -> Analysis:
     """Take readings through every stage."""
-    measured = measure(source)
-    rig = measured.rig
-    inputs = {name: floats(measured.means[name]) for name in rig.measured}
+    measured = measure(source, method)
+    rig, means = measured.rig, with_duty_weights(measured.means, measured.rig)
+    inputs = inputs_of(means, rig)
     values = reduce_arrays(inputs, rig)
-    verdicts = Verdicts(len(measured.means))
+    verdicts = Verdicts(len(means))
     with np.errstate(all="ignore"):
         verdicts.apply([*reading_checks(measured), *physics_checks(inputs, values, rig)])
         partners = find_partners(values, rig, verdicts.usable)
         values |= standard_values(inputs, values, rig, partners)
-        model = measurement_model(measured.means, values, rig, partners)
+        model = measurement_model(means, values, rig, partners)
         effects = propagate(model, values)
         values |= expanded(model, effects)
         verdicts.apply(list(result_checks(inputs, values, rig)))

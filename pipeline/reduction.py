@@ -1,6 +1,7 @@
 """The heat balance and the coefficient of each point, on arrays."""
 
 import numpy as np
+import pandas as pd
 
 from ..acquisition.rig import Rig
 from ..thermal.arrangements import SIDES, Side
@@ -10,6 +11,13 @@ from .streams import StreamState, Values, measured_humidity, stream_state
 
 _GAINS = {"hot": -1.0, "cold": 1.0}
 """The sign of each stream's change of enthalpy when heat flows the right way."""
+HOT_WEIGHT = "hot duty's weight"
+"""The input that gives the hot side's part in a weighted duty, from 0 to 1."""
+
+
+def inputs_of(means: pd.DataFrame, rig: Rig) -> dict[str, FloatArray]:
+    """Return what `reduce_arrays` takes from a frame of means."""
+    return {name: floats(means[name]) for name in (*rig.measured, *means.filter([HOT_WEIGHT]))}
 
 
 def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
@@ -23,21 +31,26 @@ def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
         streams: dict[Side, StreamState] = {
             side: stream_state(inputs, rig, side, humidity) for side in SIDES
         }
-        values = _close_balance(streams, inputs)
+        values = _close_balance(streams, inputs, rig)
         values |= _surroundings(inputs, streams)
         return values | _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
 
 
-def _close_balance(streams: dict[Side, StreamState], inputs: Values) -> dict[str, FloatArray]:
+def _close_balance(
+    streams: dict[Side, StreamState], inputs: Values, rig: Rig
+) -> dict[str, FloatArray]:
     cp_factors = {side: inputs.get(f"{side}_cp", 1.0) for side in SIDES}
     duties = {
         side: stream.flow * _GAINS[side] * stream.gain_per_kg * cp_factors[side]
         for side, stream in streams.items()
         if stream.flow is not None and stream.outlet is not None
     }
-    duty = floats(sum(duties.values())) / len(duties)
+    mean = floats(sum(duties.values())) / len(duties)
     imbalance = duties["hot"] - duties["cold"] if len(duties) == 2 else np.nan
-    values = {"q_w": duty, "balance_pct": 100 * imbalance / duty}
+    duty = duties[rig.test.duty] if rig.test.duty in SIDES else mean
+    if HOT_WEIGHT in inputs and len(duties) == 2:
+        duty = duties["cold"] + inputs[HOT_WEIGHT] * imbalance
+    values = {"q_w": duty, "balance_pct": 100 * imbalance / mean}
     for side, stream in streams.items():
         # Whichever of the two was not measured is such that the stream carries the duty.
         gain = _GAINS[side] * duty / cp_factors[side]

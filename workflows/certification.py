@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,14 @@ from typing import Any
 from .. import __version__
 from ..config.files import write_atomically
 from ..errors import InputError
+from ..fitting.series import Series
 from ..notes import Note
 from ..pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
 from ..pipeline.archive.connection import Database
 from ..pipeline.archive.file_intake import Receipt
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.archive.sql import utc_now
+from ..pipeline.method import CURRENT
 from ..plain_values import plain
 from ..sizing.certification.assessment import Assessment, assess
 from ..sizing.certification.bundle import PDF, Member, fingerprint, write_bundle
@@ -72,7 +74,7 @@ def certify(
     """Decide a claim from stored tests and, if it is accepted, issue its certificate."""
     claim = claim if isinstance(claim, Claim) else load_claim(claim)
     correction = _correction(db, supersedes, reason)
-    evidence = gather_evidence(db, exchanger, select)
+    evidence = _up_to_date(gather_evidence(db, exchanger, select))
     assessment = assess(claim, evidence.series)
     if not assessment.accepted:
         return Certification(assessment, runs=evidence.runs)
@@ -82,7 +84,7 @@ def certify(
         with write_atomically(pdf := Path(out, _DRAFT)) as temporary:
             temporary.write_bytes(content)
         return Certification(assessment, pdf=pdf, runs=evidence.runs)
-    _check_reproducible(evidence)
+    _check_reproducible(evidence.series, evidence.derived_again())
     return issue.store(db, Path(out), supersedes)
 
 
@@ -118,10 +120,22 @@ def _correction(db: Database, supersedes: int | None, reason: str | None) -> Cor
     return Correction(number=old.document["number"], reason=reason.strip())
 
 
-def _check_reproducible(evidence: Evidence) -> None:
+def _up_to_date(evidence: Evidence) -> Evidence:
+    """Give points that an earlier hxlab stored the uncertainties that this one finds for them."""
+    if all(source.revision.hxlab_version == __version__ for source in evidence.sources):
+        return evidence
+    stored, fresh = evidence.series, evidence.derived_again()
+    key = ["run", "point"]
+    judged = [*fresh.points.filter(regex="_u95$"), "status", "flags", "notes"]
+    points = stored.points.drop(columns=judged).merge(fresh.points[key + judged], "left", key)
+    series = replace(stored, points=points, budget=fresh.budget)
+    _check_reproducible(series, fresh)
+    return replace(evidence, series=series)
+
+
+def _check_reproducible(stored: Series, fresh: Series) -> None:
     """Refuse stored points that this hxlab would not derive, whose bundle would not verify."""
-    stored, fresh = map(point_records, (evidence.series, evidence.derived_again()))
-    for difference in compare_points(stored, fresh, TOLERANCE / 100):
+    for difference in compare_points(point_records(stored), point_records(fresh), TOLERANCE / 100):
         raise InputError(
             f"The stored {difference.place} is not what hxlab {__version__} derives from its "
             f"source ({difference.item}: {difference.recorded} against {difference.found}). "
@@ -139,6 +153,7 @@ class _Issue:
     def manifest(self, number: str, issued_at: datetime) -> Manifest:
         return Manifest(
             hxlab_version=__version__,
+            method=CURRENT.number,
             number=number,
             issued_at=issued_at,
             supersedes=self.correction,

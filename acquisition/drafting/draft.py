@@ -50,6 +50,11 @@ _STEADY = """\
 # temperature_band = "0.5 K"
 # flow_band = "2 %"
 """
+_DUTY = """\
+# The duty is the mean of the two sides. If one is measured far better, let it count for more:
+# [test]
+# duty = "weighted"  # By each side's uncertainty. Or "hot", or "cold".
+"""
 _STANDARD = """\
 # For an air heater, to reduce results to standard conditions as well:
 # [standard]
@@ -85,6 +90,7 @@ def rig_template() -> Draft:
         ),
         f"{_CHANNELS}\n{_TEMPLATE_CHANNELS}",
         _STEADY,
+        _DUTY,
         _STANDARD,
     )
     return Draft("\n".join(sections))
@@ -106,6 +112,7 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
         "\n".join([_CHANNELS, *lines, ""]),
         _left_out(survey, guesses),
         _STEADY if survey.time else "",
+        _DUTY,
         _STANDARD if guesses.fluids["cold"] == "air" else "",
     )
     left_open = (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...config.settings import SettingError, blame
 from ...config.units import Kind, conversion
 from ...thermal.arrangements import SIDES, Side
-from .channels import HUMIDITIES, LABELS, STREAM_TEMPERATURES
+from .channels import FLOWS, HUMIDITIES, LABELS, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
 from .sections import RigSections
 from .signals import check_parts, column_kinds, make_signal
@@ -17,6 +17,7 @@ def check_channels(rig: RigSections) -> None:
         raise SettingError("steam can only be the hot stream.", "cold", "fluid")
     if rig.is_finished:
         _check_balance(rig)
+        _check_duty(rig)
     _check_labels(rig)
     _check_columns_differ(rig)
     _check_humidity(rig)
@@ -48,6 +49,31 @@ def _check_balance(rig: RigSections) -> None:
             "one. Add a channel for the rest.",
             "channels",
         )
+
+
+def _check_duty(rig: RigSections) -> None:
+    duty, missing = rig.test.duty, rig.from_balance
+    if missing and missing.startswith(duty):
+        raise SettingError(
+            f"the {duty} side's duty is not measured, since there is no {missing}. "
+            "Add that channel, or remove duty.",
+            *("test", "duty"),
+        )
+    if duty != "weighted" or missing:
+        return
+    for name in (*FLOWS, *STREAM_TEMPERATURES):
+        if (channel := rig.channels.get(name)) is None:
+            continue
+        meter = channel.meter
+        # ISO 5167 gives the uncertainty of an orifice that lies within its limits.
+        by_standard = isinstance(meter, OrificeMeter) and not meter.plate.geometry_faults()
+        if not (channel.u or channel.tolerance) or (meter and meter.u is None and not by_standard):
+            what = "its meter" if channel.u or channel.tolerance else "it"
+            raise SettingError(
+                f"a weighted duty needs the uncertainty of {name}. Give {what} a u, "
+                'or choose "mean", "hot" or "cold".',
+                *("test", "duty"),
+            )
 
 
 def _check_labels(rig: RigSections) -> None:

@@ -98,11 +98,15 @@ def _as_moment(value: Any) -> Any:
 
 
 class RunDetails(Section):
-    """When the test was run and by whom. A date in the data file comes first."""
+    """When the test was run and by whom, and which side's `duty` counts.
+
+    A date in the data file comes first.
+    """
 
     date: Annotated[datetime.datetime, BeforeValidator(_as_moment)] | None = None
     operator: str | None = None
     tags: Names = ()
+    duty: Literal["mean", "weighted", "hot", "cold"] = "mean"
 
 
 class ZeroCheck(Section):

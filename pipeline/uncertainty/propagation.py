@@ -16,7 +16,7 @@ from ...config.quantities import UNCERTAIN
 from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from ..reduction import reduce_arrays
+from ..reduction import HOT_WEIGHT, inputs_of, reduce_arrays
 from ..standard import Partners, standard_values
 from ..streams import Values, meter_reynolds
 
@@ -59,13 +59,13 @@ def measurement_model(
     means: pd.DataFrame, values: Values, rig: Rig, partners: Partners
 ) -> MeasurementModel:
     """Gather the inputs and sources of error of points whose reduced `values` are known."""
-    inputs = {name: floats(means[name]) for name in rig.measured}
+    inputs = inputs_of(means, rig)
     ones, sources = np.ones(len(means)), []
     for name in rig.measured:
         parts = rig.signal(name).standard_uncertainties(inputs[name])
         sources.append(ErrorSource(name, name, "sensor", *(parts or ()), stated=parts is not None))
         if (scatter := np.nan_to_num(floats(means.filter([f"{name}_sem"])).ravel())).any():
-            dof = np.nan_to_num(floats(means[f"{name}_dof"]), nan=np.inf)
+            dof = floats(means[f"{name}_dof"].fillna(np.inf))
             sources.append(ErrorSource(f"{name} scatter", name, "scatter", scatter, dof=dof))
     for side in SIDES:
         if (flow := rig.channels.get(f"{side}_flow")) and (meter := flow.meter):
@@ -135,6 +135,23 @@ def expanded(model: MeasurementModel, effects: FloatArray) -> dict[str, FloatArr
     factors = np.append(2.0, stdtrit(1 / inverse_dof[1:], (1 + COVERAGE) / 2))
     factor = np.interp(spread / np.where(variance > 0, variance**2, 1.0), inverse_dof, factors)
     return {f"{name}_u95": u for name, u in zip(UNCERTAIN, factor * np.sqrt(variance), strict=True)}
+
+
+def with_duty_weights(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+    """Add each point's `HOT_WEIGHT`, if the rig weights each side's duty by one over its U².
+
+    The rig file must state the uncertainty of the flows and the stream temperatures. A lesser
+    source that states none, such as a barometer, leaves `_u95` empty but does not stop this.
+    """
+    if rig.test.duty != "weighted":
+        return means
+    with np.errstate(all="ignore"):
+        model = measurement_model(
+            means, reduce_arrays(inputs_of(means, rig), rig), rig, np.arange(len(means))
+        )
+        u95 = expanded(model, np.nan_to_num(propagate(model, model.evaluate(model.inputs))))
+        hot, cold = (u95[f"q_{side}_w_u95"] ** 2 for side in SIDES)
+        return means.assign(**{HOT_WEIGHT: np.nan_to_num(cold / (hot + cold), nan=0.5)})
 
 
 def unstated_sources(model: MeasurementModel, effects: FloatArray, values: Values) -> list[str]:

@@ -219,28 +219,14 @@ def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
 
 
 def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
-    balance, limit = values["balance_pct"], 100 * rig.limits.balance
     if rig.from_balance is None:
-        yield follow_up(
-            "balance",
-            "warning",
-            "balance_pct",
-            balance,
-            lambda row: (
-                f"The hot side gives {values['q_hot_w'][row] / 1e3:.4g} kW and the cold side takes "
-                f"{values['q_cold_w'][row] / 1e3:.4g} kW: {balance[row]:+.1f} %, past the "
-                f"{limit:g} % of limits.balance."
-            ),
-            low=-limit,
-            high=limit,
-        )
         yield follow_up(
             "effectiveness_above_one",
             "warning",
             "effectiveness",
             values["effectiveness"],
             lambda row: (
-                f"The mean duty gives an effectiveness of {values['effectiveness'][row]:.3f}, "
+                f"The duty gives an effectiveness of {values['effectiveness'][row]:.3f}, "
                 "which only the imbalance can explain. Check the flows."
             ),
             high=1,
@@ -262,8 +248,27 @@ def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
         )
 
 
+def _balance(values: Values, rig: Rig) -> Check:
+    balance, u95, limit = values["balance_pct"], values["balance_pct_u95"], 100 * rig.limits.balance
+
+    def explain(row: int) -> str:
+        beyond = f" and its uncertainty of {u95[row]:.1f} %" if np.isfinite(u95[row]) else ""
+        return (
+            f"The hot side gives {values['q_hot_w'][row] / 1e3:.4g} kW and the cold side takes "
+            f"{values['q_cold_w'][row] / 1e3:.4g} kW: {balance[row]:+.1f} %, past the "
+            f"{limit:g} % of limits.balance{beyond}."
+        )
+
+    unexplained = np.where(np.abs(balance) <= u95, 0, balance)
+    return follow_up(
+        "balance", "warning", "balance_pct", unexplained, explain, low=-limit, high=limit
+    )
+
+
 def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks that need the standard values and the uncertainties."""
+    if rig.from_balance is None:
+        yield _balance(values, rig)
     if rig.standard:
         yield follow_up(
             "standard_unreachable",

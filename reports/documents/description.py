@@ -20,6 +20,12 @@ from .blocks import Block, Facts, Formula, TableBlock, Text
 _EXPIRED = "EXPIRED"
 _MOST_ROWS = 1000
 _PARAMETER_NUMBERS = ("value", "std error", "sensors", "95 % interval")
+_DUTIES = {
+    "mean": "the mean of the two",
+    "weighted": "their mean, with each weighted by one over the square of its uncertainty",
+    "hot": "that of the hot stream",
+    "cold": "that of the cold stream",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -86,8 +92,9 @@ def reduction_method(rig: Rig) -> str:
         )
     else:
         duty = (
-            "Each stream's duty is its mass flow times its change of enthalpy. The duty Q is the "
-            "mean of the two, and the balance is the hot duty less the cold, over Q."
+            "Each stream's duty is its mass flow times its change of enthalpy. The duty Q is "
+            f"{_DUTIES[rig.test.duty]}, and the balance is the hot duty less the cold, over their "
+            "mean."
         )
     result = "The coefficient k is Q over the area and" if rig.exchanger.area else "UA is Q over"
     return (

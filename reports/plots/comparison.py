@@ -32,9 +32,10 @@ def _draw(upper: Axes, lower: Axes, comparison: Comparison, side: Side, units: U
     flow_unit, unit = display_unit("_kg_s", units), display_unit(reference.column, units)
     ends = shared_range(comparison.rated_by, side)
     shared = np.geomspace(*ends, _CURVE_POINTS)
+    temperatures = {name: np.array(t) for name, t in comparison.temperatures.items()}
     for (name, law), colour in zip(comparison.rated_by.items(), cycle(PALETTE)):
         along = np.geomspace(*law.range.get(side, ends), _CURVE_POINTS)
-        estimate = read_law(law, {**sweep(side, along, held), **comparison.temperatures})
+        estimate = read_law(law, {**sweep(side, along, held), **temperatures})
         band = {"color": colour, "alpha": 0.15, "linewidth": 0}
         label = f"{literal(name)} ({law.model} law)"
         upper.plot(flow_unit(along), unit(estimate.value), color=colour, label=label)

@@ -30,7 +30,7 @@ _LEAST_SPREAD_K = 0.5
 _LEVEL_STYLES = (("-", "full"), ("--", "none"), ("-.", "left"))
 _OWN_STATE: dict[str, Any] = {"color": "black", "marker": "_", "linestyle": "", "zorder": 3}
 
-_Level = tuple[BoolArray, tuple[str, str]]
+_Level = tuple[BoolArray, tuple[Any, str]]
 
 
 class _ResidualAxis(NamedTuple):

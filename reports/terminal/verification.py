@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from ... import __version__
 from ...sizing.certification.verification import Difference, Verification
 from ..tables import OutputFormat, inform, print_as, print_facts, print_frame
 
@@ -20,9 +21,11 @@ def print_verification(checked: Verification, output: OutputFormat) -> None:
 
 def _print_for_people(checked: Verification) -> None:
     verdict = "matches" if checked.matches else "DOES NOT MATCH"
+    today = checked.decision_today
     facts = [
         ("Exchanger", checked.exchanger),
         ("Recorded", f"{checked.decision}, by hxlab {checked.hxlab_version}"),
+        *([("Today", f"{today}, by hxlab {__version__}")] if today else []),
         ("Tolerance", f"{checked.tolerance:g} of each figure"),
         ("Fingerprint", checked.fingerprint),
     ]

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from ...acquisition.readings import open_readings
 from ...acquisition.rig import Rig
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series, load_series
@@ -18,7 +19,8 @@ from ...pipeline.archive.loading import RunSource, load_source, selected_runs
 from ...pipeline.archive.point_matching import succession
 from ...pipeline.archive.selection import EVERYTHING, Revision, find_run, revisions
 from ...pipeline.archive.sql import Connection
-from ...pipeline.readings_to_points import reduce_file
+from ...pipeline.method import CURRENT, Method
+from ...pipeline.readings_to_points import analyse
 from ...pipeline.reduction_frames import Reduction
 from .bundle import CLAIM, MANIFEST, Member, readings_name, rig_name
 from .manifest import MOST_RUNS, EarlierRevision, Manifest, RunRecord
@@ -125,7 +127,9 @@ def members_of(
     return members
 
 
-def reduce_again(run: RunRecord, rig: Rig, blocks: Iterable[bytes], size_bytes: int) -> Reduction:
+def reduce_again(
+    run: RunRecord, rig: Rig, blocks: Iterable[bytes], size_bytes: int, method: Method = CURRENT
+) -> Reduction:
     """Reduce a run from the bytes of its source file, by way of a temporary copy."""
     # One rig file can serve tests of many days, so the run's own date overrules the file's.
     dated = rig.model_copy(update={"test": rig.test.model_copy(update={"date": run.date})})
@@ -139,6 +143,6 @@ def reduce_again(run: RunRecord, rig: Rig, blocks: Iterable[bytes], size_bytes: 
         with copy.open("wb") as file:
             file.writelines(blocks)
         try:
-            return reduce_file(copy, dated, run=run.run)
+            return analyse(open_readings(copy, dated), method).reduction(run.run)
         except HxlabError as error:
             raise InputError(str(error).replace(str(copy), run.file)) from None

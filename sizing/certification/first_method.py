@@ -1,22 +1,42 @@
-"""How the claim in a bundle of version 1 was decided, so that such a bundle still verifies.
+"""How a bundle of version 1 was derived, so that such a bundle still verifies.
 
-The law was one of the flows alone. Its interval had the scatter and the sensors and nothing else,
-and no series was refused for its misfit, its balance or a point near the regime.
+The scatter of a log's mean followed from the sample autocorrelation. The law was one of the flows
+alone, and its interval had the scatter and the sensors and nothing else. No series was refused for
+its misfit, its balance or a point near the regime.
 """
 
 from typing import Any
+
+import numpy as np
 
 from ...fitting.ambient import Ambient
 from ...fitting.sample import Variables
 from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...fitting.unknowns import Parts
+from ...pipeline.method import Method
+from ...thermal.arrays import FloatArray
 from .assessment import Assessment
 from .claim import Claim
 from .decision import refusal
 from .requirements import certifiable_law
 from .support import untested
 from .verdicts import claimed_regimes, judge
+
+
+def _error_of_mean(deviations: FloatArray) -> tuple[float, float]:
+    """Sum the autocorrelation r over the c lags before it first reaches zero."""
+    count, n, filled = np.isfinite(deviations).sum(), len(deviations), np.nan_to_num(deviations)
+    if count < 2:
+        return np.nan, np.nan
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(filled, 2 * n + 2)) ** 2)[:n]
+    r = covariance[1:] / (covariance[0] if covariance[0] > 0 else np.inf)
+    c = np.logical_and.accumulate(r > 0).sum()
+    independent = np.clip(1 + (n - c) * (n - c - 1) / (n * (1 + 2 * r[:c].sum())), 2, count)
+    return np.sqrt(filled @ filled / (count * (independent - 1))), independent - 1
+
+
+FIRST = Method(1, _error_of_mean)
 
 
 class _SeriesAsListed(Series):

@@ -11,10 +11,12 @@ from datetime import datetime
 from pathlib import PurePath
 from typing import Any, Literal
 
+import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 
 from ...errors import InputError
 from ...fitting.series import Series
+from ...pipeline.method import CURRENT
 
 FORMAT, VERSION = "hxlab-evidence", 2
 MOST_RUNS = 10_000
@@ -24,6 +26,8 @@ _POINT_VALUES = (
     *("hot_dp_pa", "cold_dp_pa", "q_w", "q_w_u95", "ua_w_k", "ua_w_k_u95"),
     *("k_w_m2k", "k_w_m2k_u95"),
 )
+WINDOW = ("first_line", "last_line", "start_s", "end_s")
+"""The rows that a point was averaged from, which a bundle of version 1 does not record."""
 
 
 class EarlierRevision(BaseModel):
@@ -66,11 +70,15 @@ class Correction(BaseModel):
 
 
 class Manifest(BaseModel):
-    """`other_runs` were stored for the exchanger and not chosen. `result` is the assessment's."""
+    """`other_runs` were stored for the exchanger and not chosen. `result` is the assessment's.
+
+    `method` numbers the rules by which the points and the result were derived.
+    """
 
     format: Literal["hxlab-evidence"] = FORMAT
     version: int = VERSION
     hxlab_version: str
+    method: int = 1
     number: str
     issued_at: datetime
     supersedes: Correction | None
@@ -102,6 +110,11 @@ def parse_manifest(raw: bytes, name: str) -> Manifest:
             f"{name} is a bundle of format {version}, and this hxlab reads up to {VERSION}. "
             "Upgrade hxlab."
         )
+    if isinstance(method := document.get("method"), int) and method > CURRENT.number:
+        raise InputError(
+            f"{name} was derived by method {method}, and this hxlab knows up to {CURRENT.number}. "
+            "Upgrade hxlab."
+        )
     try:
         return Manifest.model_validate(document)
     except ValidationError as error:
@@ -122,7 +135,11 @@ def point_records(series: Series) -> list[dict[str, Any]]:
             "used": bool(used),
             "tested_at": point["tested_at"].isoformat() if dated else None,
             "readings": int(point["readings"]),
-            **{name: point[name] if math.isfinite(point[name]) else None for name in _POINT_VALUES},
+            **{name: _number(point[name]) for name in (*WINDOW, *_POINT_VALUES)},
         }
         for point, used, dated in zip(points, series.is_used, is_dated, strict=True)
     ]
+
+
+def _number(value: Any) -> float | None:
+    return None if pd.isna(value) or not math.isfinite(value) else value

@@ -16,6 +16,7 @@ from ...acquisition.rig import parse_rig
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series
 from ...notes import Note
+from ...pipeline.method import CURRENT, Method
 from .assessment import assess
 from .bundle import (
     CLAIM,
@@ -30,10 +31,11 @@ from .bundle import (
     readings_name,
     rig_name,
 )
-from .claim import parse_claim
+from .claim import Claim, parse_claim
+from .decision import is_accepted
 from .evidence import NoRoomError, reduce_again
-from .first_method import first_result
-from .manifest import Manifest, parse_manifest, point_records
+from .first_method import FIRST, first_result
+from .manifest import WINDOW, Manifest, parse_manifest, point_records
 
 TOLERANCE = 1e-6
 """Far above the rounding between machines, and far below a certificate's last printed digit."""
@@ -63,6 +65,9 @@ class Verification:
         fingerprint: the hash of the bundle's files, which the PDF prints.
         tolerance: the share by which a figure was allowed to differ.
         differences: all that is not as recorded; empty if the bundle `matches`.
+        decision_today: what this hxlab's own method decides from the same files, or "refused".
+            It is None unless the bundle matches.
+        reason_today: why, where that is not an acceptance.
     """
 
     number: str
@@ -72,6 +77,8 @@ class Verification:
     fingerprint: str
     tolerance: float
     differences: tuple[Difference, ...]
+    decision_today: str | None = None
+    reason_today: str | None = None
 
     @property
     def matches(self) -> bool:
@@ -91,7 +98,11 @@ class Verification:
                 "If no file differs, verify it with that version too."
             )
         told["no_signature"] = "This is a check of consistency. It is no signature."
-        return tuple(Note(code, text, "info") for code, text in told.items())
+        notes = tuple(Note(code, text, "info") for code, text in told.items())
+        if not self.reason_today:
+            return notes
+        lead = "The certificate is as it was issued, but this hxlab would not issue it."
+        return Note("not_accepted_today", f"{lead} {self.reason_today}"), *notes
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab verify --format json` prints."""
@@ -118,10 +129,11 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
             *_compare_files(listed, sums),
             *_compare_figures(bundle, manifest, tolerance),
         ]
-    found = fingerprint(sums)
-    # The PDF has it among its keywords, which PDF/A keeps as plain text.
-    if found.encode() not in pdf:
-        differences.append(Difference(PDF, "fingerprint", "that of other files", found))
+        found = fingerprint(sums)
+        # The PDF has it among its keywords, which PDF/A keeps as plain text.
+        if found.encode() not in pdf:
+            differences.append(Difference(PDF, "fingerprint", "that of other files", found))
+        decision, reason = (None, None) if differences else _decide_today(bundle, manifest)
     return Verification(
         number=manifest.number,
         exchanger=str(manifest.result.get("exchanger")),
@@ -130,6 +142,8 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
         fingerprint=found,
         tolerance=tolerance,
         differences=tuple(differences),
+        decision_today=decision,
+        reason_today=reason,
     )
 
 
@@ -151,17 +165,14 @@ def _compare_files(listed: Mapping[str, str], sums: Mapping[str, str]) -> Iterat
 def _compare_figures(
     bundle: EvidenceBundle, manifest: Manifest, tolerance: float
 ) -> Iterator[Difference]:
+    is_first = manifest.method == FIRST.number
     try:
-        runs = []
-        for position, run in enumerate(manifest.runs):
-            rig = parse_rig(bundle.text(rig_name(position)), rig_name(position))
-            name = readings_name(position, run.suffix)
-            blocks = bundle.blocks(name, MOST_READINGS_BYTES)
-            runs.append((reduce_again(run, rig, blocks, bundle.sizes[name]), rig, run.excluded))
-        series = Series.of(*runs)
-        yield from compare_points(manifest.points, point_records(series), tolerance)
-        claim = parse_claim(bundle.text(CLAIM), CLAIM)
-        is_first = manifest.version == 1
+        series = _series(bundle, manifest, FIRST if is_first else CURRENT)
+        points = point_records(series)
+        if is_first:
+            points = [{k: v for k, v in point.items() if k not in WINDOW} for point in points]
+        yield from compare_points(manifest.points, points, tolerance)
+        claim = _claim(bundle)
         result = first_result(claim, series) if is_first else assess(claim, series).to_dict()
     except NoRoomError:
         raise
@@ -169,6 +180,39 @@ def _compare_figures(
         yield Difference("result", "decision", manifest.result.get("decision"), f"none. {error}")
     else:
         yield from _compare_result(manifest.result, result, tolerance)
+
+
+def _series(bundle: EvidenceBundle, manifest: Manifest, method: Method) -> Series:
+    runs = []
+    for position, run in enumerate(manifest.runs):
+        rig = parse_rig(bundle.text(rig_name(position)), rig_name(position))
+        name = readings_name(position, run.suffix)
+        blocks = bundle.blocks(name, MOST_READINGS_BYTES)
+        runs.append((reduce_again(run, rig, blocks, bundle.sizes[name], method), rig, run.excluded))
+    return Series.of(*runs)
+
+
+def _claim(bundle: EvidenceBundle) -> Claim:
+    return parse_claim(bundle.text(CLAIM), CLAIM)
+
+
+def _decide_today(bundle: EvidenceBundle, manifest: Manifest) -> tuple[str, str | None]:
+    """Return what the current method makes of a bundle that matches, and why if it says no."""
+    if manifest.method == CURRENT.number:
+        return str(manifest.result["decision"]), None
+    try:
+        assessment = assess(_claim(bundle), _series(bundle, manifest, CURRENT))
+    except NoRoomError:
+        raise
+    except HxlabError as refusal:
+        return "refused", str(refusal)
+    short = [
+        f'In regime "{each.claimed.name}" it finds {each.fouled.value / 1e3:.4g} ± '
+        f"{each.fouled.u95 / 1e3:.2g} kW against a limit of {each.limit / 1e3:.4g} kW."
+        for each in assessment.regimes
+        if not is_accepted(each.outcome)
+    ]
+    return assessment.decision, " ".join(short) or None
 
 
 def compare_points(
@@ -188,8 +232,11 @@ def _compare_result(
     def parts(result: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
         law, listed = _table(result.get("law")), result.get("regimes")
         regimes = map(_table, listed if isinstance(listed, list) else ())
+        rated_by = _table(result.get("rated_by"))
         return {
             "law": {**law, **_table(law.get("parameters"))},
+            # The points may leave its parameters loose. The regimes show all that they do.
+            **({"rated_by": rated_by} if rated_by else {}),
             **{f'regime "{regime.get("regime")}"': regime for regime in regimes},
             "result": result,
         }

@@ -3,10 +3,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from GTC import type_a, type_b, ureal
+from scipy import stats
 from scipy.signal import lfilter
 
 from hxlab.acquisition.readings import convert_frame
-from hxlab.pipeline.averaging import average_readings, effective_count
+from hxlab.pipeline.averaging import average_readings
 from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
 from hxlab.pipeline.uncertainty.budget import budget_shares, monte_carlo
 from hxlab.pipeline.uncertainty.propagation import (
@@ -15,6 +16,7 @@ from hxlab.pipeline.uncertainty.propagation import (
     measurement_model,
     propagate,
 )
+from hxlab.pipeline.uncertainty.wander import error_of_mean
 
 THERMOMETERS = ("hot_in", "hot_out", "cold_in", "cold_out")
 
@@ -152,11 +154,40 @@ def test_a_meter_adds_its_coefficient_to_half_its_signal(water_rig, table, meter
     assert found == pytest.approx(percent, rel=2e-3, nan_ok=True)
 
 
-@pytest.mark.parametrize("memory", [0, 0.5, 0.9])
-def test_effective_count_of_an_autoregressive_series(memory):
-    series = lfilter([1], [1, -memory], np.random.default_rng(1).normal(size=(4000, 60)), axis=0)
-    found = np.median(effective_count(series - series.mean(axis=0)))
-    assert found == pytest.approx(4000 * (1 - memory) / (1 + memory), rel=0.1)
+def errors_of_means(series):
+    """Return each column's mean, and the half-width of its interval."""
+    u, dof = np.array([error_of_mean(column - column.mean()) for column in series.T]).T
+    return series.mean(axis=0), stats.t.ppf(0.97725, dof) * u
+
+
+def wandering(seconds, rows=300, columns=400):
+    """Return readings a second apart that wander by 0.08, with a time constant of `seconds`."""
+    random, memory = np.random.default_rng(1), np.exp(-1 / seconds)
+    steps = random.normal(0, 0.08, (rows, columns))
+    steps[1:] *= np.sqrt(1 - memory**2)
+    return lfilter([1], [1, -memory], steps, axis=0) + random.normal(0, 0.02, steps.shape)
+
+
+@pytest.mark.parametrize("seconds", [2, 30, 120, 300])
+def test_the_interval_of_a_wandering_mean_holds(seconds):
+    means, u95 = errors_of_means(wandering(seconds))
+    assert np.mean(np.abs(means) < u95) > 0.92
+
+
+def test_a_long_window_gives_the_closed_form_of_a_first_order_wander():
+    _, u95 = errors_of_means(wandering(10, rows=6000, columns=40))
+    assert np.median(u95) == pytest.approx(2 * 0.08 * np.sqrt(2 * 10 / 6000), rel=0.1)
+
+
+def test_plain_noise_keeps_its_plain_interval_also_where_scans_are_empty():
+    series = np.random.default_rng(2).normal(size=(300, 200))
+    _, u95 = errors_of_means(series)
+    plain = stats.t.ppf(0.97725, 299) * stats.sem(series)
+    assert np.mean(np.isclose(u95, plain)) > 0.9
+    sparse = np.full(900, np.nan)
+    sparse[::3] = deviations = series[:, 0] - series[:, 0].mean()
+    assert error_of_mean(sparse) == error_of_mean(deviations)
+    assert error_of_mean(np.zeros(50)) == (0, 49)
 
 
 def test_a_slow_wander_does_not_average_out_like_noise(water_rig, table):
