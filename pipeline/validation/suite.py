@@ -1,6 +1,8 @@
 """Checks are run as a Great Expectations suite, and its results become statuses and flags."""
 
+import logging
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -104,8 +106,13 @@ def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
 
 
 def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
+    shown_by = warnings.showwarning
     import great_expectations as gx
     from great_expectations.data_context.types import base
+
+    # Importing it turns every warning of the process, the user's too, into a silent log record.
+    if warnings.showwarning is not shown_by:
+        logging.captureWarnings(False)
 
     frame = pd.DataFrame({check.column: check.values for check in checks})
     config = base.DataContextConfig(

@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 
 import pytest
@@ -32,3 +33,16 @@ def test_calls_run_elsewhere_until_one_fails_and_its_error_is_raised_here(start)
     with pytest.raises(ValueError, match="invalid literal"):
         suite_process.call(int, "x")
     assert suite_process.call(os.getpid) == os.getpid()
+
+
+def test_a_script_still_sees_warnings_once_the_suite_has_run(coil):
+    script = f"""
+import pandas, hxlab.acquisition, hxlab.pipeline
+readings = pandas.read_csv({str(coil / "points.csv")!r})
+readings.loc[0, "Gw"] = -1
+hxlab.pipeline.reduce_readings(readings, hxlab.acquisition.load_rig({str(coil / "rig.toml")!r}))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert "HxlabWarning" in done.stderr
