@@ -1,5 +1,6 @@
 """The errors that hxlab raises on purpose. Each message is written for the user to read."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -32,14 +33,27 @@ def concerning(subject: object) -> Iterator[None]:
         raise type(error)(f"{subject}: {error}") from None
 
 
-def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:
-    """Return a sentence that offers the choice nearest to `word`, or else lists the choices."""
+def suggest(word: str, choices: Iterable[str], most: int = 12, *, likeness: float = 0.6) -> str:
+    """Return a sentence that offers the choice that `word` misspells, or else lists the choices."""
     folded = {choice.casefold(): choice for choice in choices}
-    if nearest := get_close_matches(word.casefold(), folded, n=1):
-        return f'Did you mean "{folded[nearest[0]]}"?'
+    for nearest in get_close_matches(word.casefold(), folded, cutoff=likeness):
+        if _is_misspelling(word.casefold(), nearest):
+            return f'Did you mean "{folded[nearest]}"?'
     if len(begun := [key for key in folded if key.startswith(f"{word.casefold()}_")]) == 1:
         return f'Did you mean "{folded[begun[0]]}"?'
     if not folded:
         return "There is nothing to choose from."
     listed = ", ".join(f'"{choice}"' for choice in list(folded.values())[:most])
     return f"Choose from {listed}{', …' if len(folded) > most else '.'}"
+
+
+def _is_misspelling(written: str, choice: str) -> bool:
+    """Another word is another thing: mole_fraction is no slip of the pen for mass_fraction."""
+    words, known = (re.findall(r"[^\W_]+", text) for text in (written, choice))
+    known.append("".join(known))
+    return "".join(words) in known or all(
+        get_close_matches(word, known, cutoff=0.65)
+        or any(word.startswith(other) or other.startswith(word) for other in known)
+        or sorted(word) in map(sorted, known)
+        for word in words
+    )

@@ -16,6 +16,12 @@ LEAST_GAS_PRESSURE = 10e3
 """Below this, in Pa, a gas's pressure is a duct's gauge pressure that was taken for absolute."""
 
 _KEYS = {None: {"cp", "density", "viscosity", "conductivity", "gas"}, "steam": {"name", "dryness"}}
+_GLYCOL_KEYS = {"name", "mass_fraction", "volume_fraction"}
+_DENSITIES_AT_20_C: dict[str | None, float] = {
+    "water": 998.2,
+    "ethylene-glycol": 1113.4,
+    "propylene-glycol": 1036.2,
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,7 @@ class FluidSettings(Section):
 
     name: Literal["water", "air", "steam", "ethylene-glycol", "propylene-glycol"] | None = None
     mass_fraction: Share | None = None
+    volume_fraction: Annotated[Share, Field(le=1)] | None = None
     dryness: Annotated[Share, Field(gt=0, le=1)] = 1.0
     cp: SpecificHeat | None = None
     density: Density | None = None
@@ -91,14 +98,25 @@ class FluidSettings(Section):
         glycol = self.name in ("ethylene-glycol", "propylene-glycol")
         if self.name is None and self.cp is None:
             raise SettingError('give the fluid a name, such as "water", or its cp.')
-        if glycol and self.mass_fraction is None:
-            raise SettingError(f'write {{ name = "{self.name}", mass_fraction = 0.3 }}.')
+        if glycol and (self.mass_fraction is None) == (self.volume_fraction is None):
+            raise SettingError(
+                f'write {{ name = "{self.name}", mass_fraction = … }}, or volume_fraction in its '
+                "place if the mixture is known by volume."
+            )
         if self.gas and isinstance(self.viscosity, tuple):
             raise SettingError("only a liquid takes a table of them. Give one.", "viscosity")
-        allowed = {"name", "mass_fraction"} if glycol else _KEYS.get(self.name, {"name"})
+        allowed = _GLYCOL_KEYS if glycol else _KEYS.get(self.name, {"name"})
         for key in sorted(self.model_fields_set - allowed):
             raise SettingError(f"{self.name or 'a constant fluid'} takes no {key}. Remove it.", key)
         return self
+
+    @property
+    def share_by_mass(self) -> float:
+        """A glycol's mass fraction. Volumes are those before mixing, at 20 °C."""
+        if (by_volume := self.volume_fraction) is None:
+            return self.mass_fraction or 0.0
+        glycol = by_volume * _DENSITIES_AT_20_C[self.name]
+        return glycol / (glycol + (1 - by_volume) * _DENSITIES_AT_20_C["water"])
 
 
 class StreamSettings(Section):
@@ -154,5 +172,4 @@ class StreamSettings(Section):
                     return Oil(fluid.cp, fluid.density, None, fluid.conductivity, viscosities=table)
                 return ConstantFluid(fluid.cp, fluid.density, table, fluid.conductivity, fluid.gas)
             case glycol:
-                assert fluid.mass_fraction is not None
-                return Glycol(glycol, fluid.mass_fraction)
+                return Glycol(glycol, fluid.share_by_mass)

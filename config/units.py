@@ -134,9 +134,20 @@ def _registry() -> "pint.UnitRegistry":
     return registry
 
 
+def plain_spelling(unit: str) -> str:
+    """Return a unit with one kind of degree sign, and with a stroke for `kg·s⁻¹`."""
+    text = unicodedata.normalize("NFKC", re.sub("[º˚ﾟ゜∘]", "°", unit)).replace("−", "-").strip()
+    return re.sub(r"^(\w+(?:\^3)?)[ .·⋅*]+(s|min|h)\^?-1$", r"\1/\2", text)
+
+
+def ask_for_unit(*kinds: Kind) -> str:
+    """Return the advice to state a unit, with no line to paste that might be the wrong one."""
+    usual = ", ".join(name for kind in kinds for name in kind.usual)
+    return f'Add unit = "…" with the one that the readings are in. The usual ones are {usual}.'
+
+
 def _pint_spelling(unit: str) -> str:
-    text = unit.replace("º", "°").replace("˚", "°")
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    text = plain_spelling(unit)
     if known := _SPELLINGS.get(text.replace(" ", "").lower()):
         return known
     text = re.sub(r"(?<=\w)[-.](?=[^\W\d]|°)", " ", text)
@@ -200,7 +211,8 @@ def conversion(unit: str, *kinds: Kind) -> Conversion:
     if why := _trap(unit):
         raise InputError(f'"{unit}" {why}')
     wanted = " or ".join(kind.label for kind in kinds)
-    advice = suggest(unit, [name for kind in kinds for name in kind.usual])
+    # One letter may be a factor of ten, so only a near twin is offered.
+    advice = suggest(unit, [name for kind in kinds for name in kind.usual], 16, likeness=0.85)
     raise InputError(f'"{unit}" is not a unit of {wanted}. {advice}')
 
 
