@@ -38,6 +38,8 @@ class Term:
     absolute: float = 0.0
     relative: float = 0.0
     listed: bool = True
+    is_scale: bool = False
+    """Whether it is the law's value at 1 kg/s, and so must be judged amid the tests instead."""
 
     def natural(self, value: float) -> float:
         """Return the parameter itself, from the value that is solved for."""

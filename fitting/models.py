@@ -21,7 +21,7 @@ class Power(Model):
     @property
     def terms(self) -> tuple[Term, ...]:
         return (
-            Term("c", logged=True),
+            Term("c", logged=True, is_scale=True),
             Term("hot_exponent", "hot", absolute=0.2, relative=0.25),
             Term("cold_exponent", "cold", absolute=0.2, relative=0.25),
         )

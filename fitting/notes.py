@@ -1,11 +1,14 @@
 """What a user must know before trusting a fit, in words."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ..notes import Note
 from .law import Fit
+from .sample import Sample
 
 _MOST_NAMED = 5
 # Runs that agree this closely in ln k give no cause for concern, however precise they are.
@@ -24,6 +27,29 @@ def write_notes(law: Fit, pooled: list[Note]) -> list[Note]:
     """
     runs = pooled or _disagreement(law)
     return [*_held_flows(law), *_parameters(law), *_points(law), *runs, *_coverage(law)]
+
+
+def warned_points(points: pd.DataFrame, sample: Sample) -> Iterator[Note]:
+    """Name the warnings of the points that a law rests on, each with its first few points."""
+    if not {"status", "flags", "run", "point"} <= set(points):
+        return
+    rows = {key: row for row, key in enumerate(zip(sample.runs, sample.points, strict=True))}
+    by_flag: dict[str, list[str]] = {}
+    warned = points.loc[points["status"] == "warning", ["run", "point", "flags"]]
+    for run, point, flags in warned.to_numpy():
+        if (row := rows.get((str(run), str(point)))) is not None:
+            # A table that was saved as text has its lists as text too.
+            for flag in re.findall(r"\w+", flags) if isinstance(flags, str) else flags:
+                by_flag.setdefault(flag, []).append(sample.label(row))
+    if by_flag:
+        listed = "; ".join(f"{flag} ({_first_few(labels)})" for flag, labels in by_flag.items())
+        text = f"The law rests on points with warnings: {listed}. Their notes give the causes."
+        yield Note("warned_points", text)
+
+
+def _first_few(names: list[str]) -> str:
+    rest = names[_MOST_NAMED:]
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {len(rest)} more" if rest else "")
 
 
 def area_note(law: Fit) -> Note:
@@ -45,8 +71,7 @@ def lasting_notes(law: Fit) -> list[Note]:
 
 def unpinned_names(law: Fit) -> str:
     """List the parameters that are not known, or the first few of many."""
-    names, rest = law.unpinned[:_MOST_NAMED], law.unpinned[_MOST_NAMED:]
-    return ", ".join(names) + (f" and {len(rest)} more" if rest else "")
+    return _first_few(law.unpinned)
 
 
 def _disagreement(law: Fit) -> Iterator[Note]:

@@ -61,15 +61,30 @@ def describe_parameters(
             continue
         slope = term.natural(value) if term.logged else 1.0
         lowest, highest = term.bounds or (-math.inf, math.inf)
+        doubt = half_width * (_own_share(place, covariance, sensors) if term.is_scale else 1)
         described[term.name] = Parameter(
             term.natural(value),
-            "not pinned" if tied[place].any() or half_width > _widest(term, value) else "fitted",
+            "not pinned" if tied[place].any() or doubt > _widest(term, value) else "fitted",
             se=float(errors[place]) * slope,
             sensor_u=None if sensors is None else float(common[place]) * slope,
             low=term.natural(max(value - half_width, lowest)),
             high=term.natural(min(value + half_width, highest)),
         )
     return described
+
+
+def _own_share(
+    place: int, covariance: FloatArray, sensors: Mapping[str, FloatArray] | None
+) -> float:
+    """Return the share of a term's uncertainty that is left if the others are held.
+
+    For a scale, that is its uncertainty at the tested flows, whatever unit they are counted in.
+    """
+    total = covariance + sum(np.outer(shift, shift) for shift in (sensors or {}).values())
+    if not (np.isfinite(total).all() and np.diag(total).all()):
+        return 1.0
+    deviations = np.sqrt(np.diag(total))
+    return float(np.linalg.pinv(total / np.outer(deviations, deviations))[place, place] ** -0.5)
 
 
 def _unfitted(term: Term, curve: Curve) -> Parameter:

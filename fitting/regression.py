@@ -20,7 +20,7 @@ from .law import Fit
 from .least_squares import regress
 from .model_curve import Curve
 from .models import find_model
-from .notes import area_note, write_notes
+from .notes import area_note, warned_points, write_notes
 from .sample import (
     TARGETS,
     ErrorSources,
@@ -109,7 +109,7 @@ def fit(
             **_statistics(curve, sample, sources, weighted=weighted),
         )
         pooled = [area_note(law)] if mixes_areas(points) else []
-        notes = [*write_notes(law, pooled), *law.notes, *refusals]
+        notes = [*write_notes(law, pooled), *law.notes, *refusals, *warned_points(points, sample)]
         if skipped := len(accepted(points)) - len(sample):
             text = f"Points left out for want of a positive {target.symbol}: {skipped}."
             notes.append(Note("points_left_out", text))
