@@ -7,22 +7,31 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..config.units import Conversion, Kind, conversion, find_conversion
-from ..errors import InputError
+from ..config.units import Conversion, Kind, ask_for_unit, conversion, find_conversion
+from ..errors import InputError, suggest
 from ..thermal.arrays import FloatArray, floats
+from .layouts.opening import open_layout
+from .layouts.wide_table import WideTable
 from .rig import Rig
 from .rig.signals import column_kinds
+from .row_stages import RowStages
+from .table_doubts import (
+    doubt_one_exchanger,
+    doubt_rows_as_points,
+    exchanger_labels,
+    refuse_mixed_arrangements,
+)
 from .tables.columns import Column
 from .tables.frame_table import FrameTable
 from .tables.problems import ProblemLog
-from .tables.reader import Table, open_table
+from .tables.settings import TableSettings
 
 
 class Readings:
     """Iterates over a table in frames of `line`, one column for each of the rig's sensors, and
     `point`, `time_s` and `time` where the table has them."""
 
-    def __init__(self, table: Table | FrameTable, rig: Rig) -> None:
+    def __init__(self, table: WideTable | FrameTable, rig: Rig) -> None:
         self._table, self._log = table, ProblemLog()
         self.name = table.name
         self._columns = {
@@ -36,8 +45,12 @@ class Readings:
             for name, channel in rig.measured.items()
             for column in (*channel.columns, *channel.reference_columns)
         }
-        self.is_time_series = "time" in rig.channels or table.format == "journal"
-        self._time = self._time_column()
+        self._labels = {
+            f"point {at}": c.name for at, c in enumerate(self._columns.get("point", ()))
+        }
+        has_clock = "time" in rig.channels or table.format == "journal"
+        self.is_time_series = has_clock or rig.file.step is not None
+        self._time = self._time_column(has_clock)
         self._seconds = self._time_scale()
         self.names_points = False
         """Whether any row read so far carries a point's label."""
@@ -47,28 +60,38 @@ class Readings:
         return self._table.started_at
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
-        labels = {f"point {at}": c.name for at, c in enumerate(self._columns.get("point", ()))}
-        for block in self._table.blocks(self._numbers, labels, self._time):
+        for block in self._blocks():
             frame = {"line": block["line"], **self._sensors(block)}
             if self.is_time_series:
-                frame["time_s"] = block["time_s"] * self._seconds
+                frame["time_s"] = block["time_s"]
             if "time" in block:
                 frame["time"] = block["time"]
-            if parts := [block[key] for key in labels or ["mark"] if key in block]:
+            if parts := [block[key] for key in self._labels or ["mark"] if key in block]:
                 frame["point"] = parts[0].str.cat(parts[1:], sep=" ") if parts[1:] else parts[0]
                 self.names_points |= bool(frame["point"].notna().any())
+            elif self.rig.file.point_per == "file":
+                frame["point"], self.names_points = pd.Series("1", block.index, "str"), True
             yield pd.DataFrame(frame, copy=False)
 
+    def _blocks(self) -> Iterator[pd.DataFrame]:
+        refuse_mixed_arrangements(self._table, self.rig)
+        columns = (self._numbers, self._labels, self._time, self._seconds)
+        return RowStages(self._table, self.rig, *columns, self.is_time_series, self._log).frames()
+
     def problems(self) -> pd.DataFrame:
-        """Return the `line`, `code`, `message` and `channel` of what was left out or assumed."""
+        """Return the `line`, `code`, `message` and `channel` of what was left out or assumed.
+
+        `point` is set where the lines of several points share their numbers.
+        """
         channels = {column.name: name for name, found in self._columns.items() for column in found}
         rows = [
-            (problem.line, problem.code, problem.message, channels.get(problem.column or ""))
-            for problem in (*self._table.problems, *self._log.listed())
+            (p.line, p.code, p.message, channels.get(p.column or ""), p.point)
+            for p in (*self._table.problems, *self._log.listed())
         ]
-        rows += [(None, "assumed", message, None) for message in self._doubts()]
-        frame = pd.DataFrame(rows, columns=["line", "code", "message", "channel"])
-        return frame.astype({"line": "Int64", "code": "str", "message": "str", "channel": "str"})
+        rows += [(None, "assumed", message, None, None) for message in self._doubts()]
+        texts = ["code", "message", "channel", "point"]
+        frame = pd.DataFrame(rows, columns=["line", *texts])
+        return frame.astype({"line": "Int64", **dict.fromkeys(texts, "str")})
 
     def _find(self, column: str, rig: Rig, channel: str) -> Column:
         try:
@@ -94,21 +117,24 @@ class Readings:
             if len(meanings) > 1:
                 raise rig.fault(
                     f"{self.name} gives the unit as {' and '.join(sorted(found))}, which is not "
-                    f'one unit of {kinds[0].label}. State it, as in unit = "{kinds[0].usual[0]}".',
+                    f"one unit of {kinds[0].label}. Map columns of one unit, or give each a "
+                    "calibration that brings it to the unit that you state.",
                     *("channels", name),
                 )
             units[name] = min(found)
         return units
 
-    def _time_column(self) -> str | None:
-        if named := self._columns.get("time" if self.is_time_series else "date"):
+    def _time_column(self, has_clock: bool) -> str | None:
+        if self.is_time_series and not has_clock:
+            return None
+        if named := self._columns.get("time" if has_clock else "date"):
             return named[0].name
-        return self._table.time_column if self.is_time_series else None
+        return self._table.time_column if has_clock else None
 
-    def _time_scale(self) -> float:
-        """Return the seconds in one unit of the time column."""
+    def _time_scale(self) -> float | None:
+        """Return the seconds in one unit of the time column, if it holds plain numbers."""
         if self._time is None or not self._table.is_numeric(self._time):
-            return 1.0
+            return None
         if not self.is_time_series:
             raise self.rig.fault(
                 f'"{self._time}" in {self.name} holds no dates. Write them like 2024-03-01.',
@@ -119,7 +145,7 @@ class Readings:
         if (to_seconds := find_conversion(unit or "", Kind.DURATION)) is None:
             raise self.rig.fault(
                 f'neither the rig file nor the header of "{self._time}" gives a unit of time. '
-                'Add one, such as unit = "s".',
+                + ask_for_unit(Kind.DURATION),
                 *("channels", "time"),
             )
         return to_seconds.scale
@@ -148,11 +174,9 @@ class Readings:
         self._log.add_each(lines[dead], "fault_value", messages, column.name)
 
     def _doubts(self) -> Iterator[str]:
-        if self._table.is_time_series and not self.is_time_series:
-            yield (
-                f"each row is taken as a point. To search this log for steady points, add "
-                f'time = {{ from = "{self._table.time_column}" }} to [channels].'
-            )
+        if not self.is_time_series:
+            yield from doubt_rows_as_points(self._table, self.rig)
+        yield from doubt_one_exchanger(self._table, self.rig)
         for name, signal in self._signals.items():
             kinds = column_kinds(name, signal.channel)
             for column in () if signal.channel.calibration else self._columns[name]:
@@ -170,15 +194,55 @@ def _differ(header: Conversion | None, stated: Conversion) -> bool:
 
 
 def open_readings(path: str | Path, rig: Rig) -> Readings:
-    """Return the readings of a file."""
-    return Readings(open_table(path, rig.file), rig)
+    """Return the readings of a file, which must be of one exchanger."""
+    rig = rig_named(path, rig, None)
+    return Readings(table_for(path, rig), rig)
 
 
 def frame_readings(frame: pd.DataFrame, rig: Rig) -> Readings:
     """Return the readings of a DataFrame that has the columns which the rig names."""
-    return Readings(FrameTable(frame), rig)
+    return Readings(FrameTable(frame), rig_named(frame, rig, None))
+
+
+def table_for(path: str | Path, rig: Rig) -> WideTable:
+    """Return a file as one table, in the layout that has the columns which a rig names."""
+    wanted = [column for channel in rig.measured.values() for column in channel.columns]
+    has_unit = "time" in rig.channels and rig.channels["time"].unit is not None
+    return open_layout(path, rig.file_settings, wanted, time_has_unit=has_unit)
+
+
+def rigs_in(data: str | Path | pd.DataFrame, rig: Rig) -> list[Rig]:
+    """Return a rig for each exchanger that the readings name, or else the rig itself."""
+    if rig.exchangers is None or rig.chosen:
+        return [rig]
+    table = FrameTable(data) if isinstance(data, pd.DataFrame) else table_for(data, rig)
+    labels = exchanger_labels(table, rig.exchangers.column, rig.file.rows)
+    rigs = {}
+    for label, chosen in zip(labels, map(rig.choosing, labels), strict=True):
+        if (other := rigs.setdefault(chosen.exchanger.id, (label, chosen))[0]) != label:
+            raise rig.fault(
+                f'"{other}" and "{label}" in {table.name} would both be "{chosen.exchanger.id}". '
+                "Spell them alike in the file, or give each its own id.",
+                "exchangers",
+            )
+    return [chosen for _, chosen in rigs.values()]
+
+
+def rig_named(data: str | Path | pd.DataFrame, rig: Rig, exchanger: str | None) -> Rig:
+    """Return the rig of the exchanger with this id, which is optional if the readings have one."""
+    rigs = {each.exchanger.id: each for each in rigs_in(data, rig)}
+    name = FrameTable.name if isinstance(data, pd.DataFrame) else data
+    if exchanger is None and len(rigs) > 1:
+        raise InputError(
+            f"{name} holds {len(rigs)} exchangers: {', '.join(rigs)}. Name one with --exchanger, "
+            "or ingest the file."
+        )
+    if exchanger is not None and exchanger not in rigs:
+        raise InputError(f'{name} holds no exchanger "{exchanger}". {suggest(exchanger, rigs)}')
+    return rigs[exchanger or next(iter(rigs))]
 
 
 def convert_frame(frame: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     """Return the sensors of a DataFrame in SI, whatever the rig says of points and times."""
-    return next(iter(frame_readings(frame, rig.model_copy(update={"channels": rig.measured}))))
+    plain = {"channels": rig.measured, "file": TableSettings(), "exchangers": None}
+    return next(iter(frame_readings(frame, rig.model_copy(update=plain))))

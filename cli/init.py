@@ -1,6 +1,7 @@
 """`hxlab init`: draft a rig file."""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -22,18 +23,27 @@ def command(
         int | None,
         typer.Option(metavar="N", min=0, help="The line of column names; 0 for none."),
     ] = None,
+    step: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help='The time between rows of a log with no clock, as "30 s".'
+        ),
+    ] = None,
 ) -> None:
     """Draft a commented rig file from a data file's headers.
 
-    The draft is printed and saved. It never replaces a file.
+    The draft is tried on the readings, printed and saved. It never replaces a file.
     """
     from ..reports.tables import inform, tell
     from ..workflows.starting import write_rig_draft
 
-    done = write_rig_draft(file, out, sheet=sheet, header_line=header_line)
-    # As bytes, since a rig file is UTF-8 whatever the locale is.
-    typer.echo(done.facts["text"].encode(), nl=False)
+    done = write_rig_draft(file, out, sheet=sheet, header_line=header_line, step=step)
+    # As bytes where the stream takes them, since a rig file is UTF-8 whatever the locale is.
+    text = done.facts["text"]
+    typer.echo(text.encode() if hasattr(sys.stdout, "buffer") else text, nl=False)
     tell(done.notes)
+    if outcome := done.facts["outcome"]:
+        inform(f"The draft on {file}: {outcome}.")
     if file is None:
         inform(f"\nWrote {out}. Put in the names and units of your columns, then run:")
     elif missing := done.facts["missing"]:

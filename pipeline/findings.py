@@ -41,6 +41,16 @@ def reduction_notes(reduction: Findings, source: str) -> tuple[Note, ...]:
     )
 
 
+def rejection_causes(points: pd.DataFrame, source: str) -> Iterator[Note]:
+    """Tell each cause of rejection once, by its first point and the count of the others."""
+    alike: dict[tuple[str, ...], list[dict]] = {}
+    for point in points.loc[points["status"] == "rejected"].to_dict("records"):
+        alike.setdefault(tuple(point["flags"]), []).append(point)
+    for first, *others in alike.values():
+        more = f" So {'are' if others[1:] else 'is'} {len(others)} more." if others else ""
+        yield Note("point_rejected", f"{_flagged_point(source, first)}{more}")
+
+
 def _left_out(code: str, count: int, what: str) -> Iterator[Note]:
     if count > _MOST_OF_A_KIND:
         yield Note(code, f"… and {count - _MOST_OF_A_KIND} more {what}.")

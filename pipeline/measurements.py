@@ -33,6 +33,10 @@ class Measurements:
     """The `point`, `channel`, `line`, `code` and `message` of each unreadable cell."""
     unlabelled: list[str]
     windows_given: bool
+    is_short: bool
+    """Whether the log is one test that held still for less than a window."""
+    advice: tuple[str, ...]
+    """Lines for `[steady]` that suit the log better."""
     started_at: datetime | None
 
     @property
@@ -48,10 +52,11 @@ class Measurements:
 def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     """Read a table through, find its points and average them."""
     rig, unlabelled, searched = source.rig, [], []
+    is_short, advice = False, ()
     if source.is_time_series:
-        search = _search(source)
+        search = _search(source, method)
         readings, windows, trace = search.readings, search.windows, search.trace
-        searched = [search.problems]
+        searched, is_short, advice = [search.problems], search.is_short, search.advice
     else:
         readings, unlabelled = _labelled(pd.concat(source, ignore_index=True))
         windows = pd.DataFrame(columns=["point", "start_s", "end_s", "steady", "spikes", "note"])
@@ -66,6 +71,7 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     if readings.empty:
         raise NoResultError(f"{source.name} holds no point but the zero check.")
     lost = found.dropna(subset=["line", "channel"]).astype({"line": int})
+    lost = lost.merge(readings[["line", "point"]], on="line", suffixes=("_own", ""))
     return Measurements(
         rig=rig,
         readings=readings,
@@ -74,16 +80,18 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
         trace=trace,
         offsets=offsets,
         problems=problems.astype({"line": "Int64"}),
-        lost_cells=lost.merge(readings[["line", "point"]], on="line"),
+        lost_cells=lost.loc[lost["point_own"].isna() | (lost["point_own"] == lost["point"])],
         unlabelled=unlabelled,
         windows_given=bool(rig.steady.ranges) or source.names_points,
+        is_short=is_short,
+        advice=advice,
         started_at=source.started_at,
     )
 
 
-def _search(source: Readings) -> SteadySearch:
+def _search(source: Readings, method: Method) -> SteadySearch:
     try:
-        return find_steady(source, source.rig)
+        return find_steady(source, source.rig, judges_means=method.judges_means)
     except InputError as error:
         named = str(error).startswith((source.name, source.rig.name))
         raise error if named else InputError(f"{source.name}: {error}") from None

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..acquisition.readings import Readings, frame_readings, open_readings
+from ..acquisition.readings import Readings, frame_readings, open_readings, rig_named, rigs_in
 from ..acquisition.rig import Rig
 from ..acquisition.rig.rules import assumptions
 from ..config.quantities import QUANTITIES, names_in
@@ -29,17 +29,21 @@ from .uncertainty.propagation import (
     with_duty_weights,
 )
 from .validation.physics_checks import physics_checks, result_checks
+from .validation.pressure_drop_checks import pressure_drop_checks
 from .validation.reading_checks import reading_checks
 from .validation.suite import Verdicts
 
 
-def reduce_file(path: str | Path, rig: Rig, *, run: str | None = None) -> Reduction:
+def reduce_file(
+    path: str | Path, rig: Rig, *, run: str | None = None, exchanger: str | None = None
+) -> Reduction:
     """Reduce a table of points, a logger's export or a journal.
 
     Args:
         path: the data file.
         rig: the rig file that describes it, from `load_rig`.
         run: the name that the points carry as `run`; by default the file's.
+        exchanger: the id of the one to reduce, where `[exchangers]` finds several in the file.
 
     Returns:
         The points in SI, with their readings, checks and uncertainty budget, and the `notes`.
@@ -51,7 +55,9 @@ def reduce_file(path: str | Path, rig: Rig, *, run: str | None = None) -> Reduct
     >>> len(reduction.points), reduction.points["run"][0]
     (9, 'points.csv')
     """
-    return analyse(open_readings(path, rig)).reduction(run or Path(path).name)
+    return analyse(open_readings(path, rig_named(path, rig, exchanger))).reduction(
+        run or Path(path).name
+    )
 
 
 def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") -> pd.DataFrame:
@@ -71,9 +77,10 @@ def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") 
     >>> len(points), bool((points["hot_in_c"] > points["hot_out_c"]).all())
     (9, True)
     """
-    reduction = analyse(frame_readings(readings, rig)).reduction(run)
-    warn_caller(reduction.notes)
-    return reduction.points
+    sources = (frame_readings(readings, each) for each in rigs_in(readings, rig))
+    reductions = [analyse(source).reduction(run) for source in sources]
+    warn_caller(note for reduction in reductions for note in reduction.notes)
+    return pd.concat([reduction.points for reduction in reductions], ignore_index=True)
 
 
 def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
@@ -144,13 +151,15 @@ def analyse(source: Readings, method: Method = CURRENT) -> Analysis:
     values = reduce_arrays(inputs, rig)
     verdicts = Verdicts(len(means))
     with np.errstate(all="ignore"):
-        verdicts.apply([*reading_checks(measured), *physics_checks(inputs, values, rig)])
+        checks = [*reading_checks(measured), *physics_checks(inputs, values, rig)]
+        verdicts.apply([check for check in checks if check.flag not in method.unknown_flags])
         partners = find_partners(values, rig, verdicts.usable)
         values |= standard_values(inputs, values, rig, partners)
         model = measurement_model(means, values, rig, partners)
         effects = propagate(model, values)
         values |= expanded(model, effects)
-        verdicts.apply(list(result_checks(inputs, values, rig)))
+        drops = pressure_drop_checks(values, rig, verdicts.usable)
+        verdicts.apply([*result_checks(inputs, values, rig), *drops])
     # A rejected point keeps what was measured, and shows nothing that could pass for a result.
     for name in _results(values, rig):
         values[name] = np.where(verdicts.usable, values[name], np.nan)

@@ -40,7 +40,8 @@ def ingest_files(
     files = find_files(paths)
     done = list(track(ingest_each(files, intake, jobs=jobs, scheduler=scheduler), len(files)))
     receipts = [file.receipt for file in done]
-    summary = f"{len(receipts)} files: {tally(receipt.outcome for receipt in receipts)}."
+    counted = f"{len(receipts)} {'files' if len(receipts) == len(files) else 'runs'}"
+    summary = f"{counted}: {tally(receipt.outcome for receipt in receipts)}."
     return Ingestion(
         receipts_frame(receipts),
         tuple(note for file in done for note in file.notes),

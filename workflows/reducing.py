@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import pandas as pd
+
+from ..acquisition.readings import rigs_in
 from ..acquisition.rig import load_rig
 from ..errors import NoResultError
 from ..pipeline.findings import reduction_notes
@@ -11,7 +14,14 @@ from .results import TableResult
 
 def reduce_data(file: Path, rig: Path) -> TableResult:
     """Return the points of a data file, and store nothing. With no usable point, it fails."""
-    reduction = reduce_file(file, load_rig(rig))
-    usable = any(reduction.points["status"] != "rejected")
+    rigs = rigs_in(file, load_rig(rig))
+    reductions = {each.exchanger.id: reduce_file(file, each) for each in rigs}
+    points = pd.concat([each.points for each in reductions.values()], ignore_index=True)
+    notes = (
+        note
+        for exchanger, reduction in reductions.items()
+        for note in reduction_notes(reduction, f"{file} ({exchanger})" if rigs[1:] else str(file))
+    )
+    usable = any(points["status"] != "rejected")
     failure = None if usable else NoResultError(f"{file} has no usable point.")
-    return TableResult(reduction.points, reduction_notes(reduction, str(file)), failure)
+    return TableResult(points, tuple(dict.fromkeys(notes)), failure)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..acquisition.rig import Rig, load_rig
+from ..acquisition.rig import Rig
 from ..fitting.series import Series, load_series
 from ..notes import Note
 from ..pipeline.archive import Selection, load_reduction, query
@@ -34,7 +34,7 @@ class Subject:
 def subject_of(origin: Origin) -> Subject:
     """Gather all that a report of some tests shows."""
     if origin.file and origin.rig:
-        return subject_of_file(origin.file, load_rig(origin.rig))
+        return subject_of_file(origin.file, origin.file_rig)
     return subject_of_archive(origin.db, origin.exchanger, origin.select)
 
 

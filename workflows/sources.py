@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.validation import suite_process
 
 if TYPE_CHECKING:
+    from ..acquisition.rig import Rig
     from ..fitting.series import Series
 
 
@@ -34,10 +36,21 @@ class Origin:
                 f"{self.file} needs its rig file: add --rig RIG. For a stored exchanger, "
                 "write --exchanger ID instead."
             )
-        elif self.exchanger is not None or self.select != EVERYTHING:
+        elif self.select != EVERYTHING or (self.exchanger and not self.file_rig.exchangers):
             raise InputError(
                 f"--exchanger and the filters choose stored points. Drop them or {self.file}."
             )
+
+    @cached_property
+    def file_rig(self) -> "Rig":
+        """The rig of the data file, or of the `exchanger` among several that it holds."""
+        from ..acquisition.readings import rig_named
+        from ..acquisition.rig import load_rig
+
+        assert self.file is not None
+        assert self.rig is not None
+        rig = load_rig(self.rig)
+        return rig_named(self.file, rig, self.exchanger) if rig.exchangers else rig
 
     def series(self) -> "Series":
         """Return the tests. Those of a file are reduced now, and bring its findings as notes."""
@@ -46,12 +59,11 @@ class Origin:
 
             return load_series(self.db, self.exchanger, self.select)
         suite_process.start_for(self.file)
-        from ..acquisition.rig import load_rig
         from ..fitting.series import Series
         from ..pipeline.findings import reduction_notes
         from ..pipeline.readings_to_points import reduce_file
 
-        rig = load_rig(self.rig)
+        rig = self.file_rig
         reduction = reduce_file(self.file, rig)
         notes = reduction_notes(reduction, str(self.file))
         return replace(Series.of((reduction, rig, {})), notes=notes)

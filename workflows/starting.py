@@ -4,28 +4,45 @@ from pathlib import Path
 
 from ..config.files import write_atomically
 from ..data import example_folder, example_names
-from ..errors import InputError
+from ..errors import InputError, concerning
 from .results import Done
 
 
 def write_rig_draft(
-    file: Path | None, out: Path, *, sheet: str | None = None, header_line: int | None = None
+    file: Path | None,
+    out: Path,
+    *,
+    sheet: str | None = None,
+    header_line: int | None = None,
+    step: str | None = None,
 ) -> Done:
     """Draft a rig file from a data file's headers, or with no file a template, as `out`.
 
-    The facts are its `text`, and the channels that are still `missing`. It never replaces a file.
+    The facts are its `text`, the channels that are still `missing`, and the `outcome` of trying it
+    on the file. `step` is the time between the rows of a log with no clock. No file is replaced.
     """
     from ..acquisition.drafting.draft import draft_rig, rig_template
     from ..acquisition.tables.settings import TableSettings
+    from ..config.units import Kind, parse_quantity
+    from .draft_trial import tried
 
     # `hxlab init FILE > rig.toml` has made the file, empty, before hxlab starts.
     if out.exists() and (not out.is_file() or out.stat().st_size):
         raise InputError(f"{out} exists already. Name another file with --out, or remove it.")
-    settings = TableSettings(sheet=sheet, header_line=header_line)
-    draft = draft_rig(file, settings) if file else rig_template()
+    with concerning("--step"):
+        if step is not None and parse_quantity(step, Kind.DURATION) <= 0:
+            raise InputError('the time between rows must be above zero, as in "30 s".')
+    settings = TableSettings.model_validate(
+        {"sheet": sheet, "header_line": header_line, "step": step}
+    )
+    draft, outcome = (
+        tried(draft_rig(file, settings), file, str(out)) if file else (rig_template(), None)
+    )
     with write_atomically(out) as path:
         path.write_text(draft.text, encoding="utf-8")
-    return Done({"text": draft.text, "missing": list(draft.missing)}, draft.assumed)
+    return Done(
+        {"text": draft.text, "missing": list(draft.missing), "outcome": outcome}, draft.assumed
+    )
 
 
 def list_examples() -> Done:

@@ -2,12 +2,14 @@
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...notes import Note
-from ..rig.channels import FLOWS, STREAM_TEMPERATURES
-from ..tables.settings import TableSettings
+from ..rig.channels import FLOWS, LABELS, STREAM_TEMPERATURES
+from ..table_doubts import arrangement_columns, exchanger_columns
+from ..tables.settings import LongColumns, TableSettings
 from .guesses import Guess, Guesses, guess_channels
 from .survey import Survey, Surveyed, survey_file
 
@@ -17,10 +19,10 @@ version = 1
 [exchanger]
 id = {id}
 # Also: parallel, crossflow, crossflow-hot-mixed, crossflow-cold-mixed, shells-1
-arrangement = "counterflow"{guess}
+arrangement = "{arrangement}"{guess}
 # area = "5.76 m2"  # With no area, results stop at UA.
 
-# Fluids: "water", "air", "steam", {{ name = "ethylene-glycol", mass_fraction = 0.3 }}
+# Fluids: "water", "air", "steam", {{ name = "ethylene-glycol", mass_fraction = … }}
 # or {{ cp = "2.1 kJ/(kg*K)", density = "860 kg/m3" }}
 [hot]
 {hot}
@@ -67,9 +69,14 @@ _FILL_IN = "# FILL IN: complete what follows, and take the # off."
 # Taken for water, these would give a duty that looks right and is not.
 _FLUIDS_TO_FILL_IN = {
     "oil": '{ cp = "… kJ/(kg*K)", density = "… kg/m3" }',
-    "glycol": '{ name = "ethylene-glycol", mass_fraction = … }',
+    "glycol": '{ name = "ethylene-glycol", mass_fraction = … }  # Or volume_fraction.',
 }
-_EXAMPLE_UNITS = {"time": '"s" or "min"', **dict.fromkeys(FLOWS, '"kg/min" or "m3/h"')}
+_NO_CLOCK = """\
+# FILL IN: the rows look like a log, but have no times. Give the time between them.
+# step = "… s\""""
+# A count of time with no unit is taken for milliseconds if it steps by this many.
+_LEAST_STEP_IN_MS = 100
+_TREND_STEPS_S = (120, 180, 300, 600, 900, 1800, 3600)
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,15 @@ class Draft:
     text: str
     missing: tuple[str, ...] = ()
     assumed: tuple[Note, ...] = ()
+    unitless: tuple[str, ...] = ()
+    """The channels whose unit is among what is `missing`."""
+
+    def with_steady(self, lines: Sequence[str]) -> "Draft":
+        """Return the draft of a log with some settings that its readings call for."""
+        keys = tuple(f"# {line.split()[0]} " for line in lines)
+        kept = [line for line in _STEADY.splitlines() if not line.startswith(keys)]
+        section = [kept[0], "[steady]", *(line + _GUESS for line in lines), *kept[2:], ""]
+        return replace(self, text=self.text.replace(_STEADY, "\n".join(section)))
 
 
 def rig_template() -> Draft:
@@ -86,7 +102,11 @@ def rig_template() -> Draft:
     sections = (
         "# A rig file: the exchanger under test, and the columns that hold its readings.",
         _EXCHANGER.format(
-            id='"my-exchanger"', hot='fluid = "water"', cold='fluid = "air"', guess=""
+            id='"my-exchanger"',
+            hot='fluid = "water"',
+            cold='fluid = "air"',
+            guess="",
+            arrangement="counterflow",
         ),
         f"{_CHANNELS}\n{_TEMPLATE_CHANNELS}",
         _STEADY,
@@ -105,13 +125,20 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
     fluids = {side: _fluid(name) for side, name in guesses.fluids.items()}
     missing += tuple(f"the {n}'s data" for n in _FLUIDS_TO_FILL_IN if n in guesses.fluids.values())
     name = re.sub(r"[\W_]+", "-", _printable(path.stem)).strip("-").lower() or "my-exchanger"
+    timing, (arrangement, several) = survey.timing, _exchangers(survey)
+    missing += ("the time between rows",) * timing.lacks_clock
     sections = (
         f"# Drafted from {_printable(path.name)}. Check each line that is marked as a guess.",
-        _EXCHANGER.format(id=_quoted(name) + _GUESS, guess=_GUESS, **fluids),
+        _EXCHANGER.format(
+            id=_quoted(name) + _GUESS, guess=_GUESS, arrangement=arrangement, **fluids
+        ),
+        several,
         _file_section(survey),
         "\n".join([_CHANNELS, *lines, ""]),
         _left_out(survey, guesses),
-        _STEADY if survey.time else "",
+        # With this section, a log whose step is never filled in is not reduced in silence.
+        _STEADY.replace("# [steady]", "[steady]") if timing.lacks_clock else "",
+        "" if timing.is_table else _STEADY,
         _DUTY,
         _STANDARD if guesses.fluids["cold"] == "air" else "",
     )
@@ -122,7 +149,28 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
         )
         for key, value in survey.guessed.items()
     )
-    return Draft("\n".join(filter(None, sections)), missing, (*survey.assumed, *left_open))
+    notes = (*survey.assumed, *left_open, *_why_a_table(survey))
+    unitless = tuple(n for n, guess in guesses.channels.items() if guess.lacks_unit and n in FLOWS)
+    return Draft("\n".join(filter(None, sections)), missing, notes, unitless)
+
+
+def _why_a_table(survey: Survey) -> list[Note]:
+    if not (reason := survey.timing.is_table):
+        return []
+    rows = "the rows of each label are" if survey.point else "each row is"
+    text = f"Drafted as a table in which {rows} a point, and not as a log, because {reason}."
+    return [Note("drafted_as_table", text, "info")]
+
+
+def _exchangers(survey: Survey) -> tuple[str, str]:
+    """Return the arrangement, and the section that parts the rows if they are of several."""
+    arrangement, parting = "counterflow", list(exchanger_columns(survey.table))
+    for column, named in arrangement_columns(survey.table):
+        arrangement, parting = named[0], [*[column] * (len(named) > 1), *parting]
+    if not parting:
+        return arrangement, ""
+    comment = "# Each label in this column becomes an exchanger of its own."
+    return arrangement, f"{comment}\n[exchangers]\nfrom = {_quoted(parting[0].name)}{_GUESS}\n"
 
 
 def _fluid(name: str) -> str:
@@ -142,29 +190,40 @@ def _quoted(text: str) -> str:
 
 def _file_section(survey: Survey) -> str:
     lines = [
-        f"{key} = {_quoted(value) if isinstance(value, str) else value}"
-        + _GUESS * (key in survey.guessed)
-        for key, value in survey.settings.model_dump(exclude_defaults=True).items()
+        f"{key} = {_toml(value)}" + _GUESS * (key in (*survey.guessed, "long", "point_per"))
+        for key, value in survey.settings
+        if value or value == 0
     ]
+    lines += [_NO_CLOCK] * survey.timing.lacks_clock
     return "\n".join(["[file]", *lines, ""]) if lines else ""
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, LongColumns):
+        return f"{{ {', '.join(f'{key} = {_quoted(name)}' for key, name in value if name)} }}"
+    if isinstance(value, float):
+        return f'"{value:g} s"'
+    return _quoted(value) if isinstance(value, str) else str(value)
 
 
 def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[str, ...]]:
     """Return the lines of `[channels]`, and what each one that is not complete needs."""
     by_column = {found.column: found for found in survey.columns}
-    labels = {"time": survey.time, "date": survey.date}
+    timing = survey.timing
+    labels = {"time": timing.time, "date": timing.date}
     channels = {name: Guess((by_column[column],)) for name, column in labels.items() if column}
+    if timing.time and survey.table.is_numeric(timing.time.name) and not timing.time.unit:
+        # A wrong guess here changes the windows' length, and no reading.
+        unit = "s" if timing.step < _LEAST_STEP_IN_MS or timing.step in _TREND_STEPS_S else "ms"
+        channels["time"] = replace(channels["time"], unit=unit)
     channels |= guesses.channels
     lines, missing = [], []
     for name, guess in channels.items():
         column = guess.columns[0].column
-        has_no_unit = name in ("point", "date") or (
-            name == "time" and not survey.table.is_numeric(column.name)
-        )
-        if guess.lacks_unit and not has_no_unit:
+        if guess.lacks_unit and name not in LABELS:
             missing.append(f'the unit of {name} ("{column.name}")')
-            lines.append(f"# FILL IN: add the unit, such as unit = {_EXAMPLE_UNITS[name]}")
-        known = name == "time" and survey.table.time_column
+            lines.append('# FILL IN: add unit = "…", with the one that the readings are in.')
+        known = name == "time" and survey.table.time_column and not guess.unit
         remark = "" if known else _GUESS + ", and so is the unit" * bool(guess.unit)
         lines.append(_channel(name, guess) + remark)
 
@@ -198,9 +257,9 @@ def _channel(name: str, guess: Guess) -> str:
 def _placeholder(name: str, signal: Surveyed | None) -> str:
     """Return a line, commented out, that shows how an absent channel is written."""
     if signal is None:
-        return f'# {name} = {{ from = "…", unit = "{"kg/s" if name in FLOWS else "degC"}" }}'
+        return f'# {name} = {{ from = "…", unit = "…" }}'
     if signal.meaning.quantity == "drop":
-        unit, meter = "Pa", 'kind = "nozzle", area = "… m2", coefficient = 0.98'
+        unit, meter = "…", 'kind = "nozzle", area = "… m2", coefficient = …'
     else:
         unit, meter = "%", 'kind = "table", points = [["… %", "… kg/s"], ["… %", "… kg/s"]]'
     stated = "" if signal.column.unit else f', unit = "{unit}"'
@@ -209,7 +268,7 @@ def _placeholder(name: str, signal: Surveyed | None) -> str:
 
 def _left_out(survey: Survey, guesses: Guesses) -> str:
     used = {found.column for guess in guesses.channels.values() for found in guess.columns}
-    used |= {survey.time, survey.date}
+    used |= {survey.timing.time, survey.timing.date}
     rest = [
         (_quoted(found.column.name), _printable(found.content))
         for found in survey.columns

@@ -31,17 +31,17 @@ _STREAMS = _meanings(
     liquid="liq liquid fluid coolant",
     glycol="glycol glykol glikol brine",
     oil="oil ulje olej huile aceite",
-    steam="steam dampf para condensate kondensat",
-    primary="primary prim pri",
-    secondary="secondary sec",
+    steam="steam stm vapor vapour vap dampf para vapeur condensate kondensat",
+    primary="primary prim pri primar primaer primaire primario pierwotny",
+    secondary="secondary sec sek sekundar sekundaer secondaire secundario wtorny",
     shell="shell",
     tube="tube tubes",
 )
 _ENDS = _meanings(
     inlet="in i inlet entering entry ent input ein eintritt ulaz wlot entree entrada",
     outlet="out o outlet leaving exit lvg output aus austritt izlaz wylot sortie salida",
-    supply="supply vorlauf vl",
-    back="return rucklauf rl",
+    supply="supply sup vorlauf vl polaz zasilanie depart mandata impulsion",
+    back="return ret rucklauf ruecklauf rl povrat povratak powrot retour ritorno retorno",
 )
 _PLACES = _meanings(
     ambient="amb ambient room outdoor outside atm atmospheric baro barometer barometric",
@@ -50,13 +50,18 @@ _PLACES = _meanings(
     wet_bulb="wet wb wetbulb",
     dry_bulb="dry db drybulb",
     dew_point="dew dewpoint",
-    derived="std standard set sp setpoint target calc min max sd stdev err error alarm tmx tmn",
+    derived="std standard set sp setpoint target calc min max sd stdev err error alarm tmx tmn "
+    "u unc uncert uncertainty unsicherheit sigma dev stddev variance tol tolerance accuracy limit "
+    "status state flag quality valid ok stable stability",
 )
 # The letters of a trade's shorthand, as in Thi, Gw and EWT.
 _SHORTHAND = re.compile(
-    r"(temp|dp|mdot|[tmgqvfp])?(hot|cold|water|air|liq|amb|atm|wb|db|[hcwal])?(inlet|outlet|in|out|[io])?"
+    r"(temp|dp|mdot|[tmgqvfp])?(hot|cold|water|air|liq|amb|atm|wb|db|steam|vap|sat|cond|fan|[hcwalv])?"
+    r"(inlet|outlet|in|out|[io])?"
     r"(temp|flow)?"
 )
+_BY_DESTINATION = ("supply", "back")
+_STEAM_HINTS = {"v", "sat", "cond"}
 _ENTERING_OR_LEAVING = re.compile(r"([el])([wa])t")
 _KINDS = {
     Kind.TEMPERATURE: "temperature",
@@ -76,6 +81,13 @@ class Meaning:
     stream: str | None
     end: str | None
     place: str | None
+    others: frozenset[str] = frozenset()
+    """The words that say none of these, and so may name a stream."""
+    numbers: tuple[str, ...] = ()
+    either_end: bool = False
+    """Supply and return say where a stream goes, and not which of them enters the exchanger."""
+    is_doubtful: bool = False
+    """Whether only an "in" makes it a temperature, or only a letter makes it steam."""
 
 
 def words_of(name: str) -> list[str]:
@@ -87,10 +99,9 @@ def words_of(name: str) -> list[str]:
     text = re.sub(r"(?<![A-Za-z])d([PT])", lambda match: f"d{match[1].lower()} ", text)
     words = []
     for word in map(str.lower, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)):
-        known = any(word in table for table in (_QUANTITIES, _SIDES, _STREAMS, _ENDS, _PLACES))
         if match := _ENTERING_OR_LEAVING.fullmatch(word):
             words += ["t", match[2], "in" if match[1] == "e" else "out"]
-        elif not known and (match := _SHORTHAND.fullmatch(word)):
+        elif not _is_known(word) and (match := _SHORTHAND.fullmatch(word)):
             words += filter(None, match.groups())
         else:
             words.append(word)
@@ -99,21 +110,48 @@ def words_of(name: str) -> list[str]:
 
 def meaning_of(column: Column) -> Meaning:
     """Return what a column's header suggests."""
+    written = words_of(column.stem)
     # Whole words outrank letters: the C of "hot_in_c" is no cold stream.
-    words = sorted(words_of(column.stem), key=lambda word: len(word) == 1)
+    words = sorted(written, key=lambda word: len(word) == 1)
 
     def first(table: dict[str, str]) -> str | None:
         return next((table[word] for word in words if word in table), None)
 
-    stream, end = first(_STREAMS), first(_ENDS)
-    if end in ("supply", "back"):
+    quantity, stream = _named_quantity(written, first(_QUANTITIES)), first(_STREAMS)
+    ends = sorted(
+        (_ENDS[word] for word in words if word in _ENDS), key=_BY_DESTINATION.__contains__
+    )
+    # In Britain, the supply's is the flow temperature.
+    end = ends[0] if ends else "supply" if quantity == "temperature" and "flow" in words else None
+    if either_end := end in _BY_DESTINATION:
         # Water is supplied to a coil, but air is supplied by it.
         end = "inlet" if (end == "supply") != (stream == "air") else "outlet"
-    named = {_QUANTITIES[word] for word in words if word in _QUANTITIES}
-    quantity = next((q for q in ("change", "drop") if q in named), first(_QUANTITIES))
+    hints_at_steam = not (stream or end) and bool(_STEAM_HINTS.intersection(written[1:]))
     derived = any(_PLACES.get(word) == "derived" for word in words)
-    place = "derived" if derived else first(_PLACES)
-    return Meaning(_by_unit(column.unit, quantity, end), first(_SIDES), stream, end, place)
+    return Meaning(
+        _by_unit(column.unit, quantity, end),
+        first(_SIDES),
+        "steam" if hints_at_steam else stream,
+        end,
+        "derived" if derived else first(_PLACES),
+        frozenset(word for word in words if not _is_known(word)),
+        tuple(re.findall(r"\d+", column.stem)),
+        either_end,
+        hints_at_steam or not (quantity or column.unit),
+    )
+
+
+def _is_known(word: str) -> bool:
+    return any(word in table for table in (_QUANTITIES, _SIDES, _STREAMS, _ENDS, _PLACES))
+
+
+def _named_quantity(words: list[str], likeliest: str | None) -> str | None:
+    named = [_QUANTITIES[word] for word in words if word in _QUANTITIES]
+    if found := next((quantity for quantity in ("change", "drop") if quantity in named), None):
+        return found
+    # "T hot out flow" and "flow temperature" are temperatures, and "flow, t/h" is none.
+    spelled = any(len(word) > 1 and _QUANTITIES.get(word) == "temperature" for word in words)
+    return "temperature" if spelled or named[:1] == ["temperature"] else likeliest
 
 
 def _by_unit(unit: str | None, named: str | None, end: str | None) -> str | None:

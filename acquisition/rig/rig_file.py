@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import model_validator
 
 from ...config.settings import load_settings, parse_settings
+from .exchangers import with_choice
 from .rules import check_channels
 from .sections import RigSections
 
@@ -28,12 +29,18 @@ class Rig(RigSections):
         test: the test's date, operator and tags.
         zero_check: the point at which all thermometers stood at one temperature, if any.
         instruments: the driver of each serial instrument, by its name.
+        exchangers: the column that names each row's exchanger, if a file holds several.
+        chosen: the one of those that this copy of the rig file is about.
     """
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_channels(self)
         return self
+
+    def choosing(self, label: str) -> "Rig":
+        """Return the rig of the rows that have `label` in the column that `[exchangers]` names."""
+        return parse_rig(with_choice(self.text, label), self.name)
 
 
 def parse_rig(text: str, name: str = "the rig file") -> Rig:

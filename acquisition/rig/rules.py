@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...config.settings import SettingError, blame
 from ...config.units import Kind, conversion
+from ...errors import suggest
 from ...thermal.arrangements import SIDES, Side
 from .channels import FLOWS, HUMIDITIES, LABELS, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
@@ -19,6 +20,7 @@ def check_channels(rig: RigSections) -> None:
         _check_balance(rig)
         _check_duty(rig)
     _check_labels(rig)
+    _check_layout(rig)
     _check_columns_differ(rig)
     _check_humidity(rig)
     for side in SIDES:
@@ -87,6 +89,22 @@ def _check_labels(rig: RigSections) -> None:
             raise SettingError(f"{name} comes from one column. Name only one.", "channels", name)
         with blame("channels", name, "unit"):
             conversion(channel.unit or "s", Kind.DURATION)
+
+
+def _check_layout(rig: RigSections) -> None:
+    if rig.file.point_per in ("sheet", "file") and "point" in rig.channels:
+        raise SettingError("the channel point names the points too. Keep one.", "file", "point_per")
+    if rig.file.point_per == "sheet" and rig.file.sheet is not None:
+        raise SettingError('point_per = "sheet" reads every sheet. Keep one.', "file", "sheet")
+    if rig.chosen and not rig.exchangers:
+        raise SettingError("there is no [exchangers] to choose from. Remove this.", "chosen")
+    if rig.exchangers is None:
+        return
+    keys = list(type(rig.exchanger).model_fields)
+    for label, own in rig.exchangers.each.items():
+        for key in sorted(own.keys() - keys):
+            advice = suggest(key, keys, 20)
+            raise SettingError(f'unknown key "{key}". {advice}', "exchangers", "each", label, key)
 
 
 def _check_columns_differ(rig: RigSections) -> None:

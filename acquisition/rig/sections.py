@@ -22,12 +22,13 @@ from ...config.settings import (
     blame,
 )
 from ...config.streams import StreamSettings
-from ...config.units import Kind
+from ...config.units import Kind, ask_for_unit
 from ...errors import InputError, suggest
 from ...thermal.arrangements import SIDES, Arrangement, Side, parse_arrangement
 from ..instruments.settings import InstrumentSettings
 from ..tables.settings import TableSettings
 from .channels import FLOWS, KINDS, LABELS, Channel, Terms
+from .exchangers import Chosen, Exchangers
 from .signals import Accuracy, Signal, column_kinds, make_signal
 from .steady import SteadySettings
 
@@ -83,9 +84,12 @@ class Standard(Section):
 
 
 class Limits(Section):
-    """Where a point earns a warning."""
+    """Where a point earns a warning, and where it is rejected as impossible or as idle."""
 
     balance: Share = 0.05
+    impossible_balance: Share = 0.5
+    # A meter seldom reads exactly zero at rest, and seldom spans more than 50 to 1 at work.
+    idle_flow: Share = 0.02
     temperature_change: TemperatureDifference = 1.0
 
 
@@ -132,6 +136,32 @@ class RigSections(SettingsFile):
     test: RunDetails = Field(default_factory=RunDetails)
     zero_check: ZeroCheck | None = None
     instruments: dict[str, InstrumentSettings] = Field(default_factory=dict)
+    exchangers: Exchangers | None = None
+    chosen: Chosen | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_choice(cls, table: Any) -> Any:
+        """The chosen exchanger's keys replace the common ones. Any fault is left to its field."""
+        try:
+            several = Exchangers.model_validate(table["exchangers"])
+            label = Chosen.model_validate(table["chosen"]).label
+            return {**table, "exchanger": several.keys_of(label, table["exchanger"])}
+        except (KeyError, TypeError, AttributeError, ValueError):
+            return table
+
+    @property
+    def is_of_several(self) -> bool:
+        """Whether a column names the exchanger, and none has been chosen yet."""
+        return self.exchangers is not None and self.chosen is None
+
+    @property
+    def file_settings(self) -> TableSettings:
+        """`[file]`, with the chosen exchanger among the labels that a row must have."""
+        if not (self.exchangers and self.chosen):
+            return self.file
+        rows = {**self.file.rows, self.exchangers.column: (self.chosen.label,)}
+        return self.file.model_copy(update={"rows": rows})
 
     @field_validator("channels", mode="before")
     @classmethod
@@ -186,10 +216,9 @@ class RigSections(SettingsFile):
         channel = self.channels[name]
         try:
             if (unit := channel.stated_unit) is None:
-                usual = column_kinds(name, channel)[0].usual[0]
                 raise InputError(
                     f'neither the rig file nor the header of "{channel.columns[0]}" gives a unit. '
-                    f'Add one, such as unit = "{usual}".'
+                    + ask_for_unit(*column_kinds(name, channel))
                 )
             return make_signal(name, channel, unit, self.stream_of(name))
         except InputError as error:

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from ...config.units import Kind
+from ...config.units import Kind, find_conversion, plain_spelling
 from ...errors import InputError, suggest
 
 _UNIT_WORDS = {unit.casefold() for kind in Kind for unit in kind.usual} - {"in"} | {
@@ -16,10 +17,14 @@ _UNIT_WORDS = {unit.casefold() for kind in Kind for unit in kind.usual} - {"in"}
     *("l", "ml", "m3", "nm3", "sm3", "dm3", "ft3", "gal", "g", "kg", "t", "lb", "lbs", "lbm"),
     *("j", "kj", "mj", "kcal", "btu", "n", "ohm", "hh:mm:ss", "mm:ss", "hh:mm"),
 }
-_BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\{([^{}]*)\})", re.DOTALL)
-_PARENTHESISED = re.compile(r"(.*?)[\s_]*\(((?:[^()]|\([^()]*\))*)\)", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)[\s_/]*(?:\[([^\[\]]*)\]|\{([^{}]*)\})", re.DOTALL)
+_PARENTHESISED = re.compile(r"(.*?)[\s_/]*\(((?:[^()]|\([^()]*\))*)\)", re.DOTALL)
 _APPENDED = re.compile(r"(.+?)\s*(?:,|\s/)\s*(\S+(?: ?[CF])?)|(.+?)[\s_/]*([°º] ?[CFK])")
 _SPACED = re.compile(r"(.+?)[\s_]+(deg ?[CF]|%|\w+[/³][\w/]+)", re.IGNORECASE)
+_AFTER_A_WORD = re.compile(r"(.+?)(?: +in +|\s*:\s*| +- +)(\S.*)|(.+?)\s*<([^<>]+)>")
+_AS_A_POWER = re.compile(r"(.+?)[\s_/]+(\w+[ .·⋅*]+(?:s|min|h)(?:\^?[-−]1|⁻¹))")
+_AMID = re.compile(r"(.+?)\s*[\[(]([^\[\]()]+)[\])]\s*(\S.*)")
+_WIDE_BRACKETS = str.maketrans("（）［］【】〔〕", "()[][][]")
 _SUFFIXES = {
     **{unit.lower().replace("/", "_"): unit for unit in Kind.MASS_FLOW.usual},
     **{unit.lower().replace("/", "_"): unit for unit in Kind.VOLUME_FLOW.usual},
@@ -50,17 +55,31 @@ class Column:
     stem: str
     unit: str | None = None
     aliases: tuple[str, ...] = ()
+    unit_in_cells: str | None = None
+    """The unit as the cells write it after their numbers, if it is `unit`."""
+    mixes_units: bool = False
+    """Whether it holds several quantities, so that each cell's number is taken in its own unit."""
 
 
 def is_unit(text: str) -> bool:
     """Say whether `text` looks like a unit. Whether it suits a channel is decided later."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().casefold()
+    text = plain_spelling(text).casefold()
     if text in _UNIT_WORDS or re.fullmatch(r"(°|deg[ ._]?)\s?[cfk]?|% ?(rh|r\.?f\.?)", text):
         return True
     above, stroke, below = text.replace("^", "").partition("/")
     if stroke:
         return above.strip() in _UNIT_WORDS - {"s", "d", "a", "n"} and 0 < len(below) <= 16
     return text.replace(" ", "") in _UNIT_WORDS - {"min"}
+
+
+def unit_conversion(written: str, wanted: str) -> Callable[[Any], Any] | None:
+    """Return the way from one unit to another, if they measure the same from the same datum."""
+    if _unit_key(written) == _unit_key(wanted):
+        return lambda value: value
+    source, target = (find_conversion(unit, *Kind) for unit in (written, wanted))
+    if not (source and target) or (source.kind, source.gauge) != (target.kind, target.gauge):
+        return None
+    return lambda value: (source(value) - target.offset) / target.scale
 
 
 def unit_in_cell(cell: str) -> str | None:
@@ -73,7 +92,7 @@ def unit_in_cell(cell: str) -> str | None:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """Split a header such as `t_in [C]`, `Flow (L/hr)` or `Temp, °C` into its stem and unit."""
-    header = header.strip()
+    header = header.strip().translate(_WIDE_BRACKETS)
     if len(header) > 200:
         return header, None
     if match := _BRACKETED.fullmatch(header):
@@ -90,7 +109,25 @@ def split_unit(header: str) -> tuple[str, str | None]:
         return match[1], _SUFFIXES[match[2].lower()]
     if match := _SUFFIXED_LETTER.fullmatch(header):
         return (match[1], "degC") if match[1] else (match[3], match[4].lower())
-    return header, None
+    return next(_rarer_splits(header), (header, None))
+
+
+def _rarer_splits(header: str) -> Iterator[tuple[str, str]]:
+    """Yield the stem and unit of `dp/kPa`, `T in °C`, `m / kg s-1` or `T [°C] mean`."""
+    if header.endswith(("℃", "℉")) and len(header) > 1:
+        yield header[:-1].rstrip(" _/"), header[-1]
+    for pattern in (_AS_A_POWER, _AFTER_A_WORD):
+        if match := pattern.fullmatch(header):
+            stem, unit = filter(None, match.groups())
+            # The C of "T in C" is as likely a cold stream.
+            if len(unit) > 1 and is_unit(unit):
+                yield stem, unit
+    stem, _, unit = (part.strip() for part in header.partition("/"))
+    unit = re.sub(r"^\((.*)\)$", r"\1", unit)
+    if stem and is_unit(unit) and (len(unit) > 1 or unit in ("K", "s", "%")):
+        yield stem, unit
+    if (match := _AMID.fullmatch(header)) and is_unit(match[2]):
+        yield f"{match[1]} {match[3]}", match[2]
 
 
 def make_column(index: int, header: str, unit: str | None = None) -> Column:
@@ -98,7 +135,10 @@ def make_column(index: int, header: str, unit: str | None = None) -> Column:
     name = " ".join(unicodedata.normalize("NFC", header).replace("\ufeff", "").split())
     name = name or f"column {index + 1}"
     stem, own_unit = split_unit(name)
-    return Column(index, name, stem or name, own_unit or unit or None)
+    stem = stem.rstrip(" :-") if own_unit else stem
+    # The "in" of "Water in °C" may belong to the name or to the unit.
+    aliases = (stem.removesuffix(" in"),) if own_unit and stem.endswith(" in") else ()
+    return Column(index, name, stem or name, own_unit or unit or None, aliases)
 
 
 def number_repeats(columns: Sequence[Column]) -> tuple[Column, ...]:

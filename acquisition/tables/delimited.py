@@ -6,7 +6,6 @@ goes to it as it is. Any other is first tidied line by line, so both ways give t
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -14,10 +13,19 @@ from pyarrow import csv as arrow_csv
 
 from ...errors import InputError
 from . import limits
-from .dialect import MOST_LINES_IN_A_CELL, declared_separator, detect_separator, split_rows
+from .columns import make_column
+from .data_file import DataFile
+from .dialect import (
+    MOST_LINES_IN_A_CELL,
+    declared_separator,
+    detect_separator,
+    split_rows,
+    with_header_parted,
+)
 from .encoding import detect_encoding, line_too_long, other_readings, read_chunks
 from .layout import Block, Layout, Request, Row
-from .number_spelling import parse_number, shown_decimal
+from .line_stamps import as_first_cell, unstamped
+from .number_spelling import number_in, shown_decimal
 from .problems import Lines, Problem, ProblemLog
 from .settings import DecimalMark, TableSettings, how_to_set
 from .tidying import Tidier
@@ -30,31 +38,51 @@ class DelimitedText:
     """A text file as a source of rows."""
 
     kind = "text"
+    sheets: Sequence[str] = ()
 
-    def __init__(self, path: Path, start: bytes, settings: TableSettings) -> None:
-        self.path = path
-        self.name = str(path)
-        self._encoding = detect_encoding(path, start, settings.encoding)
+    def __init__(self, data: DataFile, settings: TableSettings) -> None:
+        self._data = data
+        self.name = str(data)
+        self._encoding = detect_encoding(data, settings.encoding)
         lines = self._first_lines(limits.HEAD_LINES + (settings.header_line or 0))
         declared = declared_separator(lines[0]) if lines else None
         if declared:
             lines[0] = ""
-        self.separator = settings.separator or declared or detect_separator(lines)
+        bare = unstamped(lines)
+        self._is_stamped = bare is not None
+        self.separator = settings.separator or declared or detect_separator(bare or lines)
         self.points_likely = self.separator != ";"
-        self.head: Sequence[Row] = split_rows(lines, self.separator)
+        lines = self._with_stamps("\n".join(lines).encode()).decode().split("\n")
+        rows = split_rows(lines, self.separator)
+        self.head: Sequence[Row] = with_header_parted(rows, lines, self.separator)
         self.assumed: Sequence[Problem] = self._doubt_encoding(lines)
+
+    def _with_stamps(self, text: bytes) -> bytes:
+        return as_first_cell(text, self.separator) if self._is_stamped else text
+
+    def completed(self, layout: Layout) -> Layout:
+        if not self._is_stamped:
+            return layout
+        taken = any(column.stem.casefold() == "time" for column in layout.columns)
+        # Columns with no name are numbered as the instrument sent them.
+        sent = (
+            replace(c, name=f"column {c.index}") if c.name == f"column {c.index + 1}" else c
+            for c in layout.columns[1:]
+        )
+        stamps = make_column(0, "Line time" if taken else "Time")
+        return replace(layout, columns=(stamps, *sent), time_column=stamps, is_time_series=True)
 
     def _first_lines(self, count: int) -> list[str]:
         lines: list[str] = []
         size = 0
-        for chunk in read_chunks(self.path, self._encoding.name, _HEAD_CHUNK_BYTES):
+        for chunk in read_chunks(self._data, self._encoding.name, _HEAD_CHUNK_BYTES):
             lines += chunk.decode().removesuffix("\n").split("\n")
             size += len(chunk)
             if len(lines) >= count or size > BLOCK_BYTES:
                 break
         for number, line in enumerate(lines, start=1):
             if len(line) > limits.LINE_BYTES:
-                raise line_too_long(self.path, f"line {number}")
+                raise line_too_long(self._data, f"line {number}")
         return lines[:count]
 
     def _doubt_encoding(self, lines: Sequence[str]) -> list[Problem]:
@@ -73,12 +101,12 @@ class DelimitedText:
     def decimal(self, rows: Sequence[Row]) -> DecimalMark | None:
         cells = [cell for row in rows for cell in row.cells]
         # Where commas part the cells and none is found inside one, they do not mark decimals.
-        if self.separator == "," and not any("," in cell and parse_number(cell) for cell in cells):
+        if self.separator == "," and not any("," in cell and number_in(cell) for cell in cells):
             return "." if any("." in cell for cell in cells) else None
         return shown_decimal(cells)
 
     def blocks(self, layout: Layout, request: Request, log: ProblemLog) -> Iterator[Block]:
-        tidier = Tidier(self.path, self.separator, layout, self.head, request, log)
+        tidier = Tidier(self._data, self.separator, layout, self.head, request, log)
         parser = _Parser(tidier.separator, tidier.width, request)
         line = layout.first_line
         for chunk in self._chunks(skip=line - 1):
@@ -102,12 +130,12 @@ class DelimitedText:
     def _chunks(self, skip: int) -> Iterator[bytes]:
         """Yield the text below the first `skip` lines."""
         held = b""
-        for chunk in read_chunks(self.path, self._encoding.name, BLOCK_BYTES):
+        for chunk in read_chunks(self._data, self._encoding.name, BLOCK_BYTES):
             if skip:
                 *above, chunk = chunk.split(b"\n", skip)
                 skip -= len(above)
                 chunk = b"" if skip else chunk
-            chunk, held = _hold_open_quote(held + chunk)
+            chunk, held = _hold_open_quote(held + self._with_stamps(chunk))
             if chunk:
                 yield chunk
         if held:

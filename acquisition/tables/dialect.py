@@ -2,7 +2,9 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .layout import Row
 from .number_spelling import is_value
@@ -59,6 +61,36 @@ def split_rows(lines: Sequence[str], separator: str) -> list[Row]:
         rows.append(Row(at + 1, tuple(cell.strip() for cell in cells), at + taken))
         at += taken
     return rows
+
+
+def with_header_parted(rows: list[Row], lines: Sequence[str], separator: str) -> list[Row]:
+    """Part the lines just above the readings by their own separator, if it is not the rows'."""
+    readings = [row for row in rows if sum(map(is_value, row.cells)) > 1]
+    widths = Counter(_width(row.cells) for row in readings)
+    if not widths:
+        return rows
+    width = widths.most_common(1)[0][0]
+    first = next(row.line for row in readings if _width(row.cells) == width)
+    above = [at for at, row in enumerate(rows) if row.filled and row.line < first][-2:]
+    if any(len(rows[at].cells) > 1 and _parted_by(rows[at], separator) for at in above):
+        return rows
+    for at in above:
+        text = lines[rows[at].line - 1].removeprefix("# ")
+        for sign in (*_SEPARATORS, " "):
+            cells = tuple(cell.strip() for cell in split_cells(text, sign) or ())
+            if sign != separator and _width(cells) == width:
+                rows[at] = replace(rows[at], cells=cells)
+                break
+    return rows
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
+
+
+def _parted_by(row: Row, separator: str) -> bool:
+    """Blanks also part "a, b, c", but leave its commas in the cells."""
+    return separator != " " or not row.cells[0].endswith((",", ";"))
 
 
 def declared_separator(first_line: str) -> str | None:

@@ -30,6 +30,8 @@ class NumberBlock:
     lines: Lines
     values: FloatArray
     filled: npt.NDArray[np.bool_]
+    written: npt.NDArray[np.bool_]
+    """Which cells hold anything at all. Those that are `filled` hold a number or a fault mark."""
     others: dict[str, object]
 
 

@@ -8,6 +8,7 @@ from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timed
 
 from ...errors import InputError, concerning
 from ...thermal.arrays import FloatArray
+from . import limits
 from .columns import Column, find_column, make_column, number_repeats
 from .problems import Problem, ProblemLog, quoted
 
@@ -20,6 +21,7 @@ class FrameTable:
     is_time_series = False
     time_column = None
     started_at = None
+    is_change_of_value: bool | None = None
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame.reset_index(drop=True)
@@ -34,18 +36,27 @@ class FrameTable:
         with concerning(self.name):
             return find_column(self.columns, name)
 
+    def first_cells(self, column: Column) -> list[str]:
+        cells = self._frame.iloc[: limits.HEAD_LINES, column.index]
+        return cells.astype("str").fillna("").tolist()
+
     def is_numeric(self, name: str) -> bool:
         return is_numeric_dtype(self._cells(name))
 
     def blocks(
-        self, numbers: Mapping[str, str], texts: Mapping[str, str], time: str | None
+        self,
+        numbers: Mapping[str, str],
+        texts: Mapping[str, str],
+        time: str | None,
+        *,
+        lost: float = np.nan,
     ) -> Iterator[pd.DataFrame]:
         """Yield the whole frame as one block, as `Table.blocks` would."""
         if self._frame.empty:
             raise InputError(f"{self.name} has no rows of readings.")
         columns = {
             "line": self._frame.index + 1,
-            **{key: self._numbers(name) for key, name in numbers.items()},
+            **{key: self._numbers(name, lost) for key, name in numbers.items()},
             **{key: self._labels(name) for key, name in texts.items()},
         }
         yield pd.DataFrame(columns | (self._times(time) if time else {}))
@@ -53,14 +64,14 @@ class FrameTable:
     def _cells(self, name: str) -> pd.Series:
         return self._frame.iloc[:, self.find(name).index]
 
-    def _numbers(self, name: str) -> FloatArray:
+    def _numbers(self, name: str, lost: float = np.nan) -> FloatArray:
         cells = self._cells(name)
         values = pd.Series(pd.to_numeric(cells, errors="coerce")).to_numpy(float, na_value=np.nan)
         bad = np.flatnonzero(~np.isfinite(values) & cells.notna())
         held = (quoted(str(cells[row])) for row in bad)
         messages = (f'"{name}" holds {cell}, which is not a number.' for cell in held)
         self._log.add_each(bad + 1, "bad_cell", messages, self.find(name).name)
-        return np.where(np.isfinite(values), values, np.nan)
+        return np.where(np.isfinite(values), values, np.where(cells.notna(), lost, np.nan))
 
     def _labels(self, name: str) -> pd.Series:
         # One empty cell makes pandas turn whole numbers into floats; point 3 must not become "3.0".

@@ -1,13 +1,13 @@
 """From blocks of cells to DataFrames of numbers, labels and times."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...thermal.arrays import FloatArray
+from ...thermal.arrays import BoolArray, FloatArray
 from .. import journal
 from .columns import Column
 from .faults import COMMON_FAULT_VALUES, NumberBlock, without_faults
@@ -41,6 +41,8 @@ class ColumnChoice:
     kind: TimeKind | None = None
     counted: Column | None = None
     clock: TimeSettings | None = None
+    only: Mapping[Column, Collection[str]] = field(default_factory=dict)
+    """The labels that a row must have, to be read at all."""
 
     @property
     def numeric(self) -> list[Column]:
@@ -50,7 +52,7 @@ class ColumnChoice:
     @property
     def textual(self) -> list[Column]:
         clocks = (self.clock.column, self.clock.date_column) if self.clock else ()
-        return [*self.texts.values(), *filter(None, clocks)]
+        return [*self.texts.values(), *self.only, *filter(None, clocks)]
 
     def request(self, decimal: DecimalMark | None) -> Request:
         numbers = {column.index for column in filter(None, (*self.numeric, self.counted))}
@@ -80,13 +82,17 @@ class FrameMaker:
         numbered = 2 * sum(map(is_value, first_cells)) >= len(first_cells)
         self._summary = f"(?i)^ *({_TOTALS}{f'|{_STATISTICS}' * numbered})[ .:]*$"
 
-    def frames(self, blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
-        """Yield a frame for each block that has rows."""
+    @property
+    def origin_s(self) -> float:
+        return self._timeline.origin_s
+
+    def frames(self, blocks: Iterable[Block], lost: float) -> Iterator[pd.DataFrame]:
+        """Yield a frame for each block that has rows, with `lost` for bad and fault cells."""
         selection = self._selection
         if not self._layout.is_time_series:
             blocks = first_table(blocks, selection.numeric, self._log)
         readings = without_faults(
-            (self._read(self._without_summaries(block)) for block in blocks),
+            (self._read(self._chosen(self._without_summaries(block))) for block in blocks),
             selection.numeric,
             self._fault_values,
             self._log,
@@ -94,9 +100,16 @@ class FrameMaker:
         )
         place = {column.index: at for at, column in enumerate(selection.numeric)}
         for block in readings:
+            if not np.isnan(lost):
+                block.values[block.written & np.isnan(block.values)] = lost
             numbers = {key: block.values[place[c.index]] for key, c in selection.numbers.items()}
             if len(block.lines):
                 yield pd.DataFrame({"line": block.lines, **numbers, **block.others}, copy=False)
+
+    def _chosen(self, block: Block) -> Block:
+        for column, labels in self._selection.only.items():
+            block = block.only(has_label(block.texts[column.index], labels))
+        return block
 
     def _without_summaries(self, block: Block) -> Block:
         cells = block.texts.get(self._selection.first.index)
@@ -120,12 +133,13 @@ class FrameMaker:
         arrays = [self._reader.read(block, column, self._log) for column in selection.numeric]
         values = np.empty((len(arrays), len(block.lines)))
         filled = np.ones(values.shape, dtype=bool)
-        for at, array in enumerate(arrays):
+        written = filled.copy()
+        for at, (array, column) in enumerate(zip(arrays, selection.numeric, strict=True)):
             values[at] = array.to_numpy(zero_copy_only=False)
             if array.null_count:
-                filled[at] = is_filled(array)
+                filled[at], written[at] = is_filled(array), rows_filling(block, [column], 1)
         others: dict[str, object] = {
-            key: pd.array(_labels(block.texts[column.index]), "str")
+            key: pd.array(as_labels(block.texts[column.index]), "str")
             for key, column in selection.texts.items()
         }
         if selection.kind:
@@ -133,7 +147,7 @@ class FrameMaker:
             others |= {"time_s": seconds} | ({} if stamps is None else {"time": stamps})
         if self._layout.format == "journal":
             others["mark"] = pd.array(self._marks(block), "str")
-        return NumberBlock(block.lines, values, filled, others)
+        return NumberBlock(block.lines, values, filled, written, others)
 
     def _without_empty_rows(self, block: Block, counted: list[Column]) -> Block:
         selection = self._selection
@@ -171,7 +185,14 @@ class FrameMaker:
         return pa.array(labels, pa.string()).take(np.searchsorted(list(marks), block.lines))
 
 
-def _labels(cells: pa.Array) -> pa.Array:
+def has_label(cells: pa.Array, labels: Collection[str]) -> BoolArray:
+    """Return which cells hold one of the labels, in any letter case."""
+    wanted = compute.utf8_lower(as_labels(pa.array(list(labels), pa.string())))
+    found = compute.is_in(compute.utf8_lower(as_labels(cells)), wanted)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def as_labels(cells: pa.Array) -> pa.Array:
     """Return text in one spelling, so that "3" and " 3.0" label the same point."""
     encoded = cells.dictionary_encode()
     labels = compute.utf8_normalize(trimmed(encoded.dictionary), "NFC")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ...errors import InputError
-from .columns import Column, make_column, number_repeats, unit_in_cell
+from .columns import Column, is_unit, make_column, number_repeats, unit_in_cell
 from .layout import Layout, Row
 from .number_spelling import is_fault_word, is_value
 from .problems import Problem
@@ -108,7 +108,14 @@ def _columns(header: Row, above: Row | None, units: Row | None) -> tuple[Column,
         cell = units.cell(at) if units else ""
         unit = unit_in_cell(cell) or cell
         columns.append(make_column(at, name, None if unit == "-" else unit))
-    return number_repeats(columns)
+    if units is None:
+        return number_repeats(columns)
+    # Some loggers name the clock and the counters in the row of units, in another language.
+    second = number_repeats([make_column(at, units.cell(at)) for at in range(len(names))])
+    return tuple(
+        column if is_unit(other.name) else replace(column, aliases=(other.name,))
+        for column, other in zip(number_repeats(columns), second, strict=True)
+    )
 
 
 def _with_groups(names: list[str], above: Row) -> list[str]:

@@ -97,14 +97,20 @@ class Block:
 
 
 class RowSource(Protocol):
-    """A container of rows: a text file, or a sheet of a workbook."""
+    """A container of rows: a text file, a sheet of a workbook, or a file of typed columns."""
 
     kind: str
     name: str
     head: Sequence[Row]
     assumed: Sequence[Problem]
+    sheets: Sequence[str]
+    """The names of all the file's sheets that hold a table."""
     points_likely: bool
     """Whether 1.234 may be taken to have decimals when no other cell says so."""
+
+    def completed(self, layout: Layout) -> Layout:
+        """Return the layout that the rows suggest, with what the container knows better."""
+        ...
 
     def aliases(self, name: str) -> tuple[str, ...]:
         """Return the other ways in which a header cell may have been meant."""

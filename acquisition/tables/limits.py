@@ -6,6 +6,8 @@ COLUMNS = 4096
 WORKBOOK_BYTES = 2**30
 """A workbook is unpacked in memory, so its limit is lower than a text file's."""
 SHEET_CELLS = 50_000_000
+ROWS_TO_SORT = 50_000_000
+"""The readings wait on disk, but one clock's times are sorted in memory."""
 HEAD_LINES = 500
 """The header and the dialect are found from this many lines."""
 

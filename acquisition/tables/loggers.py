@@ -58,7 +58,7 @@ def _journal(rows: Sequence[Row]) -> Layout | None:
     return replace(
         _log("journal", header, columns, time=1),
         stamp_column=columns[0],
-        remark=re.compile(rb"\n#"),
+        remark=re.compile(rb'\n"?#'),
         ends_every_line=True,
         assumed=tuple(Problem(line, None, "assumed", message) for line in simulated),
     )

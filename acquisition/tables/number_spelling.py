@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .columns import is_unit
 from .settings import DecimalMark
 from .time_spelling import shape_of
 
@@ -15,6 +16,11 @@ _UNSIGNED = re.compile(rf"{_GROUPED}|{_DIGITS}", re.ASCII)
 _PLAIN = re.compile(rf"-?{_DIGITS}", re.ASCII)
 _TWO_FACED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECISIVE_LEAD = 200
+_ADORNED = re.compile(
+    r"\(?(?P<digits>[-+−]?[\d.,]*\d(?:[ \xa0\u202f'’]\d{3}[\d.,]*)*(?:[eE][-+]?\d+)?)\s*"
+    r"(?P<unit>[^\d\s.,:±+(-][^±+]*?)?\s*"
+    r"(?:(?P<margin>±|\+/?-)\s*[\d.,]+(?:[eE][-+]?\d+)?\s*(?:%|\)?\s*(?P<last>\D.*)?))?"
+)
 _FAULT_WORD = re.compile(
     r"[-+]?(nan|inf|infinity|∞|1\.#(inf|ind|qnan)0*|ovf|ovld|ol|over|under|open|burnout"
     r"|(over|under)[ -]?(load|flow|range)|\*+(\.\*+)?)",
@@ -67,6 +73,32 @@ def parse_number(cell: str) -> Number | None:
     return Number(sign + text, shows, grouped=group is not None)
 
 
+@dataclass(frozen=True)
+class WrittenReading:
+    """A cell such as `70.02 °C` or `60.0 ± 0.1`: its number, and what is written after it."""
+
+    digits: str
+    unit: str | None = None
+    has_margin: bool = False
+
+
+def split_reading(cell: str) -> WrittenReading:
+    """Part a number from its unit and its ±. Any other cell is returned whole, as `digits`."""
+    match = _ADORNED.fullmatch(cell.strip()) if len(cell) < 80 else None
+    if match is None or not (match["unit"] or match["margin"]):
+        return WrittenReading(cell)
+    unit = match["unit"] or match["last"]
+    # "3a" and "2 t" label points more often than they give amperes and tonnes.
+    if unit and not (is_unit(unit) and (len(unit) > 1 or unit in "CFKVs%℃℉")):
+        return WrittenReading(cell)
+    return WrittenReading(match["digits"], unit, bool(match["margin"]))
+
+
+def number_in(cell: str) -> Number | None:
+    """Return the number in a cell, with or without a unit or a ± after it."""
+    return parse_number(split_reading(cell).digits)
+
+
 def is_fault_word(cell: str) -> bool:
     """Say whether a cell is one of the words that instruments print in place of a reading."""
     return _FAULT_WORD.fullmatch(cell.strip()) is not None
@@ -77,14 +109,14 @@ def is_value(cell: str) -> bool:
     text = cell.strip()
     if _PLAIN.fullmatch(text):
         return True
-    return bool(text) and bool(parse_number(text) or text == "NAN" or shape_of(text))
+    return bool(text) and bool(number_in(text) or text == "NAN" or shape_of(text))
 
 
 def shown_decimal(cells: Iterable[str]) -> DecimalMark | None:
     """Return the decimal mark that most of `cells` show, or None if they do not settle it."""
     votes: Counter[DecimalMark | None] = Counter()
     for cell in cells:
-        if ("." in cell or "," in cell) and (number := parse_number(cell)):
+        if ("." in cell or "," in cell) and (number := number_in(cell)):
             votes[number.shows] += 1
             if abs(votes["."] - votes[","]) > _DECISIVE_LEAD:
                 break

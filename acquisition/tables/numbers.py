@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute
 
 from ...thermal.arrays import FloatArray
-from .columns import Column
+from .columns import Column, unit_conversion
 from .layout import Block
-from .number_spelling import Number, is_fault_word, parse_number, shown_decimal
+from .number_spelling import Number, is_fault_word, parse_number, shown_decimal, split_reading
 from .problems import Lines, ProblemLog, quoted
 from .settings import AmbiguityError, DecimalMark, how_to_set
 
@@ -47,6 +47,14 @@ def rows_filling(block: Block, columns: Sequence[Column], least: int) -> np.ndar
     return count >= least
 
 
+def _without_suffix(cells: pa.Array, suffix: str) -> pa.Array:
+    stripped = compute.utf8_slice_codeunits(cells, 0, -len(suffix))
+    # Only after a digit, so that "kPa" does not lose its "Pa".
+    bare = compute.match_substring_regex(stripped, r"^[-+]?[\d.,]*\d *$")
+    found = compute.and_(compute.ends_with(cells, suffix), bare)
+    return trimmed(compute.if_else(found, stripped, cells))
+
+
 class NumberReader:
     """Turns the blocks of one pass through a file into floats, logging the cells that fail."""
 
@@ -58,6 +66,7 @@ class NumberReader:
         self._stated = stated
         self._points_likely = points_likely
         self._told: set[str] = set()
+        self._margin_told = False
 
     def settle(self, texts: list[pa.Array]) -> None:
         """Take the decimal mark from these columns, if nothing has shown it yet."""
@@ -78,6 +87,8 @@ class NumberReader:
         return values if parsed is None else compute.coalesce(parsed, values)
 
     def _parse(self, cells: pa.Array, lines: Lines, column: Column, log: ProblemLog) -> pa.Array:
+        if column.unit_in_cells:
+            cells = _without_suffix(cells, column.unit_in_cells)
         pointed = compute.replace_substring(cells, ",", ".") if self._decimal == "," else cells
         if self._decimal == ".":
             try:
@@ -122,10 +133,24 @@ class NumberReader:
 
     def _spelled(self, text: str, column: Column, line: int, doubted: bool, log: ProblemLog) -> Any:
         """Return the value of a cell that is not plain, or else what is wrong with it."""
-        number = parse_number(text)
+        reading = split_reading(text)
+        number = parse_number(reading.digits)
         held = f'"{column.name}" holds {quoted(text)}'
-        if number is None:
+        if number is None or (reading.unit and not (column.unit or column.mixes_units)):
             return np.nan if is_fault_word(text) else f"{held}, which is not a number."
+        if reading.has_margin and not self._margin_told:
+            self._margin_told = True
+            advice = "To have it count, give the channel a u or a tolerance in the rig file."
+            log.add(line, "assumed", f"{held}. The ± of a cell is not used. {advice}")
+        value = self._value(number, held, column, line, doubted, log)
+        if isinstance(value, str) or not (reading.unit and column.unit):
+            return value
+        convert = unit_conversion(reading.unit, column.unit)
+        return convert(value) if convert else f"{held}, but its unit is {column.unit}."
+
+    def _value(
+        self, number: Number, held: str, column: Column, line: int, doubted: bool, log: ProblemLog
+    ) -> float | str:
         if not number.two_faced:
             return number.value()
         decimal = self._decimal or self._assume_decimal(number, f"line {line}: {held}")

@@ -1,15 +1,17 @@
 """What a file held that could not be used, kept with its line."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import numpy.typing as npt
 
+from .settings import how_to_set
+
 Lines = npt.NDArray[np.int64]
-Code = Literal["bad_cell", "fault_value", "bad_row", "assumed"]
+Code = Literal["bad_cell", "fault_value", "bad_row", "dates_back", "assumed"]
 
 MOST_OF_A_KIND = 1000
 _PLURALS = {"bad_cell": "bad cells", "fault_value": "faulty readings", "bad_row": "bad rows"}
@@ -23,6 +25,8 @@ class Problem:
     column: str | None
     code: Code
     message: str
+    point: str | None = None
+    """The point that the line belongs to, where each has a sheet and so its own lines."""
 
 
 class ProblemLog:
@@ -56,6 +60,16 @@ class ProblemLog:
             message = f"{count:,} more {_PLURALS.get(code, code)}{where} from here on are left out."
             problems.append(Problem(line, column, code, message))
         return sorted(problems, key=lambda problem: problem.line)
+
+
+def first_of_several(names: Sequence[str], part: str) -> Iterator[Problem]:
+    """Say so if only the first of a file's sheets, or of its groups, is read."""
+    if len(names) > 1:
+        message = (
+            f'several {part}s hold numbers, and the first, "{names[0]}", was read. For another, '
+            f'{how_to_set("sheet", names[1])}. If each is one point, set point_per = "sheet".'
+        )
+        yield Problem(1, None, "assumed", message)
 
 
 def quoted(text: str, most: int = 40) -> str:

@@ -1,41 +1,57 @@
 """One reader for every table: it finds the container, the format and the header."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from stat import S_ISDIR, S_ISREG
 
 import pandas as pd
 
-from ...config.files import unreadable
 from ...errors import InputError, concerning
 from . import limits, workbook
 from .columns import Column, find_column
+from .data_file import DataFile
 from .delimited import DelimitedText
 from .frames import ColumnChoice, FrameMaker
 from .header import find_layout
 from .layout import Layout, RowSource
 from .loggers import logger_layout
+from .number_spelling import split_reading
 from .numbers import NumberReader
 from .problems import Problem, ProblemLog
 from .settings import TableSettings
 from .time_columns import TimeColumns
 from .timeline import TimeKind, TimeSettings
+from .typed_columns import TypedColumns
 
 Names = Sequence[str] | Mapping[str, str]
 """Names of columns, or a mapping from what the frames should call them to those names."""
 
-_START_BYTES = 2**18
+_CELLS_JUDGED = 50
 
 
 def open_table(path: str | Path, settings: TableSettings | None = None) -> "Table":
-    """Open delimited text or a workbook, and find its format and columns from its first rows."""
-    path, settings = Path(path), settings or TableSettings()
-    start = _read_start(path)
-    container = workbook.Sheet if start.startswith(workbook.SIGNATURES) else DelimitedText
-    source = container(path, start, settings)
+    """Open a data file as it is written, and find its format and columns from its first rows."""
+    settings = settings or TableSettings()
+    return table_of(open_source(DataFile(Path(path)), settings), settings)
+
+
+def open_source(data: DataFile, settings: TableSettings) -> RowSource:
+    """Return the rows of a file, by the container that its first bytes show."""
+    if data.start.startswith(b"PAR1"):
+        from .parquet import ParquetColumns
+
+        source = ParquetColumns(data)
+    elif data.start.startswith(b"TDSm"):
+        from .tdms import TdmsChannels
+
+        source = TdmsChannels(data, settings.sheet)
+    else:
+        container = workbook.Sheet if data.start.startswith(workbook.SIGNATURES) else DelimitedText
+        source = container(data, settings)
     if not any(row.filled for row in source.head):
         raise InputError(f"{source.name} is empty. Export the data again.")
     if (width := max(len(row.cells) for row in source.head)) > limits.COLUMNS:
@@ -43,44 +59,58 @@ def open_table(path: str | Path, settings: TableSettings | None = None) -> "Tabl
             f"{source.name} has {width:,} columns, and the limit is {limits.COLUMNS:,}. "
             "Export only the channels in use, with one reading a row."
         )
+    return source
+
+
+def table_of(source: RowSource, settings: TableSettings, *, time_has_unit: bool = False) -> "Table":
+    """Return the table among a container's rows. The rig file may have given its time a unit."""
     with concerning(source.name):
-        layout = logger_layout(source.head)
+        layout = source.layout if isinstance(source, TypedColumns) else logger_layout(source.head)
     if layout is None or settings.header_line not in (None, layout.header and layout.header.line):
         layout = find_layout(source.name, source.head, settings.header_line)
-    return Table(source, layout, settings)
-
-
-def _read_start(path: Path) -> bytes:
-    try:
-        status = path.stat()
-        if not (S_ISREG(status.st_mode) or S_ISDIR(status.st_mode)):
-            raise InputError(f"{path} is a pipe or a device. Save the data to a file first.")
-        if status.st_size > limits.FILE_BYTES:
-            raise InputError(
-                f"{path} is {limits.size_text(status.st_size)}, and the limit is "
-                f"{limits.size_text(limits.FILE_BYTES)}. Split it into several files."
-            )
-        with path.open("rb") as file:
-            return file.read(_START_BYTES)
-    except OSError as error:
-        raise unreadable(path, error) from None
+    return Table(source, source.completed(layout), settings, time_has_unit=time_has_unit)
 
 
 class Table:
-    """An open data file. Get one from `open_table`."""
+    """An open data file, with its rows and columns as they are written."""
 
-    def __init__(self, source: RowSource, layout: Layout, settings: TableSettings) -> None:
+    def __init__(
+        self, source: RowSource, layout: Layout, settings: TableSettings, *, time_has_unit: bool
+    ) -> None:
         self._source, self._layout, self._settings = source, layout, settings
         self._rows = [r for r in source.head if r.line >= layout.first_line and r.filled]
         self._log = ProblemLog()
-        self._times = TimeColumns(source, layout, settings, self._rows)
+        self._times = TimeColumns(source, layout, settings, self._rows, has_unit=time_has_unit)
         self.name = source.name
         self.format = source.kind if layout.format == "table" else layout.format
-        self.columns = tuple(
-            replace(c, aliases=(*c.aliases, *source.aliases(c.name))) for c in layout.columns
-        )
+        self.columns = tuple(map(self._completed, layout.columns))
         self.is_time_series = layout.is_time_series
         self.time_column = layout.time_column and layout.time_column.name
+        self.origin_s = 0.0
+        """What the clock of the latest pass read, where its `time_s` is 0."""
+
+    def _completed(self, column: Column) -> Column:
+        """Add the column's other spellings, and the unit that most of its cells carry."""
+        column = replace(column, aliases=(*column.aliases, *self._source.aliases(column.name)))
+        cells = [cell for cell in self.first_cells(column)[:_CELLS_JUDGED] if cell]
+        units = Counter(filter(None, (split_reading(cell).unit for cell in cells)))
+        if 2 * units.total() <= len(cells):
+            return column
+        unit = units.most_common(1)[0][0]
+        return (
+            column
+            if column.unit not in (None, unit)
+            else replace(column, unit=unit, unit_in_cells=unit)
+        )
+
+    def allow_mixed_units(self, column: Column) -> None:
+        """Leave the units in a column's cells to the caller."""
+        mixed = replace(column, unit=None, unit_in_cells=None, mixes_units=True)
+        self.columns = tuple(mixed if other is column else other for other in self.columns)
+
+    def allow_short_rows(self) -> None:
+        """Take rows that end early, as they do once the columns of a slower clock have run out."""
+        self._layout = replace(self._layout, optional_cells=len(self.columns) - 2)
 
     @property
     def problems(self) -> list[Problem]:
@@ -111,16 +141,24 @@ class Table:
         return self._layout.started_at or self._times.first_date()
 
     def blocks(
-        self, numbers: Names = (), texts: Names = (), time: str | None = None
+        self,
+        numbers: Names = (),
+        texts: Names = (),
+        time: str | None = None,
+        *,
+        lost: float = math.nan,
+        only: Mapping[str, Collection[str]] | None = None,
     ) -> Iterator[pd.DataFrame]:
         """Yield the named columns in frames of bounded size.
 
-        A frame has `line`, then `numbers` as floats (NaN for empty, bad and fault cells) and
-        `texts`. With `time` it has `time_s`, and `time` where the file has dates. A journal adds
-        `mark`. Rows with nothing in any of these columns are left out.
+        A frame has `line`, then `numbers` as floats (NaN for an empty cell, `lost` for a bad or a
+        fault cell) and `texts`. With `time` it has `time_s`, and `time` where the file has dates. A
+        journal adds `mark`. Rows with nothing in any of these columns are left out, and so are
+        those without the labels that `only` lists by column.
         """
         self._log = log = ProblemLog()
-        selection = self._select(numbers, texts, time)
+        chosen = {self.find(name): labels for name, labels in (only or {}).items()}
+        selection = replace(self._select(numbers, texts, time), only=chosen)
         settings = self._settings
         decimal = settings.decimal or self._layout.decimal or self._source.decimal(self._rows)
         reader = NumberReader(
@@ -133,7 +171,8 @@ class Table:
         maker = FrameMaker(self._layout, selection, reader, settings.fault_values, first_cells, log)
         blocks = self._source.blocks(self._layout, selection.request(decimal), log)
         rows = 0
-        for frame in maker.frames(blocks):
+        for frame in maker.frames(blocks, lost):
+            self.origin_s = maker.origin_s
             rows += len(frame)
             yield frame
         if not rows:

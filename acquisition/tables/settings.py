@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from ...config.settings import Section
+from ...config.settings import Duration, Name, Section
 from ...errors import InputError
 
 DecimalMark = Literal[".", ","]
@@ -44,6 +44,19 @@ def _separator(text: str) -> str:
     return separator
 
 
+def _labels(given: object) -> object:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return [str(label) if isinstance(label, int | float) else label for label in listed]
+
+
+class LongColumns(Section):
+    """The columns of a log that has one reading a row."""
+
+    tag: Name
+    value: Name
+    unit: Name | None = None
+
+
 class TableSettings(Section):
     """How to read the data file. What is left out is found from the file's content."""
 
@@ -55,3 +68,12 @@ class TableSettings(Section):
     short_time: ShortTime | None = None
     sheet: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     fault_values: tuple[float, ...] = ()
+    step: Duration | None = None
+    """The time between the rows of a log that has no clock."""
+    blank: Literal["missing", "unchanged"] | None = None
+    long: LongColumns | None = None
+    point_per: Literal["column", "sheet", "file"] | None = None
+    rows: dict[str, Annotated[tuple[Name, ...], BeforeValidator(_labels)]] = Field(
+        default_factory=dict
+    )
+    """Only the rows are read that have one of these labels in each of these columns."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from . import limits
+from .data_file import DataFile
 from .dialect import MOST_LINES_IN_A_CELL, split_cells, split_row
 from .encoding import line_too_long
 from .layout import Layout, Request, Row
@@ -30,17 +30,17 @@ class Tidier:
 
     def __init__(
         self,
-        path: Path,
+        data: DataFile,
         separator: str,
         layout: Layout,
         head: Sequence[Row],
         request: Request,
         log: ProblemLog,
     ) -> None:
-        self._path, self._layout, self._request, self._log = path, layout, request, log
+        self._data, self._layout, self._request, self._log = data, layout, request, log
         self._written_separator = separator
-        self._shape = RowShape(str(path), layout, head, log)
-        self._header = RepeatedHeader(str(path), layout, head, request.indexes, log)
+        self._shape = RowShape(str(data), layout, head, log)
+        self._header = RepeatedHeader(str(data), layout, head, request.indexes, log)
         self._rows_above = [row for row in head if row.line >= layout.first_line]
         self.separator = "\t" if separator == " " else separator
         self.width = max(self._shape.usual, max(request.indexes) + 1)
@@ -79,13 +79,13 @@ class Tidier:
                 continue
             line = first_line + at
             if len(lines.span(at, at + 1)) > limits.LINE_BYTES:
-                raise line_too_long(self._path, f"line {line}")
+                raise line_too_long(self._data, f"line {line}")
             pieces.append(lines.span(done, at))
             texts = lines.texts(at, 1)
             if self._is_remark(texts[0]):
                 kept[at], done = False, at + 1
                 if not lines.is_open(done):
-                    remarks.append((line, texts[0]))
+                    remarks.append((line, self._remark(texts[0])))
                 continue
             if texts[0].count('"') % 2:
                 texts = lines.texts(at, MOST_LINES_IN_A_CELL)
@@ -117,6 +117,13 @@ class Tidier:
             # "#3" and "#N/A" start rows, and "# " starts a comment or a row that is struck out.
             return line.startswith("# ") or len(cells) != self._shape.usual
         return False
+
+    def _remark(self, line: str) -> str:
+        """A spreadsheet that saves a journal again parts a remark into cells, and pads it."""
+        if self._layout.format != "journal":
+            return line
+        cells = split_cells(line, self._written_separator) or [line]
+        return ",".join(cells).rstrip(", ")
 
     def _whole_row(self, cells: list[str], line: int, *, is_open: bool) -> list[str] | None:
         stripped = tuple(cell.strip(" \t\0\xa0") for cell in cells)

@@ -4,7 +4,39 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAMES = (
+    "jan ene gen", "feb fev", "mar mrz", "apr abr avr", "may mai maj mei mag", "jun giu",
+    "jul lug", "aug ago avg", "sep set", "oct okt ott", "nov", "dec dez dic",
+)  # fmt: skip
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+# Hours ahead of UTC. A name that is not here, or that several zones share, as CST and IST do,
+# leaves the time as it is written.
+_ZONES = {
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "mez": 1,
+    "cest": 2,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "msk": 3,
+    "jst": 9,
+    "kst": 9,
+    "awst": 8,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+    "est": -5,
+    "edt": -4,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+}
+_ZONE = r"(?P<zone>[a-z]{3,5}|[a-z]+/[a-z_/-]+)"
 _DATES = (
     r"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?)\.?",
     r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<second>00?)(?P=mark) ?(?P<third>0000|00)\.?",
@@ -15,7 +47,8 @@ _DATES = (
 _FRACTION = r"(?P<fraction>0+)"
 _ENDING = (
     r" ?(?P<half>[ap]\.?m\.?)? ?"
-    r"(?:(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?)?)"
+    r"(?:(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>00?):?(?P<zone_minute>00)?)?)"
+    rf"(?: ?[(\[]?{_ZONE}[)\]]?| \([a-z ]+\))??"
 )
 _CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<sec>00)(?:[.,:]{_FRACTION})?)?{_ENDING}"
 _DOTTED_CLOCK = rf"(?P<hour>00?)[-.](?P<minute>00)[-.](?P<sec>00)(?:[.,]{_FRACTION})?"
@@ -25,6 +58,7 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _SPELLINGS = (
     *(rf"{_WEEKDAY}{date}(?:(?:t|_|,? +){_CLOCK})?" for date in _DATES),
     *(rf"{date}[t_ ]{_DOTTED_CLOCK}" for date in _DATES[:2]),
+    rf"{_WEEKDAY}(?P<name>[a-z]{{3}}) +(?P<day>00?) {_CLOCK} (?P<year>0000)",
     rf"{_COMPACT_DATE}(?:[-t_ ]?{_COMPACT_CLOCK})?",
     rf"{_COMPACT_DATE}[t_ ]{_CLOCK}",
     r"(?:(?P<days>0{1,5})(?: ?d(?:ays?)?,? ?|[.: ]))?"
@@ -49,6 +83,8 @@ class TimeShape:
     month: int | None
     afternoon: bool | None
     zone_sign: int | None
+    zone_hours: int = 0
+    """The offset that a zone's name stands for, where no digits give one."""
 
     @property
     def has_date(self) -> bool:
@@ -58,7 +94,7 @@ class TimeShape:
 @lru_cache(maxsize=4096)
 def match_shape(shape: str) -> TimeShape | None:
     """Return the meaning of a text whose digits are all written as 0, if it is a date or time."""
-    if not 4 <= len(shape) <= 64 or not shape.isascii() or "00" not in shape:
+    if not 4 <= len(shape) <= 80 or not shape.isascii() or "00" not in shape:
         return None
     matches = (re.fullmatch(spelling, shape.lower()) for spelling in _SPELLINGS)
     if (match := next(filter(None, matches), None)) is None:
@@ -67,12 +103,15 @@ def match_shape(shape: str) -> TimeShape | None:
     name = fields.get("name")
     if name and name[:3] not in _MONTHS:
         return None
+    sign = {"+": 1, "-": -1}.get(fields.get("sign", "+" if "utc" in fields else ""))
+    hours = None if sign else _ZONES.get(fields.get("zone", ""))
     return TimeShape(
         spans={field: match.span(field) for field, text in fields.items() if text[0] == "0"},
         mark=fields.get("mark"),
-        month=_MONTHS.index(name[:3]) + 1 if name else None,
+        month=_MONTHS[name[:3]] if name else None,
         afternoon=fields["half"][0] == "p" if "half" in fields else None,
-        zone_sign={"+": 1, "-": -1}.get(fields.get("sign", "+" if "utc" in fields else "")),
+        zone_sign=sign if hours is None else 1,
+        zone_hours=hours or 0,
     )
 
 

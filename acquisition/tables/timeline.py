@@ -35,6 +35,7 @@ class TimeSettings:
     order: DateOrder = "day-first"
     short_time: ShortTime = "hours:minutes"
     utc_offset: timedelta | None = None
+    swapped: bool = False
 
 
 class Timeline:
@@ -46,6 +47,11 @@ class Timeline:
         self._origin: int | None = None
         self._last_clock: int | None = None
         self._laps = 0
+
+    @property
+    def origin_s(self) -> float:
+        """The reading of the clock from which the seconds are counted."""
+        return (self._origin or 0) / SECOND
 
     def read(self, block: Block, log: ProblemLog) -> tuple[FloatArray, pd.DatetimeIndex | None]:
         """Return the seconds since the first row, and the timestamps if there are dates."""
@@ -71,7 +77,13 @@ class Timeline:
         """Return the same from a spreadsheet's count of days, or from Unix time."""
         if kind == "unix":
             self._zone = UTC
-        seconds = counts if kind == "unix" else (counts + _SPREADSHEET_EPOCH_DAYS) * 86_400
+        # Unix time may count seconds, or thousandths of them down to nanoseconds.
+        thousands = np.floor(np.log10(np.fmax(counts, 1e9)) / 3) - 3
+        seconds = (
+            counts / 1000**thousands
+            if kind == "unix"
+            else (counts + _SPREADSHEET_EPOCH_DAYS) * 86_400
+        )
         valid = np.abs(seconds) < 7e9
         micros = np.round(np.where(valid, seconds, 0) * 1000).astype(np.int64) * 1000
         return self._elapsed(micros, valid), self._stamps(micros, valid)
@@ -90,7 +102,9 @@ class Timeline:
         self, block: Block, column: Column, log: ProblemLog, *, dated: bool
     ) -> tuple[Times, np.ndarray]:
         cells = trimmed(block.texts[column.index])
-        times = parse_times(cells, self._settings.order, self._settings.short_time)
+        times = parse_times(
+            cells, self._settings.order, self._settings.short_time, swapped=self._settings.swapped
+        )
         valid = times.valid & (times.dated == dated)
         _log_unread(block.lines, cells, valid, column, "a date" if dated else "a time", log)
         return times, valid

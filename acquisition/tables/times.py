@@ -43,8 +43,13 @@ class Times:
     period: Integers
 
 
-def parse_times(cells: pa.Array, order: DateOrder, short_time: ShortTime) -> Times:
-    """Return the dates or times in a column of trimmed text."""
+def parse_times(
+    cells: pa.Array, order: DateOrder, short_time: ShortTime, *, swapped: bool = False
+) -> Times:
+    """Return the dates or times in a column of trimmed text.
+
+    `swapped` says that a spreadsheet has exchanged day and month in the dates that it took in.
+    """
     count = len(cells)
     micros, offset, period = np.zeros((3, count), dtype=np.int64)
     valid, dated, zoned = np.zeros((3, count), dtype=bool)
@@ -52,6 +57,8 @@ def parse_times(cells: pa.Array, order: DateOrder, short_time: ShortTime) -> Tim
         if "larger" in fields:
             names = ("hour", "minute") if short_time == "hours:minutes" else ("minute", "sec")
             fields |= dict(zip(names, (fields["larger"], fields["smaller"]), strict=True))
+        if swapped and "month" in fields:
+            fields["day"], fields["month"] = fields["month"], fields["day"]
         clock, sound = _clock(shape, fields, len(rows))
         if shape.has_date:
             days, is_date = _days(shape, fields, order)
@@ -59,7 +66,7 @@ def parse_times(cells: pa.Array, order: DateOrder, short_time: ShortTime) -> Tim
         micros[rows], valid[rows], dated[rows] = clock, sound, shape.has_date
         period[rows] = DAY if "hour" in fields else HOUR
         if shape.zone_sign:
-            minutes = 60 * fields.get("zone_hour", 0) + fields.get("zone_minute", 0)
+            minutes = 60 * fields.get("zone_hour", shape.zone_hours) + fields.get("zone_minute", 0)
             zoned[rows], offset[rows] = True, shape.zone_sign * minutes * 60 * SECOND
     return Times(micros, valid, dated, zoned, offset, period)
 
@@ -148,6 +155,14 @@ def possible_orders(columns: Iterable[pa.Array]) -> list[DateOrder]:
     return orders if differ else orders[:1] or ["day-first"]
 
 
+def are_text_dates(cells: pa.Array) -> _Flags:
+    """Return which cells hold a date such as 13/03/2025, which does not show its own order."""
+    found = np.zeros(len(cells), dtype=bool)
+    for shape, rows, _ in _by_shape(cells):
+        found[rows] = "first" in shape.spans
+    return found
+
+
 def _usual_orders(shape: TimeShape) -> list[DateOrder]:
     if shape.mark == ".":
         return ["day-first"]
@@ -161,5 +176,5 @@ def _usual_orders(shape: TimeShape) -> list[DateOrder]:
 def _credit(times: Times) -> tuple[int, int]:
     """Count the dates that exist, and then the midnights that the rows run smoothly through."""
     micros = times.micros[times.valid]
-    through_midnight = (np.diff(micros // DAY) == 1) & (np.diff(micros) <= 3 * HOUR)
+    through_midnight = (np.abs(np.diff(micros // DAY)) == 1) & (np.abs(np.diff(micros)) <= 3 * HOUR)
     return len(micros), int(through_midnight.sum())

@@ -1,12 +1,12 @@
 """Workbooks (xlsx, xls, ods): one sheet as a source of rows."""
 
+import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,13 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from ...errors import InputError, suggest
 from . import limits
+from .data_file import ZIP_SIGNATURE, DataFile
 from .layout import Block, Layout, Request, Row
 from .number_spelling import is_value, shown_decimal
-from .problems import Problem, ProblemLog
+from .problems import Problem, ProblemLog, first_of_several
 from .rows import RepeatedHeader
-from .settings import DecimalMark, TableSettings, how_to_set
+from .settings import DecimalMark, TableSettings
 
-ZIP_SIGNATURE = b"PK\x03\x04"
 SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 
 _BLOCK_ROWS = 50_000
@@ -34,42 +34,51 @@ class Sheet:
     kind = "workbook"
     points_likely = True
 
-    def __init__(self, path: Path, start: bytes, settings: TableSettings) -> None:
+    def __init__(self, data: DataFile, settings: TableSettings) -> None:
         self.assumed: Sequence[Problem] = ()
+        self.sheets: Sequence[str] = ()
         self._head_rows = limits.HEAD_LINES + (settings.header_line or 0)
         try:
-            _check_size(path, packed=start.startswith(ZIP_SIGNATURE))
-            # Opened by content: exports often carry the wrong extension.
-            with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-                self._sheet = self._choose(path, workbook, settings.sheet)
+            _check_size(data)
+            self._sheet = self._open(data, settings)
         except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
             raise InputError(
-                f"{path} is not a workbook that can be read: it is damaged, too large, locked "
-                "with a password, or an archive. Save its table again as xlsx or CSV."
+                f"{data} is not a workbook that can be read: it is damaged, too large, or locked "
+                "with a password. Save its table again as xlsx or CSV."
             ) from None
-        self.name = f'{path}, sheet "{self._sheet.name}"'
+        self.name = f'{data}, sheet "{self._sheet.name}"'
         self._typed = dict(islice(_rows(self._sheet), self._head_rows))
         self.head: Sequence[Row] = [
             Row(line, tuple(map(_text, cells)), line) for line, cells in self._typed.items()
         ]
 
-    def _choose(self, path: Path, workbook: CalamineWorkbook, stated: str | None) -> CalamineSheet:
+    def _open(self, data: DataFile, settings: TableSettings) -> CalamineSheet:
+        try:
+            # Opened by content: exports often carry the wrong extension.
+            with data.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
+                return self._choose(data, workbook, settings.sheet)
+        except CalamineError:
+            with CalamineWorkbook.from_filelike(_repacked(data)) as workbook:
+                return self._choose(data, workbook, settings.sheet)
+
+    def _choose(
+        self, data: DataFile, workbook: CalamineWorkbook, stated: str | None
+    ) -> CalamineSheet:
         names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if stated is not None:
             for name in sorted(names, key=lambda name: name != stated):
                 if name.strip().casefold() == stated.strip().casefold():
                     return workbook.get_sheet_by_name(name)
-            raise InputError(f'{path} has no sheet "{stated}". {suggest(stated, names)}')
+            raise InputError(f'{data} has no sheet "{stated}". {suggest(stated, names)}')
         tables = filter(_holds_table, map(workbook.get_sheet_by_name, names))
         if (chosen := next(tables, None)) is None:
-            raise InputError(f"{path} has no sheet with rows of numbers. Is it the right file?")
-        if other := next(tables, None):
-            message = (
-                f'several sheets hold numbers, and the first, "{chosen.name}", was read. '
-                f"For another, {how_to_set('sheet', other.name)}."
-            )
-            self.assumed = [Problem(1, None, "assumed", message)]
+            raise InputError(f"{data} has no sheet with rows of numbers. Is it the right file?")
+        self.sheets = [chosen.name, *(other.name for other in tables)]
+        self.assumed = list(first_of_several(self.sheets, "sheet"))
         return chosen
+
+    def completed(self, layout: Layout) -> Layout:
+        return layout
 
     def aliases(self, name: str) -> tuple[str, ...]:
         return ()
@@ -87,7 +96,8 @@ class Sheet:
             for line, cells in batch:
                 first = cells[0] if isinstance(cells[0], str) else ""
                 if layout.remark and layout.remark.match(f"\n{first}".encode()):
-                    remarks.append((line, "\t".join(map(_text, cells)).strip()))
+                    joint = ", " if layout.format == "journal" else "\t"
+                    remarks.append((line, joint.join(map(_text, cells)).strip(", \t")))
                 elif _has_number(cells) or not header.leaves_out(tuple(map(_text, cells)), line):
                     kept[line] = cells
             yield _block(kept, request, remarks)
@@ -139,22 +149,35 @@ def _text(cell: Any) -> str:
     return str(cell).strip()
 
 
-def _check_size(path: Path, *, packed: bool) -> None:
-    size, cells = path.stat().st_size, 0
-    if packed:
-        with zipfile.ZipFile(path) as archive:
+def _repacked(data: DataFile) -> io.BytesIO:
+    """Return a workbook in a fresh zip. Calamine is stricter about a zip than spreadsheets are."""
+    copy = io.BytesIO()
+    with (
+        zipfile.ZipFile(data.path) as old,
+        zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name.replace("\\", "/"), old.read(name))
+    copy.seek(0)
+    return copy
+
+
+def _check_size(data: DataFile) -> None:
+    size, cells = data.path.stat().st_size, 0
+    if data.start.startswith(ZIP_SIGNATURE):
+        with zipfile.ZipFile(data.path) as archive:
             size = sum(member.file_size for member in archive.infolist())
             if size <= limits.WORKBOOK_BYTES:
                 sheets = [name for name in archive.namelist() if "worksheets/" in name]
                 cells = max((_extent(archive, name) for name in sheets), default=0)
     if size > limits.WORKBOOK_BYTES:
         raise InputError(
-            f"{path} unpacks to {limits.size_text(size)}, and the limit for a workbook is "
+            f"{data} unpacks to {limits.size_text(size)}, and the limit for a workbook is "
             f"{limits.size_text(limits.WORKBOOK_BYTES)}. Export it as CSV."
         )
     if cells > limits.SHEET_CELLS:
         raise InputError(
-            f"{path} has a sheet that spans {cells:,} cells, and the limit is "
+            f"{data} has a sheet that spans {cells:,} cells, and the limit is "
             f"{limits.SHEET_CELLS:,}. Delete stray cells far from the table, or export it as CSV."
         )
 

@@ -4,15 +4,17 @@ import hashlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from ... import __version__
+from ...acquisition.readings import rigs_in
 from ...acquisition.rig import Rig, load_rig
 from ...errors import HxlabError, InputError, NoResultError
 from ...notes import Note, warn_caller
+from ..findings import rejection_causes
 from ..reduction_frames import PROBLEM_COLUMNS, Reduction
 from .connection import Database, DatabaseError
 from .dependents import Dependents
@@ -23,7 +25,11 @@ from .workers import Pending, size_of, snapshots
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
-DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".xlsx", ".xlsm", ".xls", ".ods")
+DATA_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".gz", ".zip", ".parquet", ".tdms"),
+)
+_ALWAYS_TOLD = ("assumed", "merged_plateaus", "dates_back")
 _TOLD_ONCE = "Each assumption is told once. The view problems has them for every run."
 
 
@@ -55,7 +61,7 @@ def ingest(
     jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Reduce and store files, or folders of them, and return a row for each file.
+    """Reduce and store files, or folders of them, and return a row for each file and exchanger.
 
     Its `outcome` is stored, superseded, unchanged, empty (no point was found) or failed, and
     `message` says why. A file that is ingested alone raises its error instead. `warnings` says what
@@ -122,13 +128,35 @@ def ingest_each(
     A lone file has all its findings, and one among many their gist. Runs are compared only after
     the last file, since a corrected rig file differs from all that it has yet to supersede.
     """
+    if not intake.rig.is_of_several:
+        yield from _ingest_alike(files, intake, jobs, scheduler, alone=len(files) == 1)
+        return
+    by_rig: dict[str, tuple[Rig, list[Path]]] = {}
+    for path in files:
+        try:
+            for rig in rigs_in(path, intake.rig):
+                by_rig.setdefault(rig.text, (rig, []))[1].append(path)
+        except HxlabError as error:
+            if len(files) == 1:
+                raise
+            yield Ingested(_refusal(path, intake, error))
+    alone = len(files) == len(by_rig) == 1
+    for rig, own in by_rig.values():
+        yield from _ingest_alike(own, replace(intake, rig=rig), jobs, scheduler, alone=alone)
+
+
+def _ingest_alike(
+    files: Sequence[Path], intake: Intake, jobs: int | None, scheduler: str | None, *, alone: bool
+) -> Iterator[Ingested]:
+    """Store the files of one exchanger."""
     stored, assumed = dict[str, Rig](), set[str]()
-    for number, (receipt, reduction) in enumerate(_receipts(files, intake, jobs, scheduler), 1):
+    for number, (receipt, reduction) in enumerate(
+        _receipts(files, intake, jobs, scheduler, alone=alone), 1
+    ):
         findings = []
         if reduction is not None and receipt.run:
             stored[receipt.run] = intake.rig
-            alone = len(files) == 1
-            findings += reduction.notes if alone else _gist(receipt, reduction.problems, assumed)
+            findings += reduction.notes if alone else _gist(receipt, reduction, assumed)
         if number == len(files) and stored:
             receipt.warnings.extend(
                 differing_runs(intake.db, receipt.exchanger, list(stored)[-1], stored)
@@ -139,7 +167,7 @@ def ingest_each(
 
 
 def _receipts(
-    files: Sequence[Path], intake: Intake, jobs: int | None, scheduler: str | None
+    files: Sequence[Path], intake: Intake, jobs: int | None, scheduler: str | None, *, alone: bool
 ) -> Iterator[tuple[Receipt, Reduction | None]]:
     """Files that are stored already come first, since they are only hashed."""
     sizes, fresh = intake.stored_sizes(), []
@@ -154,17 +182,17 @@ def _receipts(
             try:
                 outcome = _store(path, pending, intake)
             except Exception as error:
-                if len(files) == 1 or isinstance(error, DatabaseError):
+                if alone or isinstance(error, DatabaseError):
                     raise
                 outcome = _refusal(path, intake, error), None
             yield outcome
 
 
-def _gist(receipt: Receipt, problems: pd.DataFrame, assumed: set[str]) -> Iterator[Note]:
+def _gist(receipt: Receipt, reduction: Reduction, assumed: set[str]) -> Iterator[Note]:
     """Count what is wrong with lines and points, and name an assumption only the first time."""
-    bad_lines = set()
+    bad_lines, problems = set(), reduction.problems
     for line, code, message in zip(*(problems[name] for name in PROBLEM_COLUMNS), strict=True):
-        if code != "assumed" and not pd.isna(line):
+        if code not in _ALWAYS_TOLD and not pd.isna(line):
             bad_lines.add(line)
         elif message not in assumed:
             yield Note(code, f"{receipt.file}: {message}")
@@ -178,6 +206,7 @@ def _gist(receipt: Receipt, problems: pd.DataFrame, assumed: set[str]) -> Iterat
     found = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
     text = f"{receipt.file}: {receipt.message}{f' ({found})' if found else ''}"
     yield Note("file_stored", text, "info")
+    yield from rejection_causes(reduction.points, receipt.file)
 
 
 def _hash(path: Path) -> str | None:

@@ -1,12 +1,16 @@
 """Following a point back to the rows of its file, as they were written."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...acquisition.rig import parse_rig
-from ...acquisition.tables.reader import open_table
+from ...acquisition.layouts.own_clocks import AlignedTable
+from ...acquisition.layouts.wide_table import WideTable
+from ...acquisition.readings import table_for
+from ...acquisition.rig import Rig, parse_rig
+from ...acquisition.tables.reader import Table
 from ...notes import Note
 from ...plain_values import plain
 from .connection import Database, reading
@@ -16,6 +20,10 @@ from .selection import check_point, find_run
 _ORIGIN = (
     *("exchanger", "run", "revision", "cause", "stored_at", "hxlab_version"),
     *("file", "path", "sheet", "source_sha256", "rig_file", "rig_sha256"),
+)
+_ALIGNED = (
+    "The file gives each reading its own time. These are the lines of the readings that timed the "
+    "rows; the others were taken from their own lines, by time."
 )
 
 
@@ -74,18 +82,25 @@ def trace(
         )
         readings = revision_readings(connection, found, point).drop(columns="point")
         source = load_source(connection, found)
-    return Provenance(row, _raw_rows(source, readings["line"].tolist()), readings, source)
-
-
-def _raw_rows(source: RunSource, lines: list[int]) -> pd.DataFrame:
-    settings = parse_rig(source.rig_text, source.revision.rig_file).file
-    found = []
     with source.content.as_file(source.revision.file) as path:
-        table = open_table(path, settings)
-        # The file's own names may be those that the reader gives its columns, such as "line".
-        names = {f"cell {column.index}": column.name for column in table.columns}
-        for block in table.blocks(texts=names):
-            found.append(block.loc[block["line"].isin(lines)])
-            if block["line"].iat[-1] >= max(lines):
-                break
+        table = _table_of(path, parse_rig(source.rig_text, source.revision.rig_file), point)
+        rows = _raw_rows(table.written, readings["line"].tolist())
+    notes = (Note("aligned_rows", _ALIGNED, "info"),) if isinstance(table, AlignedTable) else ()
+    return Provenance(row, rows, readings, source, notes)
+
+
+def _table_of(path: Path, rig: Rig, point: str) -> WideTable:
+    if rig.file.point_per == "sheet":
+        one_sheet = rig.file.model_copy(update={"point_per": None, "sheet": point})
+        rig = rig.model_copy(update={"file": one_sheet})
+    return table_for(path, rig)
+
+
+def _raw_rows(table: Table, lines: list[int]) -> pd.DataFrame:
+    # The file's own names may be those that the reader gives its columns, such as "line".
+    names, found = {f"cell {column.index}": column.name for column in table.columns}, []
+    for block in table.blocks(texts=names):
+        found.append(block.loc[block["line"].isin(lines)])
+        if block["line"].iat[-1] >= max(lines):
+            break
     return pd.concat(found).set_index("line").filter(list(names)).rename(columns=names)

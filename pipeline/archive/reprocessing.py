@@ -138,6 +138,8 @@ def reprocess(
     ['superseded']
     """
     corrected = rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
+    if corrected is not None and corrected.is_of_several:
+        corrected = _as_stored(db, corrected, exchanger)
     if corrected is not None:
         if exchanger not in (None, corrected.exchanger.id):
             raise corrected.fault(f'this is not a rig file of "{exchanger}".', "exchanger", "id")
@@ -163,6 +165,19 @@ def reprocess(
         dependents.certificates,
         dry_run,
     )
+
+
+def _as_stored(db: Database, rig: Rig, exchanger: str | None) -> Rig:
+    """Return the rig of a stored exchanger, out of a rig file that describes several."""
+    with reading(db) as connection:
+        exchanger = find_exchanger(connection, exchanger)
+        latest = selected_runs(connection, exchanger, EVERYTHING)[-1]
+        chosen = parse_rig(load_source(connection, latest).rig_text, latest.rig_file).chosen
+    if chosen is None:
+        raise rig.fault(
+            f'"{exchanger}" was not named by a column. Ingest its files again.', "exchangers"
+        )
+    return rig.choosing(chosen.label)
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ class RowReader:
             rows.opens[:] = self._gaps(steps) | (steps < 0) | relabelled
             rows.opens[0] |= self._last is None
             self.stretches.update(rows.label[rows.opens].tolist())
-            if len(back := rows.line[steps < 0]):
+            if len(back := rows.line[(steps < 0) & ~relabelled]):
                 self.clock_faults += len(back)
                 self.first_clock_fault = self.first_clock_fault or int(back[0])
             self._last = rows[-1:]

@@ -44,6 +44,8 @@ class Rule:
     sensors: list[str]
     thermometers: BoolArray
     channels: list[JudgedChannel]
+    idle_flow: float
+    judges_means: bool
 
     @cached_property
     def flows(self) -> list[int]:
@@ -60,7 +62,15 @@ class Rule:
         return bands
 
 
-def rule_of(rig: Rig) -> Rule:
+def usual_flows(flows: FloatArray) -> FloatArray:
+    """Return what an idle flow is a small share of, along the first axis.
+
+    It is not the highest flow, which may be a fault code.
+    """
+    return np.quantile(np.nan_to_num(flows), 0.75, axis=0, method="nearest")
+
+
+def rule_of(rig: Rig, *, judges_means: bool = True) -> Rule:
     """Return the rule that a rig file states."""
     sensors: list[str] = []
     thermometers: list[bool] = []
@@ -73,7 +83,9 @@ def rule_of(rig: Rig) -> Rule:
             channels.append(judged)
     if not channels:
         raise rig.fault("every temperature and flow is fixed. Read one from the log.", "channels")
-    return Rule(rig.steady, sensors, np.array(thermometers), channels)
+    return Rule(
+        rig.steady, sensors, np.array(thermometers), channels, rig.limits.idle_flow, judges_means
+    )
 
 
 def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel | None:

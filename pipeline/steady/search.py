@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
+from ...acquisition.tables.settings import how_to_set
 from ..reduction_frames import PROBLEM_COLUMNS
 from .conditions import ConditionTracker, Run
 from .notes import describe
+from .plateaus import Merger, PlateauTracker
 from .rows import UNLABELLED, RowReader, Rows
-from .rule import Rule, rule_of
+from .rule import Rule, rule_of, usual_flows
 from .spikes import CleanRows, despike
 from .trace import Trace
 from .windows import Windows, slide
@@ -25,8 +27,8 @@ _WINDOW_TYPES = {
     "spikes": int,
     "note": "str",
 }
-# A meter seldom reads exactly zero at rest, and seldom spans more than 50 to 1 at work.
-_REST_SHARE = 0.02
+_FEWEST_ROWS_OF_A_TEST = 10
+_CHANCE_IN_SPREADS = 0.9  # three standard deviations
 _MOST_PROBLEMS = 20
 
 _Problem = tuple[int | None, str, str]
@@ -48,19 +50,29 @@ class SteadySearch:
     problems: pd.DataFrame
     """Faults of the clock, and parts of the log that gave no point: `line`, `code`, `message`."""
 
+    is_short: bool = False
+    """Whether the whole log is shorter than a window, and holds still for as long as it lasts."""
 
-def find_steady(blocks: Iterable[pd.DataFrame], rig: Rig) -> SteadySearch:
+    advice: tuple[str, ...] = ()
+    """Lines for `[steady]` that suit the log better than the settings in use."""
+
+
+def find_steady(
+    blocks: Iterable[pd.DataFrame], rig: Rig, *, judges_means: bool = True
+) -> SteadySearch:
     """Return the steadiest window of each operating condition in blocks of readings.
 
     The rig's time ranges, or else a `point` column, say what the conditions are if they are there.
     """
-    rule = rule_of(rig)
+    rule = rule_of(rig, judges_means=judges_means)
+    plateaus, mergers = PlateauTracker(rule), []
     reader, trace, conditions = RowReader(rule), Trace(rule), ConditionTracker(rule)
     clean = trace.watch(despike(reader.read(blocks), rule))
     if rig.steady.ranges:
         clean = filter(len, (rows[rows.label != UNLABELLED] for rows in clean))
     for windows, shares in slide(clean, rule):
         conditions.follow(windows, shares)
+        plateaus.follow(windows)
     conditions.finish()
 
     working, resting = _split_off_rest(conditions, rule)
@@ -72,14 +84,40 @@ def find_steady(blocks: Iterable[pd.DataFrame], rig: Rig) -> SteadySearch:
         remarks = _label_problems(conditions, working, reader.labels)
     else:
         chosen = _numbered(conditions, working)
-        remarks = _search_problems(conditions, resting, bool(chosen), rule)
-    problems = [*_clock_problems(reader), *_first_few(remarks)]
+        at_work = set(map(id, working))
+        mergers = [each for each in plateaus.mergers(conditions.found) if id(each.run) in at_work]
+        remarks = chain(
+            _merger_problems(mergers), _search_problems(conditions, resting, bool(chosen), rule)
+        )
+    problems = [*_clock_problems(reader), *_sparse_problems(chosen, rig), *_first_few(remarks)]
+    lasts_s = _short_test(chosen, reader, rule)
+    finest = sorted(mergers, key=lambda merger: -merger.value)
+    advice = {merger.key: merger.setting for merger in finest}
     return SteadySearch(
         _readings(chosen, rule),
         _windows(chosen, rule),
         trace.frame(),
         pd.DataFrame(problems, columns=PROBLEM_COLUMNS).astype({"line": "Int64"}),
+        is_short=lasts_s is not None,
+        advice=(*advice.values(), *([f'window = "{0.8 * lasts_s:.3g} s"'] if lasts_s else ())),
     )
+
+
+def _short_test(chosen: Mapping[str, Windows], reader: RowReader, rule: Rule) -> float | None:
+    """Return how long the log lasts, if it is one test that was logged for less than a window.
+
+    It must hold as still as a window would have to, so a drift counts at its rate.
+    """
+    if not rule.judges_means or reader.stretches.total() != 1 or len(chosen) != 1:
+        return None
+    (window,) = chosen.values()
+    rows = window.rows
+    lasts_s = float(rows.time_s[-1] - rows.time_s[0])
+    if not (window.lacks_s[0] and lasts_s and len(rows) >= _FEWEST_ROWS_OF_A_TEST):
+        return None
+    chance = window.spread * np.sqrt(12 / len(rows))
+    allowed = np.maximum(window.band * lasts_s / rule.settings.window, chance * _CHANCE_IN_SPREADS)
+    return lasts_s if window.within.all() and (np.abs(window.drift) <= allowed).all() else None
 
 
 def _split_off_rest(conditions: ConditionTracker, rule: Rule) -> tuple[list[Run], list[Run]]:
@@ -88,9 +126,7 @@ def _split_off_rest(conditions: ConditionTracker, rule: Rule) -> tuple[list[Run]
     if not runs:
         return [], []
     flows = np.array([run.level for run in runs])[:, rule.flows]
-    # Not the highest flow, which may be a fault code.
-    usual = np.quantile(np.nan_to_num(flows), 0.75, axis=0, method="nearest")
-    at_rest = (flows < _REST_SHARE * usual).any(axis=1)
+    at_rest = (flows < rule.idle_flow * usual_flows(flows)).any(axis=1)
     working, resting = np.flatnonzero(~at_rest), np.flatnonzero(at_rest)
     return [runs[at] for at in working], [runs[at] for at in resting]
 
@@ -143,6 +179,25 @@ def _during(start_s: float, end_s: float) -> str:
     return f"from {start_s:.0f} s to {end_s:.0f} s"
 
 
+def _sparse_problems(chosen: Mapping[str, Windows], rig: Rig) -> Iterator[_Problem]:
+    if rig.file.blank is None and chosen and not any(w.covered.all() for w in chosen.values()):
+        message = (
+            "a channel has too few readings for any point. If the logger writes a reading only "
+            f"when it changes, {how_to_set('blank', 'unchanged')}."
+        )
+        yield None, "sparse_channel", message
+
+
+def _merger_problems(mergers: list[Merger]) -> Iterator[_Problem]:
+    for merger in mergers:
+        message = (
+            f"{_during(merger.run.start_s, merger.run.end_s)} the rig is steady at {merger.count} "
+            f"levels in turn, which give only one point. To part them, set {merger.setting} in "
+            "[steady]."
+        )
+        yield merger.run.first_line, "merged_plateaus", message
+
+
 def _search_problems(
     conditions: ConditionTracker, resting: list[Run], any_point: bool, rule: Rule
 ) -> Iterator[_Problem]:
@@ -151,7 +206,7 @@ def _search_problems(
         yield None, "at_rest", f"a flow is zero or negative all through the log. {advice}"
     for run in resting:
         message = (
-            f"{_during(run.start_s, run.end_s)} a flow is under {_REST_SHARE * 100:g} % of its "
+            f"{_during(run.start_s, run.end_s)} a flow is under {rule.idle_flow * 100:g} % of its "
             "usual value, which counts as rest. To make it a point, give ranges in [steady]."
         )
         yield run.first_line, "at_rest", message

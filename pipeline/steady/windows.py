@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...thermal.arrays import BoolArray, FloatArray, floats
+from .noise import is_only_noise
 from .rule import FEWEST_ROWS, Rule
 from .spans import IndexArray, by_length, gather, mean_of_present, sampled_quantiles
 from .spikes import CleanRows
@@ -40,7 +41,7 @@ class Windows:
     """How much longer the window would have to be."""
     steady: BoolArray
     rank: FloatArray
-    """The lower, the better a point it makes. Any steady window comes before all the others."""
+    """The lower, the better a point: quiet, then steady through noise, then all the others."""
 
     def pick(self, at: int) -> "Windows":
         """Return one window with its own copy of its rows, so that the block can be freed."""
@@ -117,6 +118,9 @@ def measure(rows: CleanRows, start: IndexArray, stop: IndexArray, rule: Rule) ->
         used = np.stack([spread, np.abs(drift)]) / band
         unrest = np.nan_to_num((used**2).mean(axis=(0, 2)), nan=np.inf) + missing
     within = covered & plausible & (used <= _ROUNDING).all(axis=0)
+    is_quiet = within.all(axis=1)
+    if rule.judges_means:
+        within |= _noisy_only(figures, start, stop, covered & plausible & ~within, drift, band)
     judged = (covered & plausible).all(axis=1) & (lacks_s == 0)
     steady = judged & within.all(axis=1)
     if rule.settings.ranges:
@@ -125,10 +129,30 @@ def measure(rows: CleanRows, start: IndexArray, stop: IndexArray, rule: Rule) ->
     else:
         # Of windows that cannot be judged, the longest and most complete says the most.
         fault = np.where(judged, unrest, lacks_s + missing + (~plausible).sum(axis=1))
-        rank = np.where(judged, ~steady, 2) + 1 - 1 / (1 + np.minimum(fault, 1e12))
+        grade = np.select([~judged, ~steady, ~is_quiet], [3, 2, 1], 0)
+        rank = grade + 1 - 1 / (1 + np.minimum(fault, 1e12))
     level[~plausible] = np.nan
     verdicts = (covered, plausible, within, lacks_s, steady, rank)
     return Windows(rows, start, stop, level, spread, drift, band, *verdicts)
+
+
+def _noisy_only(
+    figures: FloatArray,
+    start: IndexArray,
+    stop: IndexArray,
+    asked: BoolArray,
+    drift: FloatArray,
+    band: FloatArray,
+) -> BoolArray:
+    """Tell which of the `asked` windows and channels miss their band only by white noise."""
+    found = np.zeros_like(asked)
+    for at in np.flatnonzero(asked.any(axis=0)):
+        windows = np.flatnonzero(asked[:, at])
+        for which, length in by_length(start[windows], stop[windows]):
+            own = windows[which], at
+            spans = gather(figures[at], start[own[0]], length)
+            found[own] = is_only_noise(spans, drift[own], band[own])
+    return found
 
 
 def _drifts(spans: FloatArray, time: FloatArray) -> tuple[FloatArray, BoolArray]:

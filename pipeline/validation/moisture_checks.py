@@ -8,12 +8,13 @@ from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import HUMIDITIES
 from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES, Side
-from ...thermal.arrays import FloatArray
+from ...thermal.arrays import BoolArray, FloatArray
 from ..streams import Values, measured_humidity
 from .channel_labels import called, celsius, reading
 from .suite import Check, follow_up
 
 _HYGROMETER_SLACK = 2.0  # K of dew point
+_HIGHEST_USUAL_DEW_POINT_C = 30.0
 
 
 def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
@@ -31,6 +32,17 @@ def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]
         yield _unsaturated(side, humidity, pressure, values[f"{side}_in_c"])
         if side == "hot":
             yield _dry_surface(psychrometrics.dew_point(humidity, pressure), values["cold_in_c"])
+
+
+def may_be_wet(inputs: Values, values: Values, rig: Rig) -> BoolArray:
+    """Tell where the cold inlet is below the hot air's dew point, or may be if that is unknown."""
+    wall = values["cold_in_c"]
+    humidity = measured_humidity(inputs, rig) if rig.hot.humidity is None else rig.hot.humidity
+    if rig.hot.fluid.name != "air" or humidity is None:
+        return (wall < _HIGHEST_USUAL_DEW_POINT_C) & (rig.hot.fluid.name == "air")
+    pressure = values["hot_pressure_pa"]
+    dew = psychrometrics.dew_point(np.broadcast_to(humidity, pressure.shape), pressure)
+    return wall < dew + _HYGROMETER_SLACK
 
 
 def _possible(humidity: FloatArray, inputs: Values, rig: Rig) -> Check:

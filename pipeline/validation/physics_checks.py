@@ -15,12 +15,13 @@ from ...thermal.steam import Steam, saturation_temperature
 from ..reduction import driving_temperatures
 from ..streams import Values, meter_reynolds
 from .channel_labels import called, celsius, reading
-from .moisture_checks import moisture_checks
+from .moisture_checks import may_be_wet, moisture_checks
 from .suite import Check, follow_up
 
 # The two "mean-" relations are approximations, and sound tests pass counterflow by a little.
 _APPROXIMATION_SLACK = 1.01
 _SATURATION_SLACK = 2.0
+_IMPOSSIBLE_EFFECTIVENESS = 1.2
 _GREATEST_GAS_DROP = 0.25  # of the upstream pressure, in ISO 5167
 
 
@@ -28,11 +29,13 @@ def physics_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks on the reduced `values`, causes before their consequences."""
     streams = [_Stream(side, inputs, values, rig) for side in SIDES]
     yield from moisture_checks(inputs, values, rig)
+    yield _inlets_in_order(values, rig)
     for stream in streams:
         yield from stream.direction()
     for stream in streams:
         yield from stream.phase()
     yield from _reachable(values, rig)
+    yield from _possible(inputs, values, rig)
     yield from _plausible(values, rig)
     for stream in streams:
         yield from stream.resolution()
@@ -188,6 +191,62 @@ class _Stream:
         yield follow_up("meter_limits", "warning", f"{flow}_limits", broken, explain, high=0)
 
 
+def _inlets_in_order(values: Values, rig: Rig) -> Check:
+    """Where the hot inlet is the colder and heat flows back, no pair of sensors is swapped."""
+    hot_in, hot_out, cold_in, cold_out = driving_temperatures(values)
+    flows_back = (hot_in < cold_in) & ~(hot_out < hot_in) & ~(cold_out > cold_in)
+    return follow_up(
+        "inlets_reversed",
+        "rejected",
+        "inlet_difference_k",
+        np.where(flows_back, hot_in - cold_in, 0),
+        lambda row: (
+            f"The inlets have changed places: {called(rig, 'cold_in')} ({celsius(cold_in[row])}) "
+            f"is warmer than {called(rig, 'hot_in')} ({celsius(hot_in[row])}), so heat flows the "
+            "other way. Reduce such points with a rig file that has hot and cold exchanged."
+        ),
+        low=0,
+    )
+
+
+def _possible(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
+    """Reject what no error of a working sensor explains. Condensation can, and is let pass."""
+    if rig.from_balance:
+        return
+    balance, limit = values["balance_pct"], 100 * rig.limits.impossible_balance
+    dry = ~(may_be_wet(inputs, values, rig) & (balance < 0))
+    yield follow_up(
+        "impossible_balance",
+        "rejected",
+        "dry_balance_pct",
+        np.where(dry, balance, 0),
+        lambda row: (
+            f"{_duties(values, row)}, past the {limit:g} % of limits.impossible_balance. "
+            "Is a meter dead, or a unit wrong?"
+        ),
+        low=-limit,
+        high=limit,
+    )
+    yield follow_up(
+        "impossible_effectiveness",
+        "rejected",
+        "dry_effectiveness",
+        np.where(dry, values["effectiveness"], 0),
+        lambda row: (
+            f"The duty gives an effectiveness of {values['effectiveness'][row]:.2f}, far more "
+            "than the smaller stream can carry. Check the flows."
+        ),
+        high=_IMPOSSIBLE_EFFECTIVENESS,
+    )
+
+
+def _duties(values: Values, row: int) -> str:
+    return (
+        f"The hot side gives {values['q_hot_w'][row] / 1e3:.4g} kW and the cold side takes "
+        f"{values['q_cold_w'][row] / 1e3:.4g} kW: {values['balance_pct'][row]:+.1f} %"
+    )
+
+
 def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
     ends = driving_temperatures(values)
 
@@ -253,11 +312,7 @@ def _balance(values: Values, rig: Rig) -> Check:
 
     def explain(row: int) -> str:
         beyond = f" and its uncertainty of {u95[row]:.1f} %" if np.isfinite(u95[row]) else ""
-        return (
-            f"The hot side gives {values['q_hot_w'][row] / 1e3:.4g} kW and the cold side takes "
-            f"{values['q_cold_w'][row] / 1e3:.4g} kW: {balance[row]:+.1f} %, past the "
-            f"{limit:g} % of limits.balance{beyond}."
-        )
+        return f"{_duties(values, row)}, past the {limit:g} % of limits.balance{beyond}."
 
     unexplained = np.where(np.abs(balance) <= u95, 0, balance)
     return follow_up(

@@ -12,8 +12,9 @@ from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES, PRESSURE_DROPS, S
 from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..measurements import Measurements
+from ..steady.rule import usual_flows
 from .channel_labels import called, reading, sensor_called
-from .suite import Check
+from .suite import Check, follow_up
 
 _OUTLIER_DEVIATIONS = 3.5
 _MAD_TO_SD = 1.4826
@@ -21,6 +22,7 @@ _MAD_TO_SD = 1.4826
 _OUTLIER_KELVIN = 1.0
 _OUTLIER_SHARE = 0.05
 _TOLERATED_DROPOUT = 0.1
+_FEWEST_AT_WORK = 5
 
 
 def reading_checks(measured: Measurements) -> Iterator[Check]:
@@ -31,6 +33,10 @@ def reading_checks(measured: Measurements) -> Iterator[Check]:
     for channel in channels:
         yield from channel.agreement()
     yield from _window_checks(measured)
+    for channel in channels:
+        # A range in [steady] is the way to make a point of a very low flow.
+        if channel.name in FLOWS and not measured.rig.steady.ranges:
+            yield channel.running()
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,29 @@ class _ChannelReadings:
                 low=low - 1e-12 * abs(low),
                 high=high + 1e-12 * abs(high),
             )
+
+    def running(self) -> Check:
+        """Hold a flow against its usual value in the file, as the search of a log does."""
+        flows, least = (
+            self.rig.channels[self.name].flow_proxy(self.column()),
+            self.rig.limits.idle_flow,
+        )
+        label = called(self.rig, self.name)
+        # A plant may stand for most of a file, so the fifth highest flow may be the usual one.
+        usual = np.sort(np.nan_to_num(flows))[-_FEWEST_AT_WORK:].min(initial=np.inf)
+        usual = max(usual, usual_flows(flows))
+        return follow_up(
+            "idle",
+            "rejected",
+            f"{self.name}_share",
+            np.where(flows > 0, flows / usual, np.nan),
+            lambda row: (
+                f"{label} is {reading(self.rig, self.name, self.column()[row])}, under "
+                f"{100 * least:g} % of its usual value in the file, so the pump or fan counts as "
+                "off. If it was not, lower limits.idle_flow."
+            ),
+            low=least,
+        )
 
     def _range_advice(self) -> str:
         limits = self.rig.signal(self.name).limits
@@ -218,13 +247,16 @@ def _window_checks(measured: Measurements) -> Iterator[Check]:
     if measured.windows.empty:
         return
     windows = measured.windows.set_index("point").reindex(points)
+    short = (
+        " The log is no longer, and holds still. If that is the test, shorten window in [steady]."
+    )
     yield Check(
-        "not_steady",
+        "short_log" if measured.is_short else "not_steady",
         # Where the user chose the window, it is their call.
-        "warning" if measured.windows_given else "rejected",
+        "warning" if measured.windows_given or measured.is_short else "rejected",
         "steady",
         floats(windows["steady"]),
-        lambda row: windows["note"].iat[row],
+        lambda row: windows["note"].iat[row] + short * measured.is_short,
         low=1,
     )
     yield Check(

@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from ...acquisition.readings import open_readings
 from ...acquisition.rig import Rig
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series, load_series
@@ -143,6 +142,6 @@ def reduce_again(
         with copy.open("wb") as file:
             file.writelines(blocks)
         try:
-            return analyse(open_readings(copy, dated), method).reduction(run.run)
+            return analyse(method.open_readings(copy, dated), method).reduction(run.run)
         except HxlabError as error:
             raise InputError(str(error).replace(str(copy), run.file)) from None

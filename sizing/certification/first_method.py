@@ -1,14 +1,22 @@
 """How a bundle of version 1 was derived, so that such a bundle still verifies.
 
-The scatter of a log's mean followed from the sample autocorrelation. The law was one of the flows
-alone, and its interval had the scatter and the sensors and nothing else. No series was refused for
-its misfit, its balance or a point near the regime.
+A file's rows were taken as they stood. Noise counted against a window, and no point was rejected as
+idle or impossible. The scatter of a log's mean followed from the sample autocorrelation. The law
+was one of the flows alone, and its interval had the scatter and the sensors and nothing else. No
+series was refused for its misfit, its balance or a point near the regime.
 """
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ...acquisition.layouts.wide_table import WideTable
+from ...acquisition.readings import Readings
+from ...acquisition.rig import Rig
+from ...acquisition.tables.reader import open_table
 from ...fitting.ambient import Ambient
 from ...fitting.sample import Variables
 from ...fitting.series import Series
@@ -36,7 +44,22 @@ def _error_of_mean(deviations: FloatArray) -> tuple[float, float]:
     return np.sqrt(filled @ filled / (count * (independent - 1))), independent - 1
 
 
-FIRST = Method(1, _error_of_mean)
+class _ReadingsAsWritten(Readings):
+    def __init__(self, path: Path, rig: Rig) -> None:
+        super().__init__(WideTable(open_table(path, rig.file)), rig)
+
+    def _blocks(self) -> Iterator[pd.DataFrame]:
+        for block in self._table.blocks(self._numbers, self._labels, self._time):
+            yield block.assign(time_s=block["time_s"] * self._seconds) if self._seconds else block
+
+
+FIRST = Method(
+    1,
+    _ReadingsAsWritten,
+    _error_of_mean,
+    judges_means=False,
+    unknown_flags=frozenset({"idle", "impossible_balance", "impossible_effectiveness"}),
+)
 
 
 class _SeriesAsListed(Series):

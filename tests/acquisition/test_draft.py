@@ -1,5 +1,6 @@
 import tomllib
 
+import pandas as pd
 import pytest
 
 from hxlab.acquisition.drafting.draft import draft_rig, rig_template
@@ -98,14 +99,88 @@ def test_a_duty_or_a_difference_is_not_taken_for_a_reading(draft):
     assert result.missing == ("hot_flow",)
 
 
-@pytest.mark.parametrize(("minutes", "channel"), [(1, "time"), (20, "date")])
-def test_only_a_ticking_clock_makes_a_log(draft, minutes, channel):
-    clock = (divmod(n * minutes, 60) for n in range(40))
-    rows = "".join(f"03/04/2024 {h}:{m:02},90,70,10,30,1.5\n" for h, m in clock)
+@pytest.mark.parametrize(
+    ("minutes", "rows_alike", "why_a_table"),
+    [
+        (1, 1, None),
+        (15, 8, None),
+        (15, 1, "the readings do not hold for five rows at a time"),
+        (24 * 60, 8, "its rows are 24 hours apart"),
+    ],
+)
+def test_a_log_ticks_quickly_or_holds_its_conditions(draft, minutes, rows_alike, why_a_table):
+    times = pd.date_range("2024-04-03", periods=40, freq=f"{minutes}min")
+    rows = (
+        f"{t:%d/%m/%Y %H:%M},90,70,10,30,{1.1 ** (n // rows_alike)}\n" for n, t in enumerate(times)
+    )
+    result = draft(f"Time,Thi,Tho,Tci,Tco,mh [kg/s]\n{''.join(rows)}")
+    assert sources(result)["date" if why_a_table else "time"] == "Time"
+    told = [note.partition("because ")[2] for note in result.assumed if note.level == "info"]
+    assert told == ([f"{why_a_table}."] if why_a_table else [])
+
+
+def test_a_date_order_that_the_file_leaves_open_is_marked(draft):
+    rows = "".join(f"03/04/2024 9:{minute:02},90,70,10,30,1.5\n" for minute in range(40))
     result = draft(f"Time,Thi,Tho,Tci,Tco,mh [kg/s]\n{rows}")
-    assert sources(result)[channel] == "Time"
     assert 'date_order = "day-first"  # GUESS' in result.text
     assert "date_order" in result.assumed[0]
+
+
+BALANCED = "70,43,12,30,0.2,0.3\n70,43.4,12,28,0.3,0.5\n70,54.5,12,39.9,0.45,0.25\n"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Primär VL,Primär RL,Sekundär RL,Sekundär VL,m prim [kg/s],m sek [kg/s]",
+        "CH flow temp,CH return temp,Pool return temp,Pool flow temp,CH [kg/s],Pool [kg/s]",
+        "T1_in,T1_out,T2_in,T2_out,F1 [kg/s],F2 [kg/s]",
+        "T2_in,T2_out,T1_in,T1_out,F1 [kg/s],F2 [kg/s]",
+        "T_hot_2,T_hot_1,T_cold_1,T_cold_2,m_hot [kg/s],m_cold [kg/s]",
+        "TT4 [°C],TT2 [°C],TT1 [°C],TT3 [°C],FT2 [kg/s],FT1 [kg/s]",
+    ],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_readings_settle_what_the_names_leave_open(draft, header, step):
+    result = draft(
+        "".join(
+            ",".join(line.split(",")[::step]) + "\n"
+            for line in f"{header}\n{BALANCED}".split("\n")[:-1]
+        )
+    )
+    assert sources(result) == dict(
+        zip([*TEMPERATURES, "hot_flow", "cold_flow"], header.split(","), strict=True)
+    )
+
+
+def test_what_the_readings_contradict_or_cannot_settle_stays_blank(draft):
+    swapped = draft(f"Tho,Thi,Tci,Tco,mh [kg/s],mc [kg/s]\n{BALANCED}")
+    assert list(sources(swapped)) == ["cold_in", "cold_out", "hot_flow", "cold_flow"]
+    no_balance = draft(f"T1 [°C],T2 [°C],T3 [°C],T4 [°C],F [kg/s],x\n{BALANCED}")
+    assert sources(no_balance) == {}
+    equal_flows = draft("Thi,Tho,Tci,Tco,F1 [kg/s],F2 [kg/s]\n70,50,10,30,0.3,0.301\n")
+    assert list(sources(equal_flows)) == TEMPERATURES
+
+
+def test_a_temperature_on_the_saturation_line_is_steams(draft):
+    # Water boils at 133.5 °C under 3 bar.
+    result = draft(
+        "Shell P [bar],Shell T [°C],Tube in [°C],Tube out [°C],Tube [kg/s]\n3,133.4,20,60,1\n"
+    )
+    assert (sources(result)["hot_pressure"], parse_rig(result.text).hot.condenses) == (
+        "Shell P [bar]",
+        True,
+    )
+
+
+def test_a_recuperator(draft):
+    result = draft("Outdoor [°C],Supply [°C],Extract [°C],Exhaust [°C]\n1,17,21,5\n")
+    assert [sources(result)[name][:7] for name in TEMPERATURES] == [
+        "Extract",
+        "Exhaust",
+        "Outdoor",
+        "Supply ",
+    ]
 
 
 def test_names_stay_text(draft):

@@ -1,0 +1,209 @@
+"""A log with one reading a row: its tag, its time and its value, as historians export them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...thermal.arrays import FloatArray
+from ..tables import limits
+from ..tables.columns import Column, find_column, make_column, unit_conversion
+from ..tables.number_spelling import is_value, split_reading
+from ..tables.reader import Table
+from ..tables.settings import LongColumns, TableSettings
+from ..tables.time_columns import counts_time, is_named_for_time
+from ..tables.timeline import TimeKind
+from .own_clocks import AlignedTable
+from .tracks import Track
+from .wide_table import Named
+
+_VALUE_NAME = re.compile(
+    r"\w*val(ue)?|state|reading|\w*wert|vrednost|warto[sś][cć]|valeur|valore?|значение|pv|y", re.I
+)
+# In order of preference: an export may name both the device and the quantity.
+_TAG_NAMES = (
+    r"tag|_?field|entity|variable|metric|param|signal|quantit|datenpunkt|messstelle",
+    r"sensor|channel|kanal|name|item|point|key|topic|id$",
+)
+_UNIT_NAME = re.compile(
+    r"(eng\w*.?)?units?(.of.\w+)?|uom|einheit|jedinica|jednostka|unit[eéà]", re.I
+)
+_CELLS_KEPT = 20
+
+
+def clock_of(table: Table) -> Column | None:
+    """Return the column of times, preferring a time of day to the date that goes with it."""
+    order: tuple[TimeKind, ...] = ("clock", "date", "unix", "day-count", "number")
+    clocks = [
+        column
+        for column in table.columns
+        if table.time_kind(column) != "number"
+        or is_named_for_time(column)
+        or counts_time(column, list(dict.fromkeys(table.first_cells(column)))[:10])
+    ]
+
+    def merit(column: Column) -> tuple[bool, int]:
+        return len(set(table.first_cells(column))) < 2, order.index(table.time_kind(column))
+
+    return min(clocks, key=merit, default=None)
+
+
+def find_long_columns(table: Table) -> LongColumns | None:
+    """Return the columns of tags and values, if the table looks as if it had one reading a row."""
+    if table.is_time_series or (clock := clock_of(table)) is None:
+        return None
+    others = [c for c in table.columns if c is not clock and table.time_kind(c) == "number"]
+    others = [column for column in others if any(table.first_cells(column))]
+    numeric = [column for column in others if _are_mostly_values(table.first_cells(column))]
+    values = [column for column in others if _VALUE_NAME.fullmatch(column.stem)]
+    values = [column for column in values if column in numeric] or values or numeric
+    # Beside the value there may be a row's number, a tag's number and a quality code.
+    if len(values) != 1 or len(numeric) > 4:
+        return None
+    unit = next((column for column in others if _UNIT_NAME.fullmatch(column.stem)), None)
+    tags = [column for column in others if column not in (values[0], unit)]
+    named = [c for name in _TAG_NAMES for c in tags if re.search(name, c.stem, re.IGNORECASE)]
+    tags = [*named, *(column for column in tags if column not in numeric)]
+    tags = [c for c in tags if len(set(table.first_cells(c))) < len(table.first_cells(c))]
+    if not tags:
+        return None
+    return LongColumns(tag=tags[0].name, value=values[0].name, unit=unit and unit.name)
+
+
+def _are_mostly_values(cells: Iterable[str]) -> bool:
+    found = [is_value(cell) for cell in cells if cell]
+    return 2 * sum(found) > len(found)
+
+
+class LongTable(AlignedTable):
+    """Each tag is a column. The file is read once to list them, and once more for its readings."""
+
+    def __init__(self, written: Table, settings: TableSettings, long: LongColumns) -> None:
+        clock = clock_of(written)
+        super().__init__(written, settings, clock.name if clock else "…")
+        self._long = long
+        self._value = written.find(long.value)
+        own = {written.find(name) for name in (long.tag, long.value, long.unit) if name}
+        self._beside = [column for column in written.columns if column not in own]
+        self._only = {
+            name: labels for name, labels in settings.rows.items() if self._is_beside(name)
+        }
+        self._cells: dict[str, list[str]] = {}
+        self._units: dict[str, str] = {}
+        self._list_tags()
+        first = len(written.columns)
+        self._tags = {first + at: tag for at, tag in enumerate(self._cells)}
+        self.columns = (*self._beside, *map(self._column, self._tags))
+        written.allow_mixed_units(self._value)
+
+    def _is_beside(self, name: str) -> bool:
+        try:
+            return bool(find_column(self._beside, name))
+        except InputError:
+            return False
+
+    def _list_tags(self) -> None:
+        texts = {key: name for key, name in self._long if name}
+        for frame in self.written.blocks(texts=texts, only=self._only):
+            first = (
+                frame.dropna(subset=["tag", "value"]).groupby("tag", sort=False).head(_CELLS_KEPT)
+            )
+            for tag, cell in zip(first["tag"], first["value"], strict=True):
+                if len(cells := self._cells.setdefault(tag, [])) < _CELLS_KEPT:
+                    cells.append(cell)
+            if "unit" in frame:
+                for tag, unit in (
+                    frame.loc[:, ["tag", "unit"]].drop_duplicates().dropna().to_numpy()
+                ):
+                    self._units.setdefault(tag, unit)
+            if len(self._cells) > limits.COLUMNS:
+                raise InputError(
+                    f'{self.name} has over {limits.COLUMNS:,} tags in "{self._long.tag}", which '
+                    "is the limit. Export only the tags in use."
+                )
+
+    def _column(self, index: int) -> Column:
+        tag = self._tags[index]
+        in_cells = (split_reading(cell).unit for cell in self._cells[tag])
+        column = make_column(index, tag, None if self._value.unit_in_cells else self._value.unit)
+        return replace(
+            column, unit=self._units.get(tag) or next(filter(None, in_cells), column.unit)
+        )
+
+    def is_tag(self, column: Column) -> bool:
+        return column.index in self._tags
+
+    def first_cells(self, column: Column) -> list[str]:
+        tag = self._tags.get(column.index)
+        return super().first_cells(column) if tag is None else self._cells[tag]
+
+    def time_kind(self, column: Column) -> TimeKind:
+        return "number" if column.index in self._tags else super().time_kind(column)
+
+    def _tracks(
+        self, folder: Path, numbers: Named, texts: Named, time: str, lost: float
+    ) -> list[Track]:
+        if (clock := self.find(time)) not in self._beside:
+            raise InputError(
+                f'{self.name}: "{time}" is a tag. The times are in "{self.time_column}".'
+            )
+        columns = {key: self.find(name) for key, name in {**numbers, **texts}.items()}
+        keys: dict[str | None, tuple[list[str], list[str]]] = {}
+        for key, column in columns.items():
+            keys.setdefault(self._tags.get(column.index), ([], []))[key in texts].append(key)
+        tracks = {tag: Track(folder / str(at), *own) for at, (tag, own) in enumerate(keys.items())}
+        beside = tracks.get(None, Track(folder, (), ()))
+        read = {key: columns[key].name for key in beside.numbers} | {"#value": self._long.value}
+        labels = {key: columns[key].name for key in beside.labels} | {"#tag": self._long.tag}
+        if self._long.unit:
+            labels["#unit"] = self._long.unit
+        if any(split_reading(cell).unit for tag in keys if tag for cell in self._cells[tag]):
+            labels["#cell"] = self._long.value
+        # Tags that hold words are read apart, so that their words are no bad numbers.
+        for tags, as_numbers, as_texts in (
+            ([tag for tag in keys if tag and keys[tag][0]], read, labels),
+            (
+                [tag for tag in keys if tag and not keys[tag][0]],
+                {},
+                labels | {"#cell": self._long.value},
+            ),
+        ):
+            only = {**self._only, self._long.tag: tags}
+            frames = self.written.blocks(as_numbers, as_texts, clock.name, lost=lost, only=only)
+            for frame in frames if tags else ():
+                if None in tracks and as_numbers:
+                    beside.add(frame.drop_duplicates("time_s"), origin_s=self.written.origin_s)
+                for tag, rows in frame.loc[frame["#tag"].isin(tags)].groupby("#tag", sort=False):
+                    self._add(tracks[str(tag)], rows, columns)
+            self._problems += self.written.problems
+        return list(tracks.values())
+
+    def _add(self, track: Track, rows: pd.DataFrame, columns: dict[str, Column]) -> None:
+        values = {key: self._in_its_unit(rows, columns[key]) for key in track.numbers}
+        labels = {
+            key: rows["#cell" if "#cell" in rows else "#value"].astype("str")
+            for key in track.labels
+        }
+        track.add(rows.assign(**values, **labels), origin_s=self.written.origin_s)
+
+    def _in_its_unit(self, rows: pd.DataFrame, column: Column) -> FloatArray:
+        """Return a tag's readings in the unit of its first, in case an instrument changed range."""
+        values = np.array(rows["#value"], dtype=float)
+        source = next((key for key in ("#unit", "#cell") if key in rows), None)
+        if source is None or column.unit is None:
+            return values
+        which, cells = pd.factorize(rows[source])
+        units = [cell if source == "#unit" else split_reading(cell).unit for cell in cells]
+        for unit in set(filter(None, units)) - {column.unit}:
+            own = np.isin(which, [at for at, other in enumerate(units) if other == unit])
+            if (convert := unit_conversion(unit, column.unit)) is None:
+                raise InputError(
+                    f'{self.name}, line {rows["line"].iat[own.argmax()]}: "{column.name}" is in '
+                    f"{unit} here, and in {column.unit} above. Give each quantity its own tag."
+                )
+            values[own] = convert(values[own])
+        return values

@@ -1,0 +1,51 @@
+"""The `[exchangers]` section: one table of readings that holds the tests of several exchangers."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from ...config.settings import Name, Section
+
+_ARRANGEMENTS = {
+    "counterflow": r"counter.*|gegen(strom)?|suprotn.*|protivstr.*|przeciw.*|contr[ae].*",
+    "parallel": r"parall?el.*|co.?(n?current|flow).*|gleich(strom)?|istosm.*|współ.*|equicorr.*",
+    "crossflow": r"cross.?(flow)?|kreuz(strom)?|unakrsn.*",
+}
+
+
+class Exchangers(Section):
+    """The `column` that names each row's exchanger, and the `[exchanger]` keys of `each` name."""
+
+    shorthand = ("from", str)
+
+    column: Name = Field(alias="from")
+    each: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    def keys_of(self, label: str, common: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the `[exchanger]` section of the rows that have this label."""
+        own = {"id": label}
+        if arrangement := arrangement_named(label):
+            own = {"id": f"{common.get('id')}-{arrangement}", "arrangement": arrangement}
+        stated = (keys for name, keys in self.each.items() if name.casefold() == label.casefold())
+        return {**common, **own, **next(stated, {})}
+
+
+class Chosen(Section):
+    """The one label of `[exchangers]` that a stored copy of the rig file is about."""
+
+    label: Name
+
+
+def with_choice(text: str, label: str) -> str:
+    """Return a rig file's text with one exchanger chosen, so that it stands by itself if stored."""
+    quoted = json.dumps(label, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return f"{text.rstrip()}\n\n[chosen]\nlabel = {quoted}\n"
+
+
+def arrangement_named(label: str) -> str | None:
+    """Return the arrangement that a cell such as "Counter" or "co-current" names, if any."""
+    spellings = _ARRANGEMENTS.items()
+    return next((name for name, form in spellings if re.fullmatch(form, label.casefold())), None)
