@@ -100,6 +100,17 @@ class DataFile:
         self.start = self._read_start()
 
 
+def is_archive_of_many(path: Path) -> bool:
+    """Say whether a file is a .zip of several files, as an evidence bundle is, and so no table."""
+    if path.suffix.lower() != ".zip":
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(not _is_litter(name) for name in archive.namelist()) > 1
+    except (zipfile.BadZipFile, OSError):
+        return False
+
+
 def _is_litter(member: str) -> bool:
     """Say whether a member of a zip is a folder, or what a desktop adds to one."""
     hidden = any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member).parts)

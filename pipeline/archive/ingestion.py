@@ -12,6 +12,7 @@ import pandas as pd
 from ... import __version__
 from ...acquisition.readings import rigs_in
 from ...acquisition.rig import Rig, load_rig
+from ...acquisition.tables.data_file import is_archive_of_many
 from ...errors import HxlabError, InputError, NoResultError
 from ...notes import Note, warn_caller
 from ..findings import rejection_causes
@@ -109,7 +110,7 @@ def _files_in(folder: Path) -> list[Path]:
         path
         for path in sorted(folder.rglob("*"))
         if path.suffix.lower() in DATA_SUFFIXES
-        and not path.is_dir()
+        and not (path.is_dir() or is_archive_of_many(path))
         # "~$" starts the lock file of a workbook that is open.
         and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
     ]

@@ -19,6 +19,7 @@ from hxlab.acquisition.readings import open_readings
 from hxlab.acquisition.tables import delimited
 from hxlab.errors import InputError
 from hxlab.pipeline import ingest, trace
+from hxlab.pipeline.archive.ingestion import find_files
 from hxlab.pipeline.measurements import measure
 
 UNITS = {"hot_in": "°C", "hot_out": "°C", "cold_in": "°C", "cold_out": "°C"}
@@ -327,6 +328,9 @@ def test_a_damaged_or_crowded_archive_is_named(tmp_path):
             archive.writestr(name, "1,2")
     with pytest.raises(InputError, match="an archive of 2 files"):
         measured(path, rig())
+    path.rename(tmp_path / "bundle.zip")
+    (tmp_path / "log.zip").write_bytes(packed(b"a,b", "zip"))
+    assert find_files(tmp_path) == [tmp_path / "log.zip"]
 
 
 def test_dates_that_run_backwards_in_a_table_are_named(file):
