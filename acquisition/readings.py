@@ -19,7 +19,6 @@ from .table_doubts import (
     doubt_one_exchanger,
     doubt_rows_as_points,
     exchanger_labels,
-    refuse_mixed_arrangements,
 )
 from .tables.columns import Column
 from .tables.frame_table import FrameTable
@@ -52,6 +51,7 @@ class Readings:
         self.is_time_series = has_clock or rig.file.step is not None
         self._time = self._time_column(has_clock)
         self._seconds = self._time_scale()
+        self._doubts_of_table: list[str] = []
         self.names_points = False
         """Whether any row read so far carries a point's label."""
 
@@ -74,7 +74,8 @@ class Readings:
             yield pd.DataFrame(frame, copy=False)
 
     def _blocks(self) -> Iterator[pd.DataFrame]:
-        refuse_mixed_arrangements(self._table, self.rig)
+        # Before the readings, since each pass through a table starts its problems afresh.
+        self._doubts_of_table = list(doubt_one_exchanger(self._table, self.rig))
         columns = (self._numbers, self._labels, self._time, self._seconds)
         return RowStages(self._table, self.rig, *columns, self.is_time_series, self._log).frames()
 
@@ -176,7 +177,7 @@ class Readings:
     def _doubts(self) -> Iterator[str]:
         if not self.is_time_series:
             yield from doubt_rows_as_points(self._table, self.rig)
-        yield from doubt_one_exchanger(self._table, self.rig)
+        yield from self._doubts_of_table
         for name, signal in self._signals.items():
             kinds = column_kinds(name, signal.channel)
             for column in () if signal.channel.calibration else self._columns[name]:
@@ -216,7 +217,7 @@ def rigs_in(data: str | Path | pd.DataFrame, rig: Rig) -> list[Rig]:
     if rig.exchangers is None or rig.chosen:
         return [rig]
     table = FrameTable(data) if isinstance(data, pd.DataFrame) else table_for(data, rig)
-    labels = exchanger_labels(table, rig.exchangers.column, rig.file.rows)
+    labels = exchanger_labels(table, rig)
     rigs = {}
     for label, chosen in zip(labels, map(rig.choosing, labels), strict=True):
         if (other := rigs.setdefault(chosen.exchanger.id, (label, chosen))[0]) != label:

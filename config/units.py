@@ -102,11 +102,24 @@ _SPELLINGS = {
     **{name.lower(): name for name in ["Pa", "hPa", "kPa", "mmHg", "inHg", "kW", "psi", "bar"]},
     **{name.lower(): name for name in ["mbar", "kg/s", "kg/min", "kg/h", "L/s", "L/min", "L/h"]},
 }
+_LOCAL_SPELLINGS = {
+    **dict.fromkeys(["mc/h", "m3/u", "м3/ч"], "m3/h"),
+    **dict.fromkeys(["lt/min", "lt/dk", "l/dk", "л/мин"], "L/min"),
+    **dict.fromkeys(["lt/h", "l/u", "л/ч"], "L/h"),
+    "°с": "°C",
+    "т/ч": "t/h",
+    "кг/ч": "kg/h",
+    "кг/с": "kg/s",
+    "кпа": "kPa",
+    "бар": "bar",
+}
 _DEGREES = re.compile(
     r"(?:°|\bdeg(?:rees?)?[ _.]?|\bo)\s*([CF])\b|\b([CF])\b|\b(celsius|fahrenheit)\b", re.IGNORECASE
 )
-_PRESSURE_DATUM = re.compile(
-    r"(psi|m?bar|[hkM]?Pa|(?:mm|in) ?(?:H2O|Hg)|k[gp]f?/cm[2²])\s*\(?([ag])\)?", re.IGNORECASE
+PRESSURE_WITH_DATUM = re.compile(
+    r"(psi|m?bar|[hkM]?Pa|(?:mm|in) ?(?:H2O|Hg)|k[gp]f?/cm[2²])\s*"
+    r"\(?(a|abs|absolute|g|gauge|gage|ü|rel)\.?\)?",
+    re.IGNORECASE,
 )
 # Units whose nearest spelling, or pint's reading, would give a plausible wrong number.
 _TRAPS = {
@@ -137,6 +150,7 @@ def _registry() -> "pint.UnitRegistry":
 def plain_spelling(unit: str) -> str:
     """Return a unit with one kind of degree sign, and with a stroke for `kg·s⁻¹`."""
     text = unicodedata.normalize("NFKC", re.sub("[º˚ﾟ゜∘]", "°", unit)).replace("−", "-").strip()
+    text = _LOCAL_SPELLINGS.get(text.casefold(), text)
     return re.sub(r"^(\w+(?:\^3)?)[ .·⋅*]+(s|min|h)\^?-1$", r"\1/\2", text)
 
 
@@ -186,7 +200,7 @@ def _trap(unit: str) -> str | None:
 @cache
 def find_conversion(unit: str, *kinds: Kind) -> Conversion | None:
     """Return the conversion of `unit` to the first of `kinds` that it measures, if any."""
-    datum = _PRESSURE_DATUM.fullmatch(unit.strip())
+    datum = PRESSURE_WITH_DATUM.fullmatch(unit.strip())
     parsed = _parse(datum[1] if datum else unit)
     if parsed is None or _trap(unit):
         return None
@@ -199,7 +213,7 @@ def find_conversion(unit: str, *kinds: Kind) -> Conversion | None:
         zero, one = (registry.Quantity(value, parsed) for value in (0.0, 1.0))
         if kind is Kind.TEMPERATURE:
             return Conversion(kind, (one - zero).m_as("K"), zero.m_as("degC"))
-        gauge = datum is not None and datum[2].lower() == "g"
+        gauge = datum is not None and not datum[2].lower().startswith("a")
         return Conversion(kind, (one - zero).m_as(kind.si), gauge=gauge)
     return None
 

@@ -28,13 +28,7 @@ def tried(draft: Draft, file: Path, name: str) -> tuple[Draft, str | None]:
     if file.stat().st_size > _MOST_BYTES:
         return draft, "not tried on so large a file; hxlab reduce does that"
     try:
-        found = (
-            measure(source).advice
-            for source in _sources(draft, file, name)
-            if source.is_time_series
-        )
-        if advice := {line.split()[0]: line for lines in found for line in lines}:
-            draft = draft.with_steady(list(advice.values()))
+        draft = _with_best_settings(draft, file, name)
         if draft.missing:
             return draft, None
         points = pd.concat(analyse(source).points(name) for source in _sources(draft, file, name))
@@ -42,6 +36,23 @@ def tried(draft: Draft, file: Path, name: str) -> tuple[Draft, str | None]:
         return replace(draft, assumed=(*draft.assumed, Note("draft_fails", str(error)))), "no point"
     causes = list(rejection_causes(points, str(file)))[:_MOST_CAUSES]
     return replace(draft, assumed=(*draft.assumed, *causes)), _outcome(points)
+
+
+def _with_best_settings(draft: Draft, file: Path, name: str) -> Draft:
+    """Take the search's advice on `[steady]`, if that gives more steady points or fewer misses."""
+
+    def searched(draft: Draft) -> tuple[int, int, list[str]]:
+        logs = [measure(log) for log in _sources(draft, file, name) if log.is_time_series]
+        steady = [bool(each) for log in logs for each in log.windows["steady"]]
+        not_held = sum(list(log.problems["code"]).count("not_held") for log in logs)
+        advice = {line.split()[0]: line for log in logs for line in log.advice}
+        return sum(steady), steady.count(False) + not_held, list(advice.values())
+
+    found, missed, advice = searched(draft)
+    if not advice:
+        return draft
+    found_then, missed_then, _ = searched(advised := draft.with_steady(advice))
+    return advised if found_then > found or (found_then and missed_then < missed) else draft
 
 
 def _sources(draft: Draft, file: Path, name: str) -> Iterator[Readings]:

@@ -118,7 +118,7 @@ class _Trial:
             ("hot_in", "cold_out"): -_SLACK_K,
         }
         excesses = ((self._excess(*pair), least) for pair, least in orders.items())
-        return all(e is None or (e > least).mean() >= 0.5 for e, least in excesses)
+        return all(e is None or (e > least).sum() >= (e <= least).sum() for e, least in excesses)
 
     def with_flows(self, flows: list[Surveyed]) -> Iterator[Assignment]:
         """Yield the assignment with each choice of flows that the names or the balance support."""
@@ -126,7 +126,9 @@ class _Trial:
         bare = Assignment(
             streams, {}, sum(s.merit for s in streams.values()) + 1e-3 * ("hot" in streams)
         )
-        named = {found: bare.side_of(found) for found in flows}
+        # Where no name is understood, the c of Qc may as well be chaud.
+        is_unnamed = any(stream.is_unnamed for stream in streams.values())
+        named = {found: None if is_unnamed else bare.side_of(found) for found in flows}
         options = (
             [None, *[found for found in flows if named[found] in (side, None)][:_MOST_FLOWS]]
             for side in ("hot", "cold")
@@ -136,7 +138,7 @@ class _Trial:
             if hot and hot is cold:
                 continue
             unnamed = {s for s, c in chosen.items() if not (named[c] or self._numbered_alike(s, c))}
-            unnamed |= {"streams" for stream in streams.values() if stream.is_unnamed}
+            unnamed |= {"streams"} if is_unnamed else set()
             miss = self._imbalance(chosen)
             if unnamed and not miss < _CLOSES:
                 continue
@@ -144,6 +146,10 @@ class _Trial:
                 _flow_merit(c, is_named=s not in unnamed) for s, c in chosen.items()
             )
             merit += 3 * (1 - miss / (2 * _CLOSES)) if miss < 2 * _CLOSES else 0
+            # HX1's flow goes with HX1's thermometers.
+            read = (*chosen.values(), *(c for stream in streams.values() for c in stream.columns))
+            numbers = {found.meaning.numbers for found in read}
+            merit += 0.6 * (len(numbers) == 1 and () not in numbers)
             yield replace(bare, flows=chosen, merit=merit, by_balance=frozenset(unnamed))
 
     def _numbered_alike(self, side: str, flow: Surveyed) -> bool:

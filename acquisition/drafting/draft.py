@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...config.units import PRESSURE_WITH_DATUM
 from ...notes import Note
 from ..rig.channels import FLOWS, LABELS, STREAM_TEMPERATURES
-from ..table_doubts import arrangement_columns, exchanger_columns
+from ..table_doubts import arrangement_columns, arrangements_in_titles, exchanger_columns
+from ..tables.columns import Column
 from ..tables.settings import LongColumns, TableSettings
 from .guesses import Guess, Guesses, guess_channels
 from .survey import Survey, Surveyed, survey_file
@@ -71,8 +73,13 @@ _FLUIDS_TO_FILL_IN = {
     "oil": '{ cp = "… kJ/(kg*K)", density = "… kg/m3" }',
     "glycol": '{ name = "ethylene-glycol", mass_fraction = … }  # Or volume_fraction.',
 }
+_EXCHANGERS = """\
+# Each label in this column becomes an exchanger of its own.
+[exchangers]
+from = {}
+"""
 _NO_CLOCK = """\
-# FILL IN: the rows look like a log, but have no times. Give the time between them.
+# FILL IN: the rows look like a log, but have no times that can be read. Give their step.
 # step = "… s\""""
 # A count of time with no unit is taken for milliseconds if it steps by this many.
 _LEAST_STEP_IN_MS = 100
@@ -125,17 +132,17 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
     fluids = {side: _fluid(name) for side, name in guesses.fluids.items()}
     missing += tuple(f"the {n}'s data" for n in _FLUIDS_TO_FILL_IN if n in guesses.fluids.values())
     name = re.sub(r"[\W_]+", "-", _printable(path.stem)).strip("-").lower() or "my-exchanger"
-    timing, (arrangement, several) = survey.timing, _exchangers(survey)
+    timing, (arrangement, parting) = survey.timing, _exchangers(survey)
     missing += ("the time between rows",) * timing.lacks_clock
     sections = (
         f"# Drafted from {_printable(path.name)}. Check each line that is marked as a guess.",
         _EXCHANGER.format(
             id=_quoted(name) + _GUESS, guess=_GUESS, arrangement=arrangement, **fluids
         ),
-        several,
-        _file_section(survey),
+        _EXCHANGERS.format(_quoted(parting.name) + _GUESS) if parting else "",
+        _file_section(survey, parting),
         "\n".join([_CHANNELS, *lines, ""]),
-        _left_out(survey, guesses),
+        _left_out(survey, guesses, parting),
         # With this section, a log whose step is never filled in is not reduced in silence.
         _STEADY.replace("# [steady]", "[steady]") if timing.lacks_clock else "",
         "" if timing.is_table else _STEADY,
@@ -149,7 +156,7 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
         )
         for key, value in survey.guessed.items()
     )
-    notes = (*survey.assumed, *left_open, *_why_a_table(survey))
+    notes = (*survey.assumed, *left_open, *_why_a_table(survey), *_doubt_datum(guesses))
     unitless = tuple(n for n, guess in guesses.channels.items() if guess.lacks_unit and n in FLOWS)
     return Draft("\n".join(filter(None, sections)), missing, notes, unitless)
 
@@ -162,15 +169,28 @@ def _why_a_table(survey: Survey) -> list[Note]:
     return [Note("drafted_as_table", text, "info")]
 
 
-def _exchangers(survey: Survey) -> tuple[str, str]:
-    """Return the arrangement, and the section that parts the rows if they are of several."""
-    arrangement, parting = "counterflow", list(exchanger_columns(survey.table))
-    for column, named in arrangement_columns(survey.table):
-        arrangement, parting = named[0], [*[column] * (len(named) > 1), *parting]
-    if not parting:
-        return arrangement, ""
-    comment = "# Each label in this column becomes an exchanger of its own."
-    return arrangement, f"{comment}\n[exchangers]\nfrom = {_quoted(parting[0].name)}{_GUESS}\n"
+def _doubt_datum(guesses: Guesses) -> list[Note]:
+    """Most steam gauges read above the atmosphere, and only a thermometer can show it."""
+    guess = guesses.channels.get("hot_pressure")
+    if guess is None or guess.unit or "hot_in" in guesses.channels:
+        return []
+    column = guess.columns[0].column
+    if PRESSURE_WITH_DATUM.fullmatch(column.unit or ""):
+        return []
+    text = (
+        f'"{column.name}" is taken as an absolute pressure. If its gauge reads 0 when open to the '
+        f'air, add unit = "{column.unit}(g)" to hot_pressure, or UA will be far too high.'
+    )
+    return [Note("pressure_datum", text)]
+
+
+def _exchangers(survey: Survey) -> tuple[str, Column | None]:
+    """Return the arrangement, and the column that parts the rows if they are of several."""
+    arrangement = next(iter(arrangements_in_titles(survey.table)), "counterflow")
+    parting = next(exchanger_columns(survey.table, {}), None)
+    for column, named in arrangement_columns(survey.table, {}):
+        arrangement, parting = named[0], column if len(named) > 1 else parting
+    return arrangement, parting
 
 
 def _fluid(name: str) -> str:
@@ -188,12 +208,15 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _file_section(survey: Survey) -> str:
+def _file_section(survey: Survey, parting: Column | None) -> str:
     lines = [
         f"{key} = {_toml(value)}" + _GUESS * (key in (*survey.guessed, "long", "point_per"))
         for key, value in survey.settings
         if value or value == 0
     ]
+    is_whole = all(all(survey.table.first_cells(c.column)) for c in survey.columns if c.values.size)
+    if parting and is_whole and not all(survey.table.first_cells(parting)):
+        lines.append(f'blank = "unchanged"{_GUESS}: an empty label means "as above"')
     lines += [_NO_CLOCK] * survey.timing.lacks_clock
     return "\n".join(["[file]", *lines, ""]) if lines else ""
 
@@ -266,9 +289,9 @@ def _placeholder(name: str, signal: Surveyed | None) -> str:
     return f"# {name} = {{ from = {_quoted(signal.column.name)}{stated}, meter = {{ {meter} }} }}"
 
 
-def _left_out(survey: Survey, guesses: Guesses) -> str:
+def _left_out(survey: Survey, guesses: Guesses, parting: Column | None) -> str:
     used = {found.column for guess in guesses.channels.values() for found in guess.columns}
-    used |= {survey.timing.time, survey.timing.date}
+    used |= {survey.timing.time, survey.timing.date, parting}
     rest = [
         (_quoted(found.column.name), _printable(found.content))
         for found in survey.columns

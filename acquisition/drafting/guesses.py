@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...config.units import Kind, find_conversion
 from .assignment import Assignment, best_assignment
-from .streams import Thermometry
+from .streams import Thermometry, reads_as_gauge
 from .survey import Survey, Surveyed
 
 _BAROMETER_UNITS = {
@@ -19,7 +19,7 @@ _BAROMETER_UNITS = {
 
 @dataclass(frozen=True)
 class Guess:
-    """Columns for a channel. `unit` is set only where the header has none, and is a guess too."""
+    """Columns for a channel. `unit` is a guess too, for where the header's will not do."""
 
     columns: tuple[Surveyed, ...]
     unit: str | None = None
@@ -52,7 +52,11 @@ def guess_channels(survey: Survey) -> Guesses:
                 channels[f"{side}_{end}"] = _guess(grid, thermometry.unit)
     channels |= {f"{side}_flow": Guess((found,)) for side, found in chosen.flows.items()}
     if "hot" in chosen.streams and (pressure := chosen.streams["hot"].pressure):
-        channels["hot_pressure"] = Guess((pressure,))
+        read = chosen.streams["hot"].columns[:1]
+        is_gauge = read and reads_as_gauge(pressure, thermometry.celsius(read))
+        channels["hot_pressure"] = Guess(
+            (pressure,), f"{pressure.column.unit}(g)" if is_gauge else None
+        )
     used = {found for guess in channels.values() for found in guess.columns}
     rest, air, signals = [c for c in measured if c not in used], _air_side(chosen), {}
     for found in rest:

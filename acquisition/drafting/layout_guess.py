@@ -27,7 +27,7 @@ def guess_layout(path: Path, settings: TableSettings) -> tuple[dict[str, Any], l
     data = DataFile(path)
     source = open_source(data, settings)
     written = table_of(source, settings)
-    if len(_quantities(written)) < _FEWEST_QUANTITIES:
+    if len(_quantities(written)) < _FEWEST_QUANTITIES and not written.is_time_series:
         if long := find_long_columns(written):
             return {"long": long}, []
         with suppress(InputError):

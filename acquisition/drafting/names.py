@@ -15,32 +15,37 @@ def _meanings(**words: str) -> dict[str, str]:
 _QUANTITIES = _meanings(
     temperature="t temp temperature temperatur temperatura theta",
     flow="flow flowrate mdot vdot m g q v f fr rate massflow durchfluss volumenstrom massenstrom "
-    "protok przeplyw debit caudal",
-    pressure="p press pressure druck pritisak cisnienie baro barometer barometric",
+    "protok przeplyw debit caudal portata debiet debi расход",
+    pressure="p press pressure pression pressione presion давление druck pritisak cisnienie baro "
+    "barometer barometric",
     drop="dp drop deltap diff differential",
     humidity="rh humidity hum feuchte",
     change="dt delta deltat lmtd",
 )
 _SIDES = _meanings(
-    hot="hot h warm heiss topla topli chaud caliente",
-    cold="cold c cool kalt hladna hladni froid frio",
+    hot="hot h warm heiss topla topli chaud caliente caldo sicak гор горячая",
+    cold="cold c cool kalt hladna hladni froid frio freddo koud soguk хол холодная",
 )
 _STREAMS = _meanings(
     water="water w wasser voda vode woda wody eau agua hw cw chw",
     air="air a l luft vazduh vazduha powietrze powietrza aire gas",
     liquid="liq liquid fluid coolant",
-    glycol="glycol glykol glikol brine",
-    oil="oil ulje olej huile aceite",
+    glycol="glycol glykol glikol glicole glicol brine sole saumure salmuera solanka antifreeze "
+    "meg mpg",
+    oil="oil ol oel olie olio oleo ulje olej huile aceite масло",
     steam="steam stm vapor vapour vap dampf para vapeur condensate kondensat",
-    primary="primary prim pri primar primaer primaire primario pierwotny",
-    secondary="secondary sec sek sekundar sekundaer secondaire secundario wtorny",
+    primary="primary prim pri primair primar primaer primaire primario pierwotny",
+    secondary="secondary sec sek secundair secondario sekundar sekundaer secondaire secundario "
+    "wtorny",
     shell="shell",
     tube="tube tubes",
 )
 _ENDS = _meanings(
-    inlet="in i inlet entering entry ent input ein eintritt ulaz wlot entree entrada",
-    outlet="out o outlet leaving exit lvg output aus austritt izlaz wylot sortie salida",
-    supply="supply sup vorlauf vl polaz zasilanie depart mandata impulsion",
+    inlet="in i inlet entering entry ent input ein eintritt ulaz wlot entree entrada ingresso "
+    "giris вход mixed",
+    outlet="out o outlet leaving exit lvg output aus austritt izlaz wylot sortie salida uscita "
+    "uit cikis выход discharge",
+    supply="supply sup aanvoer vorlauf vl polaz zasilanie depart mandata impulsion",
     back="return ret rucklauf ruecklauf rl povrat povratak powrot retour ritorno retorno",
 )
 _PLACES = _meanings(
@@ -60,6 +65,18 @@ _SHORTHAND = re.compile(
     r"(inlet|outlet|in|out|[io])?"
     r"(temp|flow)?"
 )
+_COMPOUNDS = {
+    "hws": "hw supply",
+    "hwr": "hw return",
+    "chws": "chw supply",
+    "chwr": "chw return",
+    "cws": "cw supply",
+    "cwr": "cw return",
+    "dampfdruck": "dampf druck",
+    "dampftemperatur": "dampf t",
+    "vorlauftemperatur": "vorlauf t",
+    "rucklauftemperatur": "rucklauf t",
+}
 _BY_DESTINATION = ("supply", "back")
 _STEAM_HINTS = {"v", "sat", "cond"}
 _ENTERING_OR_LEAVING = re.compile(r"([el])([wa])t")
@@ -93,14 +110,16 @@ class Meaning:
 def words_of(name: str) -> list[str]:
     """Split a name into plain lower-case words, spelling shorthand out."""
     text = unicodedata.normalize(
-        "NFKD", name.replace("Δ", "d").replace("ł", "l").replace("ß", "ss")
+        "NFKD", name.replace("Δ", "d").replace("ł", "l").replace("ß", "ss").replace("ı", "i")
     )
     text = re.sub(r"[\u0300-\u036f]", "", text)
     text = re.sub(r"(?<![A-Za-z])d([PT])", lambda match: f"d{match[1].lower()} ", text)
     words = []
-    for word in map(str.lower, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)):
+    for word in map(str.lower, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[А-Яа-я]+", text)):
         if match := _ENTERING_OR_LEAVING.fullmatch(word):
             words += ["t", match[2], "in" if match[1] == "e" else "out"]
+        elif word in _COMPOUNDS:
+            words += _COMPOUNDS[word].split()
         elif not _is_known(word) and (match := _SHORTHAND.fullmatch(word)):
             words += filter(None, match.groups())
         else:

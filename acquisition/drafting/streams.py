@@ -21,11 +21,13 @@ _RECUPERATOR = (
     ({"extract", "abluft", "eta"}, {"exhaust", "fortluft", "eha"}),
     ({"outdoor", "outside", "fresh", "aussenluft", "oda"}, {"supply", "zuluft", "sup"}),
 )
+_NUMBERED_UNIT = re.compile(r"(hx|hex|phe|wt|e|unit|coil|exchanger)[-_ ]?\d", re.IGNORECASE)
 _MOST_CHOICES = 4
 _MOST_UNNAMED = 6
 # The thermometers of a grid agree to this many kelvins, or this share of all that are read.
 _GRID_KELVIN, _GRID_SHARE = 3.0, 0.25
 _SATURATED_KELVIN = 2.0
+_PLAUSIBLE_C = (-100, 900)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,10 @@ class Thermometry:
         """Return the mean of some thermometers in each row."""
         units = (found.column.unit or self.unit for found in grid)
         lines = (find_conversion(unit, Kind.TEMPERATURE) or np.asarray for unit in units)
-        return np.mean([line(found.rows) for line, found in zip(lines, grid, strict=True)], axis=0)
+        t = np.mean([line(found.rows) for line, found in zip(lines, grid, strict=True)], axis=0)
+        # A sensor that has died says nothing of which stream it was in.
+        plausible = (t > _PLAUSIBLE_C[0]) & (t < _PLAUSIBLE_C[1])
+        return np.where(plausible, t, np.nan) if plausible.any() else t
 
     def _typical(self, found: Surveyed) -> float:
         return float(np.nanmedian(self.celsius((found,))))
@@ -98,16 +103,23 @@ class Thermometry:
         for inlet, outlet in product(*choices) if any(ends) else ():
             merit = _merit(inlet, outlet) + bool(side) + 0.5 * bool(name)
             # A lone "supply" or "in" may be of anything.
-            if (
-                not (side or name or (inlet and outlet))
-                and (inlet or outlet)[0].meaning.is_doubtful
-            ):
+            meaning = (inlet or outlet)[0].meaning
+            is_vague = (meaning.either_end and name != "air") or (
+                meaning.is_doubtful and not (side or name)
+            )
+            if is_vague and not (inlet and outlet):
                 continue
             yield Candidate(inlet, outlet, merit, side, name)
             if all(found.meaning.either_end for found in (*inlet, *outlet)):
                 yield Candidate(outlet, inlet, merit - 0.05, side, name)
 
     def _agree(self, grid: Grid) -> bool:
+        # HX1 and HX2 number two exchangers if they number flows or the other stream's ends too.
+        numbers = {found.meaning.numbers for found in grid}
+        flows = {c.meaning.numbers for c in self._measured if c.meaning.quantity == "flow"}
+        is_prefix = all(_NUMBERED_UNIT.match(found.column.stem) for found in grid)
+        if len(grid) > 1 and (numbers <= flows or is_prefix):
+            return False
         apart = np.ptp([self._typical(found) for found in grid])
         return bool(apart <= max(_GRID_KELVIN, _GRID_SHARE * self._span))
 
@@ -168,18 +180,30 @@ def _is_condensate(found: Surveyed) -> bool:
     return bool(_CONDENSATE_WORDS & set(words_of(found.column.stem)))
 
 
-def _boils_at(found: Surveyed) -> FloatArray | None:
+def reads_as_gauge(pressure: Surveyed, t: FloatArray) -> bool:
+    """Say whether steam at `t` is saturated only if its pressure is gauge, unmarked as it is."""
+    as_read, as_gauge = (_boils_at(pressure, above) for above in (0.0, ATMOSPHERE))
+    if as_read is None or as_gauge is None:
+        return False
+    misses = [abs(np.nanmedian(boils - t)) for boils in (as_read, as_gauge)]
+    return bool(misses[1] < _SATURATED_KELVIN < misses[0])
+
+
+def _boils_at(found: Surveyed, above: float = 0.0) -> FloatArray | None:
     if found.meaning.quantity != "pressure" or found.meaning.place or not found.column.unit:
         return None
     if (convert := find_conversion(found.column.unit, Kind.PRESSURE)) is None:
         return None
-    return saturation_temperature((convert(found.rows) + ATMOSPHERE * convert.gauge).clip(1e3, 2e7))
+    return saturation_temperature(
+        (convert(found.rows) + (ATMOSPHERE if convert.gauge else above)).clip(1e3, 2e7)
+    )
 
 
 def _merit(inlet: Grid, outlet: Grid) -> float:
     ends = [grid[0] for grid in (inlet, outlet) if grid]
     merit = sum(0.6 if found.meaning.is_doubtful else 1.0 for found in ends)
     alike = {(found.meaning.others, found.meaning.numbers) for found in ends}
+    merit -= 0.4 * sum(found.meaning.either_end for found in ends[:1])
     return merit + 0.3 * (len(alike) == 1) - 1e-5 * sum(found.column.index for found in ends)
 
 

@@ -17,6 +17,7 @@ from ..layouts.own_clocks import AlignedTable
 from ..layouts.wide_table import WideTable
 from ..tables.columns import Column
 from ..tables.number_spelling import is_fault_word, number_in
+from ..tables.problems import quoted
 from ..tables.settings import AmbiguityError, TableSettings
 from ..tables.time_columns import counts_time, is_named_for_time
 from .layout_guess import guess_layout
@@ -167,11 +168,15 @@ def _timing(
     clocks = _clocks(table)
     read = [c for c in columns if c.values.size and c.column not in clocks]
     by_kind = {q: [c for c in read if c.meaning.quantity == q] for q in ("temperature", "flow")}
-    reasons = []
+    reasons, is_timed = [], False
     for clock in clocks:
         frame = first if "time_s" in first else _first_rows(table, {}, clock.name)
         times = floats(frame["time_s"])
-        is_dated = "time" in frame
+        if not np.isfinite(times).any():
+            unread = quoted(next(filter(None, table.first_cells(clock))))
+            reasons.append(f'{unread} in "{clock.name}" is no time that hxlab can read')
+            continue
+        is_timed, is_dated = True, "time" in frame
         order = np.argsort(times) if is_dated and len(times) == len(first) else slice(None)
         holds = holds_for_windows(*([c.rows[order] for c in kind] for kind in by_kind.values()))
         scale = _scale(clock) if table.is_numeric(clock.name) else 1.0
@@ -184,7 +189,7 @@ def _timing(
         reasons.append(why)
     dates = (c for c in table.columns if is_named_for_time(c) and _holds_dates(table, c))
     date = next(dates, clocks[0] if isinstance(table, LongTable) else None)
-    holds = not (clocks or is_labelled) and holds_for_windows(
+    holds = not (is_timed or is_labelled) and holds_for_windows(
         *([c.rows for c in kind] for kind in by_kind.values())
     )
     reason = reasons[0] if reasons else "the file has no column of times"

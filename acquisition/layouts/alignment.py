@@ -15,6 +15,7 @@ _BLOCK_CELLS = 2_000_000
 _REACH = 0.75
 _LONGEST_BRIDGE = 1.5
 _FEW_READINGS = 5
+_HEARTBEAT = 5  # times the quickest pace
 _ROWS_JUDGED = 10_000
 
 
@@ -54,15 +55,21 @@ def _step(track: Track, share: float) -> float:
 def are_changes_only(tracks: Sequence[Track], *, said_so: bool) -> bool:
     """Say whether readings were written only when they changed.
 
-    Then none comes twice in a row. Unless the file has `said_so`, they must also keep no schedule.
+    Then none comes twice in a row, but as a heartbeat: after one long pause, always the same.
+    Unless the file has `said_so`, they must also keep no schedule.
     """
     tracks = [track for track in tracks if track.numbers and len(track)]
+    pace = min((_step(track, 0.1) or np.inf for track in tracks), default=np.inf)
+    unscheduled = 0
     for track in tracks:
-        values = track.values(np.arange(min(len(track), _ROWS_JUDGED)))
-        if (np.diff(values[:, : len(track.numbers)], axis=0) == 0).any():
+        rows = np.arange(min(len(track), _ROWS_JUDGED))
+        repeats = (np.diff(track.values(rows)[:, : len(track.numbers)], axis=0) == 0).any(axis=1)
+        beats = np.diff(track.seconds[rows])[repeats]
+        if beats.size and (beats.min() < _HEARTBEAT * pace or beats.min() < 0.9 * _step(track, 1)):
             return False
-    unscheduled = [len(t) <= _FEW_READINGS or _step(t, 0.9) > 1.9 * _step(t, 0.1) for t in tracks]
-    return said_so or (2 * sum(unscheduled) >= len(tracks) and len(set(map(len, tracks))) > 1)
+        is_uneven = _step(track, 0.9) > 1.9 * _step(track, 0.1)
+        unscheduled += len(track) - beats.size <= _FEW_READINGS or is_uneven
+    return said_so or (2 * unscheduled >= len(tracks) and len(set(map(len, tracks))) > 1)
 
 
 def aligned(

@@ -13,6 +13,7 @@ from ...thermal.arrays import FloatArray
 from ..tables import limits
 from ..tables.columns import Column, find_column, make_column, unit_conversion
 from ..tables.number_spelling import is_value, split_reading
+from ..tables.problems import ProblemLog, quoted
 from ..tables.reader import Table
 from ..tables.settings import LongColumns, TableSettings
 from ..tables.time_columns import counts_time, is_named_for_time
@@ -32,6 +33,10 @@ _TAG_NAMES = (
 _UNIT_NAME = re.compile(
     r"(eng\w*.?)?units?(.of.\w+)?|uom|einheit|jedinica|jednostka|unit[eéà]", re.I
 )
+_QUALITY_NAME = re.compile(r"(data.?)?(quality|integrity)|status|qualität|is.?good", re.IGNORECASE)
+# In OPC's codes, 192 is good, and under 128 is bad or uncertain.
+_BAD_QUALITY = r"(?i)bad|uncertain|invalid|fail|fault|error|stale|down|schlecht|^false$"
+_OPC_GOOD, _OPC_BAD = "192", r"|^(\d\d?|1[01]\d|12[0-7])$"
 _CELLS_KEPT = 20
 
 
@@ -61,6 +66,8 @@ def find_long_columns(table: Table) -> LongColumns | None:
     numeric = [column for column in others if _are_mostly_values(table.first_cells(column))]
     values = [column for column in others if _VALUE_NAME.fullmatch(column.stem)]
     values = [column for column in values if column in numeric] or values or numeric
+    # Some historians have a column for whole numbers, and one for the others.
+    values = [c for c in values if not c.stem.lower().startswith("int")] or values
     # Beside the value there may be a row's number, a tag's number and a quality code.
     if len(values) != 1 or len(numeric) > 4:
         return None
@@ -92,13 +99,16 @@ class LongTable(AlignedTable):
         self._only = {
             name: labels for name, labels in settings.rows.items() if self._is_beside(name)
         }
+        self._quality = next((c for c in self._beside if _QUALITY_NAME.fullmatch(c.stem)), None)
         self._cells: dict[str, list[str]] = {}
         self._units: dict[str, str] = {}
         self._list_tags()
         first = len(written.columns)
         self._tags = {first + at: tag for at, tag in enumerate(self._cells)}
         self.columns = (*self._beside, *map(self._column, self._tags))
-        written.allow_mixed_units(self._value)
+        written.replace_column(
+            replace(self._value, unit=None, unit_in_cells=None, mixes_units=True)
+        )
 
     def _is_beside(self, name: str) -> bool:
         try:
@@ -161,8 +171,11 @@ class LongTable(AlignedTable):
         labels = {key: columns[key].name for key in beside.labels} | {"#tag": self._long.tag}
         if self._long.unit:
             labels["#unit"] = self._long.unit
+        if self._quality:
+            labels["#quality"] = self._quality.name
         if any(split_reading(cell).unit for tag in keys if tag for cell in self._cells[tag]):
             labels["#cell"] = self._long.value
+        bad = ProblemLog()
         # Tags that hold words are read apart, so that their words are no bad numbers.
         for tags, as_numbers, as_texts in (
             ([tag for tag in keys if tag and keys[tag][0]], read, labels),
@@ -175,12 +188,27 @@ class LongTable(AlignedTable):
             only = {**self._only, self._long.tag: tags}
             frames = self.written.blocks(as_numbers, as_texts, clock.name, lost=lost, only=only)
             for frame in frames if tags else ():
+                if self._quality and as_numbers:
+                    frame.loc[self._are_bad(frame, self._quality, bad), "#value"] = lost
                 if None in tracks and as_numbers:
                     beside.add(frame.drop_duplicates("time_s"), origin_s=self.written.origin_s)
                 for tag, rows in frame.loc[frame["#tag"].isin(tags)].groupby("#tag", sort=False):
                     self._add(tracks[str(tag)], rows, columns)
             self._problems += self.written.problems
+        self._problems += bad.listed()
         return list(tracks.values())
+
+    def _are_bad(self, frame: pd.DataFrame, quality: Column, log: ProblemLog) -> pd.Series:
+        """Tell which readings the historian itself does not trust."""
+        pattern = _BAD_QUALITY + _OPC_BAD * (_OPC_GOOD in self.written.first_cells(quality))
+        marks = frame.loc[:, "#quality"]
+        bad = marks.isin([mark for mark in marks.dropna().unique() if re.search(pattern, mark)])
+        marked = zip(frame.loc[bad, "#tag"], marks.loc[bad], strict=True)
+        messages = (
+            f'"{tag}" has the quality {quoted(mark)}, so it is missing.' for tag, mark in marked
+        )
+        log.add_each(frame.loc[bad, "line"].to_numpy(), "fault_value", messages, quality.name)
+        return bad
 
     def _add(self, track: Track, rows: pd.DataFrame, columns: dict[str, Column]) -> None:
         values = {key: self._in_its_unit(rows, columns[key]) for key in track.numbers}

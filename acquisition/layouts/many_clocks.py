@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,21 +11,24 @@ import numpy as np
 import pandas as pd
 
 from ...config.units import Kind, find_conversion
+from ...errors import InputError
 from ..tables.columns import Column
 from ..tables.reader import Table
 from ..tables.settings import TableSettings
-from ..tables.time_columns import counts_time
+from ..tables.time_columns import counts_time, is_named_for_time
 from .own_clocks import AlignedTable
 from .tracks import RestartingClockError, Track
 from .wide_table import Named
 
 _DAY_S = 86_400
+_FEWEST_STEPS = 9
 
 
 def clock_of_each(table: Table) -> dict[int, Column]:
     """Return the clock of each column, by its index, or nothing unless there are several clocks.
 
-    They must be of one kind and named alike, which the `Start` and `End` of a test are not.
+    They must be of one kind. Only two must also be named alike or tick at different rates, which
+    neither a test's `Start` and `End` do, nor local time and UTC.
     """
     columns = [column for column in table.columns if any(table.first_cells(column))]
     clocks = [column for column in columns if _is_clock(table, column)]
@@ -41,7 +45,11 @@ def clock_of_each(table: Table) -> dict[int, Column]:
         {_words(clock) - _words(group[0]) for clock, group in groups.items()},
         {_words(group[0]) for group in groups.values()},
     )
-    if all(len(found) > 1 for found in names):
+    if (
+        len(clocks) == 2
+        and all(len(found) > 1 for found in names)
+        and not _rates_differ(table, clocks)
+    ):
         return {}
     own = {column.index: clock for clock, group in groups.items() for column in (clock, *group)}
     return {column.index: own.get(column.index, clocks[0]) for column in table.columns}
@@ -52,6 +60,33 @@ def _is_clock(table: Table, column: Column) -> bool:
     if table.time_kind(column) == "number":
         return counts_time(column, cells)
     return len(set(cells)) > 1
+
+
+def _rates_differ(table: Table, clocks: list[Column]) -> bool:
+    rates = []
+    for clock in clocks:
+        try:
+            steps = np.abs(np.diff(next(table.blocks(time=clock.name))["time_s"].dropna()))
+        except InputError:
+            return False
+        if len(steps) < _FEWEST_STEPS or np.isclose(steps, np.median(steps), rtol=0.1).mean() < 0.8:
+            return False
+        rates.append(np.median(steps) * _seconds_in(clock))
+    return not np.isclose(*rates, rtol=1e-3)
+
+
+def name_by_clocks(table: Table, clocks: dict[int, Column]) -> None:
+    """Move each name from a clock to its readings, if these have none but "Value" or the like."""
+    readings = [c for c in table.columns if clocks[c.index] != c and any(table.first_cells(c))]
+    if len({_words(column) for column in readings}) > 1 or len(readings) != len(
+        set(clocks.values())
+    ):
+        return
+    if not any(map(is_named_for_time, clocks.values())):
+        for number, column in enumerate(readings, 1):
+            clock = clocks[column.index]
+            table.replace_column(replace(clock, index=column.index, unit=column.unit or clock.unit))
+            table.replace_column(Column(clock.index, f"Time #{number}", "Time"))
 
 
 def _words(column: Column) -> frozenset[str]:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import InputError
+from ..tables.columns import Column, find_column
 from ..tables.data_file import DataFile
 from ..tables.layout import RowSource
 from ..tables.reader import Table, open_source, table_of
 from ..tables.settings import TableSettings
 from .long_table import LongTable, find_long_columns
-from .many_clocks import ManyClocks, clock_of_each
+from .many_clocks import ManyClocks, clock_of_each, name_by_clocks
 from .points_in_columns import Transposed
 from .sheet_points import SheetPoints
 from .wide_table import WideTable
@@ -43,7 +44,7 @@ def open_layout(
 
 
 def _may_hold(wanted: Sequence[str], open_sheet: Callable[[str], WideTable], name: str) -> bool:
-    return not wanted or _count_found(open_sheet(name), wanted) > 1
+    return not wanted or _count_found(open_sheet(name).columns, wanted) > 1
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,15 @@ class _Opener:
             return LongTable(self._table(self.source), self.settings, self.settings.long)
         written = self._table(self.source)
         clocks = clock_of_each(written)
+        if clocks and (not self.wanted or _count_found([*set(clocks.values())], self.wanted)):
+            name_by_clocks(written, clocks)
+            clocks = clock_of_each(written)
         best = ManyClocks(written, self.settings, clocks) if clocks else WideTable(written)
-        if _count_found(best, self.wanted) == len(self.wanted):
+        if _count_found(best.columns, self.wanted) == len(self.wanted):
             return best
-        return max([best, *self._others()], key=lambda table: _count_found(table, self.wanted))
+        return max(
+            [best, *self._others()], key=lambda table: _count_found(table.columns, self.wanted)
+        )
 
     def _table(self, source: RowSource) -> Table:
         return table_of(source, self.settings, time_has_unit=self.time_has_unit)
@@ -77,9 +83,9 @@ class _Opener:
             yield WideTable(self._table(Transposed(self.source)))
 
 
-def _count_found(table: WideTable, names: Sequence[str]) -> int:
+def _count_found(columns: Sequence[Column], names: Sequence[str]) -> int:
     count = 0
     for name in names:
         with suppress(InputError):
-            count += bool(table.find(name))
+            count += bool(find_column(columns, name))
     return count

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,8 +11,9 @@ from pydantic import Field
 from ...config.settings import Name, Section
 
 _ARRANGEMENTS = {
-    "counterflow": r"counter.*|gegen(strom)?|suprotn.*|protivstr.*|przeciw.*|contr[ae].*",
-    "parallel": r"parall?el.*|co.?(n?current|flow).*|gleich(strom)?|istosm.*|współ.*|equicorr.*",
+    "counterflow": r"counter.*|gegen(strom)?|suprotn.*|protivstr.*|przeciw.*|contr[aeo].*|cf|ccf",
+    "parallel": r"paral.*|co.?(n?current|flow|courant).*|pf|gleich(strom)?|istosm.*|współ.*"
+    r"|equicorr.*",
     "crossflow": r"cross.?(flow)?|kreuz(strom)?|unakrsn.*",
 }
 
@@ -47,5 +49,5 @@ def with_choice(text: str, label: str) -> str:
 
 def arrangement_named(label: str) -> str | None:
     """Return the arrangement that a cell such as "Counter" or "co-current" names, if any."""
-    spellings = _ARRANGEMENTS.items()
-    return next((name for name, form in spellings if re.fullmatch(form, label.casefold())), None)
+    text, spellings = unicodedata.normalize("NFKC", label).casefold(), _ARRANGEMENTS.items()
+    return next((name for name, form in spellings if re.fullmatch(form, text)), None)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...config.units import Kind, find_conversion, plain_spelling
+from ...config.units import PRESSURE_WITH_DATUM, Kind, find_conversion, plain_spelling
 from ...errors import InputError, suggest
 
 _UNIT_WORDS = {unit.casefold() for kind in Kind for unit in kind.usual} - {"in"} | {
@@ -24,6 +24,8 @@ _SPACED = re.compile(r"(.+?)[\s_]+(deg ?[CF]|%|\w+[/³][\w/]+)", re.IGNORECASE)
 _AFTER_A_WORD = re.compile(r"(.+?)(?: +in +|\s*:\s*| +- +)(\S.*)|(.+?)\s*<([^<>]+)>")
 _AS_A_POWER = re.compile(r"(.+?)[\s_/]+(\w+[ .·⋅*]+(?:s|min|h)(?:\^?[-−]1|⁻¹))")
 _AMID = re.compile(r"(.+?)\s*[\[(]([^\[\]()]+)[\])]\s*(\S.*)")
+_MARGIN = re.compile(r"(?<=[(\[])\s*(?:±|\+/-)\s*[\d.,]+\s*(?=[^\s\d.,%)\]])")
+_IN_CAMEL_CASE = re.compile(r"(.+[a-z])(Lpm|Lph|Gpm|Cfm|DegC|DegF)")
 _WIDE_BRACKETS = str.maketrans("（）［］【】〔〕", "()[][][]")
 _SUFFIXES = {
     **{unit.lower().replace("/", "_"): unit for unit in Kind.MASS_FLOW.usual},
@@ -66,6 +68,8 @@ def is_unit(text: str) -> bool:
     text = plain_spelling(text).casefold()
     if text in _UNIT_WORDS or re.fullmatch(r"(°|deg[ ._]?)\s?[cfk]?|% ?(rh|r\.?f\.?)", text):
         return True
+    if PRESSURE_WITH_DATUM.fullmatch(text) and len(text) > 3:
+        return True
     above, stroke, below = text.replace("^", "").partition("/")
     if stroke:
         return above.strip() in _UNIT_WORDS - {"s", "d", "a", "n"} and 0 < len(below) <= 16
@@ -93,6 +97,7 @@ def unit_in_cell(cell: str) -> str | None:
 def split_unit(header: str) -> tuple[str, str | None]:
     """Split a header such as `t_in [C]`, `Flow (L/hr)` or `Temp, °C` into its stem and unit."""
     header = header.strip().translate(_WIDE_BRACKETS)
+    header = _MARGIN.sub("", header)
     if len(header) > 200:
         return header, None
     if match := _BRACKETED.fullmatch(header):
@@ -116,7 +121,9 @@ def _rarer_splits(header: str) -> Iterator[tuple[str, str]]:
     """Yield the stem and unit of `dp/kPa`, `T in °C`, `m / kg s-1` or `T [°C] mean`."""
     if header.endswith(("℃", "℉")) and len(header) > 1:
         yield header[:-1].rstrip(" _/"), header[-1]
-    for pattern in (_AS_A_POWER, _AFTER_A_WORD):
+    if header.casefold() in ("millis", "millis()", "seconds", "minutes"):
+        yield header, "ms" if header.casefold().startswith("mil") else header.casefold()
+    for pattern in (_AS_A_POWER, _AFTER_A_WORD, _IN_CAMEL_CASE):
         if match := pattern.fullmatch(header):
             stem, unit = filter(None, match.groups())
             # The C of "T in C" is as likely a cold stream.

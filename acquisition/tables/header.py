@@ -15,12 +15,13 @@ from .settings import how_to_set
 _ROWS_JUDGED = 12
 _MOST_HEADER_ROWS = 4
 _NO_READING = re.compile(r"n/?a|err(or)?|#[a-z].*|-+", re.IGNORECASE)
+_ANNOTATIONS = ("#group", "#datatype", "#default")  # InfluxDB's
 _SET_HEADER_LINE = "set header_line under [file] in the rig file"
 
 
 def find_layout(name: str, head: Sequence[Row], header_line: int | None) -> Layout:
     """Return the layout of a table that no logger's format claims."""
-    rows = [row for row in head if row.filled]
+    rows = [row for row in head if row.filled and row.cell(0) not in _ANNOTATIONS]
     if header_line == 0:
         return _headerless(rows)
     values = [{at for at, cell in enumerate(row.cells) if is_value(cell)} for row in rows]

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from .dialect import detect_separator
 from .number_spelling import is_value
 
-_TIME = r"(?:\d[-/.\d]{5,9}[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
+_CLOCK = r"\d\d?:\d\d:\d\d(?:[.:]\d+)?"
+_TIME = rf"(?:\d[-/.\d]{{5,9}}[ T])?{_CLOCK}|\w{{3}} \w{{3}} +\d\d? {_CLOCK} \d{{4}}"
 # As in "10:00:00.120 -> ", "[2025-02-18 10:00:00] " and "10:00:00<tab>".
 _STAMP = rf"\[?({_TIME})(?:\]?[ \t]*(?:->|>|: )|\]|[ \t])[ \t]*"
 _STAMPED = re.compile(f"^{_STAMP}")

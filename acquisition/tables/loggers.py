@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
+from itertools import pairwise
 
 from ...errors import InputError
 from .. import journal
 from .columns import Column, make_column, number_repeats
+from .header import find_layout
 from .labview import labview_layout
 from .layout import Layout, Row
 from .problems import Problem
@@ -19,7 +21,7 @@ _DATE = re.compile(r"\b(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b")
 def logger_layout(head: Sequence[Row]) -> Layout | None:
     """Return the layout of the first format that knows these rows as its own."""
     rows = [row for row in head if row.filled]
-    formats = (_journal, labview_layout, _toa5, _benchlink, _hobo, _picolog)
+    formats = (_journal, labview_layout, _toa5, _benchlink, _hobo, _picolog, _graphtec)
     return next(filter(None, (recognise(rows) for recognise in formats)), None)
 
 
@@ -148,3 +150,16 @@ def _picolog(rows: Sequence[Row]) -> Layout | None:
     if header.cell(0) or not any(statistic.search(cell) for cell in header.cells):
         return None
     return _log("picolog", header, [make_column(0, "Time"), *_as_named(header)[1:]], time=0)
+
+
+def _graphtec(rows: Sequence[Row]) -> Layout | None:
+    """Graphtec: a table of the amplifiers' settings stands above the readings' two header rows."""
+    if "GRAPHTEC" not in rows[0].cell(1).upper():
+        return None
+    header = next(
+        (above for above, row in pairwise(rows) if _folded(row, 2) == ("no.", "time")), None
+    )
+    if header is None:
+        return None
+    layout = find_layout("", rows, header.line)
+    return replace(layout, format="graphtec", is_time_series=True, time_column=layout.columns[1])

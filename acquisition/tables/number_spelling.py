@@ -58,7 +58,7 @@ def parse_number(cell: str) -> Number | None:
         ).replace("−", "-")
     sign = ""
     if text[:1] in ("+", "-"):
-        sign, text = text[0], text[1:]
+        sign, text = text[0], text[1:].lstrip(" ")
     match = _UNSIGNED.fullmatch(text) if len(text) < 400 else None
     if match is None:
         return None
@@ -84,6 +84,8 @@ class WrittenReading:
 
 def split_reading(cell: str) -> WrittenReading:
     """Part a number from its unit and its ±. Any other cell is returned whole, as `digits`."""
+    # Niagara writes a status after each reading, and any other than this one makes it a bad cell.
+    cell = cell.removesuffix(" {ok}")
     match = _ADORNED.fullmatch(cell.strip()) if len(cell) < 80 else None
     if match is None or not (match["unit"] or match["margin"]):
         return WrittenReading(cell)

@@ -103,10 +103,14 @@ class Table:
             else replace(column, unit=unit, unit_in_cells=unit)
         )
 
-    def allow_mixed_units(self, column: Column) -> None:
-        """Leave the units in a column's cells to the caller."""
-        mixed = replace(column, unit=None, unit_in_cells=None, mixes_units=True)
-        self.columns = tuple(mixed if other is column else other for other in self.columns)
+    def replace_column(self, column: Column) -> None:
+        """Put a column in the place of the one that has its index."""
+        self.columns = tuple(column if c.index == column.index else c for c in self.columns)
+
+    @property
+    def titles(self) -> list[str]:
+        """The cells that stand alone in one of the first rows."""
+        return ["".join(row.cells) for row in self._source.head if row.filled == 1]
 
     def allow_short_rows(self) -> None:
         """Take rows that end early, as they do once the columns of a slower clock have run out."""

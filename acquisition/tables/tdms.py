@@ -2,6 +2,7 @@
 
 import logging
 import struct
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -57,7 +58,8 @@ class _Timing:
 class TdmsChannels(TypedColumns):
     """Each timing becomes a column `Time` before its channels.
 
-    Groups that repeat a channel's name are like sheets, and one is read. Others stand side by side.
+    Groups stand side by side if they start together or have channels of their own. Otherwise they
+    are like sheets, and one is read.
     """
 
     kind = "tdms"
@@ -70,12 +72,18 @@ class TdmsChannels(TypedColumns):
         columns, timing = [], None
         with self._opened() as file:
             channels = self._choose(file, group)
+            names = Counter(channel.name for channel in channels)
             for channel in channels:
                 if (own := _Timing.of(channel)) and own != timing:
                     columns.append(make_column(len(columns), "Time", None if own.start else "s"))
                     self._places.append(timing := own)
                 unit = str(channel.properties.get("unit_string", ""))
-                column = make_column(len(columns), channel.name, unit)
+                name = (
+                    f"{channel.group_name} {channel.name}"
+                    if names[channel.name] > 1
+                    else channel.name
+                )
+                column = make_column(len(columns), name, unit)
                 columns.append(replace(column, aliases=(f"{channel.group_name}/{channel.name}",)))
                 self._places.append((channel.group_name, channel.name))
             self._length = max(map(len, channels))
@@ -95,8 +103,12 @@ class TdmsChannels(TypedColumns):
                 raise InputError(f'{self._data} has no group "{stated}". {suggest(stated, groups)}')
             return groups[stated]
         channels = [channel for found in groups.values() for channel in found]
-        is_timed = all(map(_Timing.of, channels))
-        if is_timed and len({channel.name for channel in channels}) == len(channels):
+        timings = list(map(_Timing.of, channels))
+        starts = {timing and timing.start for timing in timings}
+        at_once = len(starts) == 1 and None not in starts
+        if at_once or (
+            all(timings) and len({channel.name for channel in channels}) == len(channels)
+        ):
             return channels
         self.sheets = list(groups)
         self.assumed = list(first_of_several(self.sheets, "group"))

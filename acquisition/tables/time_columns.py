@@ -22,7 +22,7 @@ from .times import possible_orders
 
 _DATE_NAME = re.compile(r"(?<![a-z])(date|datum|data(?![a-z])|fecha|дата)", re.IGNORECASE)
 _TIME_NAME = re.compile(
-    r"time|elapsed|zeit|czas|vreme|tiempo|temps|время|時間|时间|日時", re.IGNORECASE
+    r"time|stamp|millis|elapsed|zeit|czas|vreme|tiempo|temps|время|時間|时间|日時", re.IGNORECASE
 )
 _LETTER_NAME = re.compile(r"[tx](?![^\W\d_])", re.IGNORECASE)
 _FEWEST_EVEN_STEPS = 9
@@ -40,15 +40,16 @@ def counts_time(column: Column, cells: Sequence[str]) -> bool:
     if column.unit and not find_conversion(column.unit, Kind.DURATION):
         return False
     by_letter = _LETTER_NAME.match(column.stem)
-    if not (by_letter or is_named_for_time(column)):
+    is_named = is_named_for_time(column)
+    if not (by_letter or is_named or column.unit):
         return False
     decimal = shown_decimal(cells) or "."
     steps = np.diff([number.value(decimal) for number in map(number_in, cells) if number])
     if len(steps) < 2 or not ((steps >= 0).all() or (steps <= 0).all()) or not steps.any():
         return False
-    if column.unit or not by_letter:
+    if is_named or (column.unit and by_letter):
         return True
-    # A t with no unit may be a temperature, which does not rise as evenly as a clock.
+    # A temperature called t, or a stopwatch's reading, does not rise as evenly as a clock.
     even = np.isclose(steps, np.median(steps), rtol=0.1) & (steps != 0)
     return len(steps) >= _FEWEST_EVEN_STEPS and even.mean() > 0.9
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from .numbers import compute
 from .settings import DateOrder, ShortTime
-from .time_spelling import TimeShape, match_shape
+from .time_spelling import IN_ASCII, TimeShape, match_shape
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
@@ -78,7 +78,8 @@ def _by_shape(cells: pa.Array) -> Iterator[tuple[TimeShape, Integers, _Fields]]:
         return
     data = cells.buffers()[2].to_pybytes()
     if not data.isascii():
-        cells = compute.replace_substring_regex(cells, "[\u202f\xa0]", " ")
+        for pattern, plain in IN_ASCII:
+            cells = compute.replace_substring_regex(cells, pattern, plain)
         data = cells.buffers()[2].to_pybytes()
     offsets, digits = cells.buffers()[1], np.frombuffer(data, np.uint8)
     starts = np.frombuffer(offsets, np.int32)[cells.offset :]

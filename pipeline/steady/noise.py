@@ -4,7 +4,7 @@ import numpy as np
 
 from ...thermal.arrays import BoolArray, FloatArray
 
-_FEWEST_READINGS = 20
+_FEWEST_READINGS = 10
 _SPREAD_IN_DEVIATIONS = 3.29  # from the 5th to the 95th percentile of a normal distribution
 _CHANCE = 2.0  # standard errors
 

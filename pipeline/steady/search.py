@@ -17,6 +17,7 @@ from .rows import UNLABELLED, RowReader, Rows
 from .rule import Rule, rule_of, usual_flows
 from .spikes import CleanRows, despike
 from .trace import Trace
+from .window_length import longer_window, short_test
 from .windows import Windows, slide
 
 _WINDOW_TYPES = {
@@ -27,8 +28,6 @@ _WINDOW_TYPES = {
     "spikes": int,
     "note": "str",
 }
-_FEWEST_ROWS_OF_A_TEST = 10
-_CHANCE_IN_SPREADS = 0.9  # three standard deviations
 _MOST_PROBLEMS = 20
 
 _Problem = tuple[int | None, str, str]
@@ -90,7 +89,11 @@ def find_steady(
             _merger_problems(mergers), _search_problems(conditions, resting, bool(chosen), rule)
         )
     problems = [*_clock_problems(reader), *_sparse_problems(chosen, rig), *_first_few(remarks)]
-    lasts_s = _short_test(chosen, reader, rule)
+    lasts_s, longer = short_test(chosen, reader, rule), longer_window(chosen, conditions.interludes)
+    window = 0.8 * lasts_s if lasts_s else longer
+    if longer and not rig.steady.ranges:
+        message = f'to average out noise, try more rows: window = "{longer:g} s" in [steady].'
+        problems.append((None, "few_rows", message))
     finest = sorted(mergers, key=lambda merger: -merger.value)
     advice = {merger.key: merger.setting for merger in finest}
     return SteadySearch(
@@ -99,25 +102,8 @@ def find_steady(
         trace.frame(),
         pd.DataFrame(problems, columns=PROBLEM_COLUMNS).astype({"line": "Int64"}),
         is_short=lasts_s is not None,
-        advice=(*advice.values(), *([f'window = "{0.8 * lasts_s:.3g} s"'] if lasts_s else ())),
+        advice=(*advice.values(), *([f'window = "{window:.6g} s"'] if window else ())),
     )
-
-
-def _short_test(chosen: Mapping[str, Windows], reader: RowReader, rule: Rule) -> float | None:
-    """Return how long the log lasts, if it is one test that was logged for less than a window.
-
-    It must hold as still as a window would have to, so a drift counts at its rate.
-    """
-    if not rule.judges_means or reader.stretches.total() != 1 or len(chosen) != 1:
-        return None
-    (window,) = chosen.values()
-    rows = window.rows
-    lasts_s = float(rows.time_s[-1] - rows.time_s[0])
-    if not (window.lacks_s[0] and lasts_s and len(rows) >= _FEWEST_ROWS_OF_A_TEST):
-        return None
-    chance = window.spread * np.sqrt(12 / len(rows))
-    allowed = np.maximum(window.band * lasts_s / rule.settings.window, chance * _CHANCE_IN_SPREADS)
-    return lasts_s if window.within.all() and (np.abs(window.drift) <= allowed).all() else None
 
 
 def _split_off_rest(conditions: ConditionTracker, rule: Rule) -> tuple[list[Run], list[Run]]:

@@ -97,6 +97,7 @@ class _Stream:
         side, fluid = self.side, self.rig.stream(self.side).make_fluid()
         if isinstance(fluid, Steam):
             yield self._saturated()
+            yield from self._gauge_unmarked()
         if fluid.changes_phase:
             return
         coolest, hottest = np.fmin(*self.ends), np.fmax(*self.ends)
@@ -150,6 +151,28 @@ class _Stream:
                 f"{celsius(condensing[row])}. Is the pressure gauge or absolute, or is air in it?"
             ),
             low=-_SATURATION_SLACK,
+        )
+
+    def _gauge_unmarked(self) -> Iterator[Check]:
+        line = self.rig.hot.pressure
+        if "hot_pressure" in self.inputs:
+            line = self.rig.signal("hot_pressure").to_si
+        if line is None or line.gauge or "hot_in" not in self.inputs:
+            return
+        inlet = self.values["hot_in_c"]
+        as_gauge = saturation_temperature(self.values["hot_pressure_pa"] + ATMOSPHERE)
+        superheat = inlet - self.values["hot_saturation_c"]
+        yield follow_up(
+            "gauge_pressure",
+            "warning",
+            "hot_superheat_if_gauge_k",
+            np.where(np.abs(inlet - as_gauge) < _SATURATION_SLACK, superheat, 0),
+            lambda row: (
+                f"The steam's {celsius(inlet[row])} is where it boils if its pressure is gauge. "
+                "That is read as absolute, which makes UA too high. Unless the steam is "
+                'superheated, write the unit as "barg" or the like.'
+            ),
+            high=2 * _SATURATION_SLACK,
         )
 
     def resolution(self) -> Iterator[Check]:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES, PRESSURE_DROPS, STREAM_TEMPERATURES
 from ...config.units import Kind
+from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..measurements import Measurements
 from ..steady.rule import usual_flows
@@ -23,6 +24,7 @@ _OUTLIER_KELVIN = 1.0
 _OUTLIER_SHARE = 0.05
 _TOLERATED_DROPOUT = 0.1
 _FEWEST_AT_WORK = 5
+_FLOW_THAT_MOVES_AN_OUTLET = 0.05
 
 
 def reading_checks(measured: Measurements) -> Iterator[Check]:
@@ -147,11 +149,36 @@ class _ChannelReadings:
         if most > 1:
             yield from self._dropouts()
         if self.measured.is_time_series:
+            yield from self._stuck()
             return
         if most > 2:
             yield self._outliers()
         if most > 1 and name in (*STREAM_TEMPERATURES, *FLOWS):
             yield self._one_condition()
+
+    def _stuck(self) -> Iterator[Check]:
+        """Find a thermometer that reads its last value, or zero, while the rig goes on."""
+        if self.name not in STREAM_TEMPERATURES or not self.rig.channels[self.name].columns:
+            return
+        t, is_flat = self.column("_low"), self.column("_low") == self.column("_high")
+        at_zero = is_flat & (t == self.rig.signal(self.name).to_si.offset) & ~is_flat.all()
+        flows = floats(self.measured.means.filter(FLOWS))
+        moved = (np.abs(flows[1:] / flows[:-1] - 1) > _FLOW_THAT_MOVES_AN_OUTLET).any(axis=1)
+        frozen = np.append(False, moved & (np.diff(t) == 0)) & is_flat
+        has_to_move = self.name in (
+            f"{s}_out" for s in SIDES if not self.rig.stream(s).changes_phase
+        )
+        yield Check(
+            "stuck_sensor",
+            "warning",
+            f"{self.name}_stuck",
+            floats(at_zero | (frozen & has_to_move)),
+            lambda row: (
+                f"{called(self.rig, self.name)} stands at {reading(self.rig, self.name, t[row])}"
+                f"{'' if at_zero[row] else ', as it did at other flows'}. Has the sensor stopped?"
+            ),
+            high=0,
+        )
 
     def _has_lost(self, code: str) -> BoolArray:
         points = [point for point, cells in self.causes.items() if code in set(cells["code"])]

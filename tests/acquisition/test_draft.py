@@ -187,3 +187,17 @@ def test_names_stay_text(draft):
     result = draft('"Thi ""a"" \\\\ \x7f","x\n[evil]\ny = 1"\n90,1\n')
     assert set(tomllib.loads(result.text)) == {"version", "exchanger", "hot", "cold", "channels"}
     assert sources(result) == {"hot_in": 'Thi "a" \\\\ \x7f'}
+
+
+def test_two_exchangers_side_by_side_are_no_grid(draft):
+    names = [f"HX{n} {name}" for n in (1, 2) for name in ("Thi", "Tho", "Tci", "Tco", "mh [kg/s]")]
+    result = draft(f"{','.join(names)}\n70,43,12,30,0.2,70,47,12,27,0.2\n")
+    assert list(sources(result).values()) == names[:5]
+
+
+def test_a_steam_gauge_that_is_not_marked_as_one(draft):
+    others = "Water in [°C],Water out [°C],Water [kg/s]"
+    both = draft(f"Steam P [bar],Steam T [°C],{others}\n1.99,133.5,20,60,1\n")
+    assert parse_rig(both.text).signal("hot_pressure").to_si.gauge
+    alone = draft(f"Steam P [bar],{others}\n1.99,20,60,1\n")
+    assert "pressure_datum" in [note.code for note in alone.assumed]

@@ -15,7 +15,7 @@ from nptdms import ChannelObject, TdmsWriter
 
 from hxlab.acquisition import parse_rig
 from hxlab.acquisition.drafting.draft import draft_rig
-from hxlab.acquisition.readings import open_readings
+from hxlab.acquisition.readings import open_readings, rigs_in
 from hxlab.acquisition.tables import delimited
 from hxlab.errors import InputError
 from hxlab.pipeline import ingest, trace
@@ -342,3 +342,64 @@ def test_dates_that_run_backwards_in_a_table_are_named(file):
     described = parse_rig(rig(None).text + '\ndate = "Time"')
     ((line, code, _),) = measured(file([heading, *rows]), described)[1].problems.to_numpy()
     assert (line, code) == (4, "dates_back")
+
+
+@pytest.mark.parametrize("named_by_tag", [False, True])
+def test_clocks_need_not_be_named_alike(file, named_by_tag):
+    rows = laid_out(clean_log(), "clocks", "oldest first", CLOCKS["local"], HEADERS[0])
+    if named_by_tag:
+        rows[0] = [cell for name in rows[0][1::2] for cell in (name, "")]
+    else:
+        rows = [[row[at] for at in (0, 1, 3, 5, 7, 8, 9, 11)] for row in rows]
+        rows[0][5] = "Zeit"
+    path = file(rows)
+    assert measured(path, parse_rig(draft_rig(path).text))[0] == pytest.approx(POINTS, rel=1e-3)
+
+
+def test_local_time_beside_utc_is_no_second_clock(file):
+    heading, *rows = wide(clean_log())
+    utc = ["UTC", *(f"{t:%Y-%m-%d %H:%M:%S}" for t in clean_log().index)]
+    rows = [[*row[:5], cell, *row[5:]] for row, cell in zip([heading, *rows], utc, strict=True)]
+    assert measured(file(rows), rig())[0] == pytest.approx(POINTS)
+
+
+@pytest.mark.parametrize(("good", "bad"), [("Good", "Bad: comm"), ("192", "0")])
+def test_a_reading_of_bad_quality_is_missing(file, good, bad):
+    heading, *rows = laid_out(
+        clean_log(), "long by tag", "oldest first", CLOCKS["local"], HEADERS[0]
+    )
+    rows = [[*row, good] for row in rows]
+    rows[3][2:] = 70.9, bad
+    means, found = measured(file([[*heading, "Quality"], *rows]), rig())
+    assert (means[0, 0], list(found.problems["line"])) == (70.5, [5])
+
+
+def test_an_arrangement_that_changes_late_or_in_a_title_is_refused(file):
+    heading, *rows = wide(clean_log(rows=200))
+    late = [[*row, "Counter" if at < 550 else "co-current"] for at, row in enumerate(rows)]
+    titled = [["Parallel flow"], heading, *rows[:3], [], ["Counter flow"], heading, *rows[:3]]
+    for table in ([[*heading, "Mode"], *late], titled):
+        with pytest.raises(InputError, match="says that the rows are counterflow and parallel"):
+            measured(file(table), rig())
+
+
+def test_a_label_among_arrangements_that_names_none_is_an_error(file):
+    heading, *rows = wide(clean_log().head(2))
+    path = file([[*heading, "Mode"], [*rows[0], "Counter"], [*rows[1], "Prallel"]])
+    with pytest.raises(InputError, match='"Prallel" is not known as one'):
+        rigs_in(path, rig(None, 'exchangers.from = "Mode"'))
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        *("18/03/2025 02:05:00 p. m.", "18. Mär 2025 14:05:00", "2025年03月18日 14:05:00"),
+        *("2025-03-18 오후 2:05:00", "18-MAR-25 02.05.00.000000 PM", "18 mars 2025 14:05"),
+        *("2025-03-18T15:05:00+01:00 Berlin", "Tue Mar 18 10:05:00 EDT 2025"),
+        "Tue Mar 18 2025 10:05:00 GMT-0400 (Eastern Daylight Time)",
+    ],
+)
+def test_spellings_of_one_moment(file, stamp):
+    heading, row = wide(clean_log().head(1))
+    (frame,) = open_readings(file([heading, [stamp, *row[1:]]]), rig())
+    assert frame["time"].to_numpy("datetime64[s]")[0] == np.datetime64("2025-03-18T14:05")

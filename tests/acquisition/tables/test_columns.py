@@ -1,6 +1,7 @@
 import pytest
 
 from hxlab.acquisition.tables.columns import find_column, make_column, split_unit
+from hxlab.config.units import Kind, conversion
 from hxlab.errors import InputError
 
 
@@ -50,3 +51,32 @@ def test_finding_forgives_case_spacing_and_unit(name, index):
 def test_finding_never_picks_between_units(name, message):
     with pytest.raises(InputError, match=message):
         find_column(COLUMNS, name)
+
+
+@pytest.mark.parametrize(
+    ("header", "stem", "kind", "one"),
+    [
+        ("dp/kPa", "dp", Kind.PRESSURE, 1e3),
+        ("m/(kg/h)", "m", Kind.MASS_FLOW, 1 / 3600),
+        ("V/l/min", "V", Kind.VOLUME_FLOW, 1e-3 / 60),
+        ("G / kg s-1", "G", Kind.MASS_FLOW, 1),
+        ("V (L·min⁻¹)", "V", Kind.VOLUME_FLOW, 1e-3 / 60),
+        ("T/K", "T", Kind.TEMPERATURE, -272.15),
+        ("温度（℃）", "温度", Kind.TEMPERATURE, 1),
+        ("T [°C] mean", "T mean", Kind.TEMPERATURE, 1),
+        ("Flow (±0.1 kg/h)", "Flow", Kind.MASS_FLOW, 1 / 3600),
+        ("p (kPa abs)", "p", Kind.PRESSURE, 1e3),
+        ("Расход, т/ч", "Расход", Kind.MASS_FLOW, 1 / 3.6),
+        ("hotFlowLpm", "hotFlow", Kind.VOLUME_FLOW, 1e-3 / 60),
+    ],
+)
+def test_rarer_ways_to_write_a_unit(header, stem, kind, one):
+    column = make_column(0, header)
+    assert (column.stem, conversion(column.unit, kind)(1.0)) == (stem, pytest.approx(one))
+
+
+def test_units_in_cells_are_converted_or_refused(read):
+    cells = ["2,5 kPa", "2,6kPa", "900 Pa", "(2,7 ± 0,1) kPa", "3 °C", "2,8 kPa {ok}"]
+    result = read("n;dp\n" + "".join(f"1;{cell}\n" for cell in cells), ["dp"])
+    assert result["dp"] == pytest.approx([2.5, 2.6, 0.9, 2.7, None, 2.8])
+    assert result.problems == [(5, "assumed"), (6, "bad_cell")]
