@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,8 @@ ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+# As the command does: the libraries keep a million objects that are no use searching again.
+gc.set_threshold(200_000, 50, 100)
 
 
 @dataclass(frozen=True)

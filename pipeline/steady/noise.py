@@ -7,6 +7,8 @@ from ...thermal.arrays import BoolArray, FloatArray
 _FEWEST_READINGS = 10
 _SPREAD_IN_DEVIATIONS = 3.29  # from the 5th to the 95th percentile of a normal distribution
 _CHANCE = 2.0  # standard errors
+MOST_DRIFT_IN_BANDS = 12**0.5
+"""Past this, no noise that leaves the mean well known explains a drift."""
 
 
 def is_only_noise(spans: FloatArray, drift: FloatArray, band: FloatArray) -> BoolArray:

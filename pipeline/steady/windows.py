@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from .noise import is_only_noise
+from .noise import MOST_DRIFT_IN_BANDS, is_only_noise
 from .rule import FEWEST_ROWS, Rule
 from .spans import IndexArray, by_length, gather, mean_of_present, sampled_quantiles
 from .spikes import CleanRows
@@ -145,7 +145,7 @@ def _noisy_only(
     band: FloatArray,
 ) -> BoolArray:
     """Tell which of the `asked` windows and channels miss their band only by white noise."""
-    found = np.zeros_like(asked)
+    found, asked = np.zeros_like(asked), asked & (np.abs(drift) <= MOST_DRIFT_IN_BANDS * band)
     for at in np.flatnonzero(asked.any(axis=0)):
         windows = np.flatnonzero(asked[:, at])
         for which, length in by_length(start[windows], stop[windows]):
