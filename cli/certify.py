@@ -42,7 +42,7 @@ def command(
     """
     if (claim is None) == (reprint is None):
         raise InputError("Name a claim file, or give --reprint N. Try: hxlab example certificate")
-    if bool(files) != (rig is not None) or (files and (runs or exchanger)):
+    if bool(files) != (rig is not None) or (files and runs):
         raise InputError(
             "Give either FILE with --rig RIG, or stored runs with --exchanger and --run."
         )
@@ -65,7 +65,7 @@ def command(
     if files and rig:
         stored = ingest_files(db, files, rig, track=tell_each_file)
         inform(stored.summary)
-        exchanger, runs = certification.runs_of(stored.receipts)
+        exchanger, runs = certification.runs_of(stored.receipts, exchanger)
     done = certificate.certify(
         db,
         claimed,

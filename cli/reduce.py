@@ -23,4 +23,9 @@ def command(
     from ..workflows.reducing import reduce_data
 
     result = reduce_data(file, rig)
-    print_result(result, output, lambda: print_points(result.table, units))
+
+    def show() -> None:
+        for _, points in result.table.groupby("exchanger", sort=False):
+            print_points(points, units)
+
+    print_result(result, output, show)

@@ -137,6 +137,7 @@ def test_two_arrangements_in_one_table_are_never_averaged(hxlab, drafted, reduce
     drafted(case)
     by_exchanger = reduced(case, "rig.toml")[0].groupby("exchanger")["ua_w_k"].agg(list)
     assert by_exchanger.to_dict() == {"runs-counterflow": THREE, "runs-parallel": THREE}
+    assert "\nruns-parallel\n" in hxlab("reduce", data_of(case), "--rig", "rig.toml").out
     picked, _ = reduced(case, rig_of(case, '\n[file]\nrows = { Mode = "counter" }'))
     assert list(picked["ua_w_k"]) == THREE
     assert (

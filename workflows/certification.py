@@ -88,13 +88,17 @@ def certify(
     return issue.store(db, Path(out), supersedes)
 
 
-def runs_of(receipts: Sequence[Receipt]) -> tuple[str, list[str]]:
+def runs_of(receipts: Sequence[Receipt], exchanger: str | None = None) -> tuple[str, list[str]]:
     """Return the exchanger and the runs of files that were stored in order to be certified on."""
     if lost := [receipt.file for receipt in receipts if receipt.run is None]:
         raise InputError(
             f"{lost[0]} gave no run, so nothing is certified. Mend it, or leave it out."
         )
-    return receipts[0].exchanger, [str(receipt.run) for receipt in receipts]
+    held = list(dict.fromkeys(receipt.exchanger for receipt in receipts))
+    if (exchanger or held[1:]) and exchanger not in held:
+        raise InputError(f"The readings are of {', '.join(held)}. Name one with --exchanger.")
+    exchanger = exchanger or held[0]
+    return exchanger, [each.run for each in receipts if each.run and each.exchanger == exchanger]
 
 
 def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, Path]:

@@ -164,7 +164,7 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
 def _why_a_table(survey: Survey) -> list[Note]:
     if not (reason := survey.timing.is_table):
         return []
-    rows = "the rows of each label are" if survey.point else "each row is"
+    rows = "each label is" if survey.point else "each row is"
     text = f"Drafted as a table in which {rows} a point, and not as a log, because {reason}."
     return [Note("drafted_as_table", text, "info")]
 

@@ -134,6 +134,17 @@ def test_page_one_discloses_what_makes_a_pass_easy(lab):
     assert f"{95 - hottest:.1f} K above" in first
 
 
+def test_of_a_table_with_two_exchangers_only_the_one_named_is_certified(lab):
+    readings = pd.read_csv("readings.csv", dtype=str)
+    pd.concat([readings.assign(design=name) for name in "ab"]).to_csv("two.csv.gz", index=False)
+    edit("rig.toml", "[test]", '[exchangers]\nfrom = "design"\n[test]')
+    words = ("certify", "claim.toml", "two.csv.gz", "--rig", "rig.toml")
+    assert "The readings are of a, b. Name one" in lab(*words).err
+    assert lab(*words, "--exchanger", "b").code == 0
+    checked = lab("verify", "certificate-0002.zip", "--format", "json").json
+    assert (checked["exchanger"], checked["matches"]) == ("b", True)
+
+
 def test_failures_leave_no_file_and_use_no_number(lab):
     before = set(Path().iterdir())
     edit("claim.toml", "70 kW", "76 kW")
