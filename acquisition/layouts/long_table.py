@@ -1,7 +1,7 @@
 """A log with one reading a row: its tag, its time and its value, as historians export them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -157,46 +157,48 @@ class LongTable(AlignedTable):
     def _tracks(
         self, folder: Path, numbers: Named, texts: Named, time: str, lost: float
     ) -> list[Track]:
-        if (clock := self.find(time)) not in self._beside:
+        if self.find(time) not in self._beside:
             raise InputError(
                 f'{self.name}: "{time}" is a tag. The times are in "{self.time_column}".'
             )
         columns = {key: self.find(name) for key, name in {**numbers, **texts}.items()}
+        # The keys of numbers and of texts for each tag, and under None for the columns beside.
         keys: dict[str | None, tuple[list[str], list[str]]] = {}
         for key, column in columns.items():
             keys.setdefault(self._tags.get(column.index), ([], []))[key in texts].append(key)
         tracks = {tag: Track(folder / str(at), *own) for at, (tag, own) in enumerate(keys.items())}
-        beside = tracks.get(None, Track(folder, (), ()))
-        read = {key: columns[key].name for key in beside.numbers} | {"#value": self._long.value}
-        labels = {key: columns[key].name for key in beside.labels} | {"#tag": self._long.tag}
-        if self._long.unit:
-            labels["#unit"] = self._long.unit
-        if self._quality:
-            labels["#quality"] = self._quality.name
-        if any(split_reading(cell).unit for tag in keys if tag for cell in self._cells[tag]):
-            labels["#cell"] = self._long.value
-        bad = ProblemLog()
-        # Tags that hold words are read apart, so that their words are no bad numbers.
-        for tags, as_numbers, as_texts in (
-            ([tag for tag in keys if tag and keys[tag][0]], read, labels),
-            (
-                [tag for tag in keys if tag and not keys[tag][0]],
-                {},
-                labels | {"#cell": self._long.value},
-            ),
-        ):
-            only = {**self._only, self._long.tag: tags}
-            frames = self.written.blocks(as_numbers, as_texts, clock.name, lost=lost, only=only)
-            for frame in frames if tags else ():
-                if self._quality and as_numbers:
-                    frame.loc[self._are_bad(frame, self._quality, bad), "#value"] = lost
-                if None in tracks and as_numbers:
-                    beside.add(frame.drop_duplicates("time_s"), origin_s=self.written.origin_s)
-                for tag, rows in frame.loc[frame["#tag"].isin(tags)].groupby("#tag", sort=False):
-                    self._add(tracks[str(tag)], rows, columns)
-            self._problems += self.written.problems
-        self._problems += bad.listed()
+        beside = [{key: columns[key].name for key in own} for own in keys.get(None, ([], []))]
+        measured = [tag for tag in keys if tag and keys[tag][0]]
+        for frame in self._readings(measured, beside[0], beside[1], time, lost):
+            if None in tracks:
+                tracks[None].add(frame.drop_duplicates("time_s"), origin_s=self.written.origin_s)
+            self._share_out(frame, {tag: tracks[tag] for tag in measured}, columns)
+        # Tags that hold labels are read apart, so that their words are no bad numbers.
+        if worded := {tag: tracks[tag] for tag in keys if tag and tag not in measured}:
+            cells = {"#tag": self._long.tag, "#cell": self._long.value}
+            only = {**self._only, self._long.tag: list(worded)}
+            for frame in self.written.blocks({}, cells, time, only=only):
+                self._share_out(frame, worded, columns)
         return list(tracks.values())
+
+    def _readings(
+        self, tags: list[str], numbers: Named, texts: Named, time: str, lost: float
+    ) -> Iterator[pd.DataFrame]:
+        """Yield the rows of some tags with `#tag`, `#value` and whatever gives their units."""
+        has_units = any(split_reading(cell).unit for tag in tags for cell in self._cells[tag])
+        own = {"#tag": self._long.tag, "#unit": self._long.unit}
+        own |= {
+            "#quality": self._quality and self._quality.name,
+            "#cell": self._long.value * has_units,
+        }
+        texts = {**texts, **{key: name for key, name in own.items() if name}}
+        only, bad = {**self._only, self._long.tag: tags}, ProblemLog()
+        numbers = {**numbers, "#value": self._long.value}
+        for frame in self.written.blocks(numbers, texts, time, lost=lost, only=only):
+            if self._quality:
+                frame.loc[self._are_bad(frame, self._quality, bad), "#value"] = lost
+            yield frame
+        self._problems += [*self.written.problems, *bad.listed()]
 
     def _are_bad(self, frame: pd.DataFrame, quality: Column, log: ProblemLog) -> pd.Series:
         """Tell which readings the historian itself does not trust."""
@@ -210,13 +212,16 @@ class LongTable(AlignedTable):
         log.add_each(frame.loc[bad, "line"].to_numpy(), "fault_value", messages, quality.name)
         return bad
 
-    def _add(self, track: Track, rows: pd.DataFrame, columns: dict[str, Column]) -> None:
-        values = {key: self._in_its_unit(rows, columns[key]) for key in track.numbers}
-        labels = {
-            key: rows["#cell" if "#cell" in rows else "#value"].astype("str")
-            for key in track.labels
-        }
-        track.add(rows.assign(**values, **labels), origin_s=self.written.origin_s)
+    def _share_out(
+        self, frame: pd.DataFrame, tracks: dict[str, Track], columns: dict[str, Column]
+    ) -> None:
+        for tag, rows in frame.groupby("#tag", sort=False):
+            # The rows were picked in any letter case, and t_in is another tag than T_in.
+            if (track := tracks.get(str(tag))) is not None:
+                values = {key: self._in_its_unit(rows, columns[key]) for key in track.numbers}
+                cells = rows["#cell" if "#cell" in rows else "#value"]
+                labels = {key: cells.astype("str") for key in track.labels}
+                track.add(rows.assign(**values, **labels), origin_s=self.written.origin_s)
 
     def _in_its_unit(self, rows: pd.DataFrame, column: Column) -> FloatArray:
         """Return a tag's readings in the unit of its first, in case an instrument changed range."""

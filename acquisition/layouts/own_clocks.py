@@ -53,6 +53,11 @@ class AlignedTable(WideTable, ABC):
             untimed = (line for track in tracks for line in track.untimed)
             self._problems += [Problem(line, None, "bad_row", message) for line in untimed]
             put_in_order(tracks, self.name)
+            if not any(map(len, tracks)):
+                raise InputError(
+                    f'{self.name}: no reading has a time in "{time}" that can be read. Export the '
+                    "times as in 2025-02-18 10:00:00."
+                )
             stated = self._settings.blank
             said_so = bool(_CHANGE_NAME.fullmatch(self.find(time).stem))
             changes = stated == "unchanged" if stated else are_changes_only(tracks, said_so=said_so)

@@ -403,3 +403,12 @@ def test_spellings_of_one_moment(file, stamp):
     heading, row = wide(clean_log().head(1))
     (frame,) = open_readings(file([heading, [stamp, *row[1:]]]), rig())
     assert frame["time"].to_numpy("datetime64[s]")[0] == np.datetime64("2025-03-18T14:05")
+
+
+def test_a_tag_may_label_the_points(file):
+    log = clean_log()
+    rows = laid_out(log, "long by time", "oldest first", CLOCKS["local"], HEADERS[0])
+    starts = log.index[::ROWS_EACH]
+    rows += [["Step", CLOCKS["local"](t), name] for t, name in zip(starts, "abc", strict=True)]
+    means, found = measured(file(rows), parse_rig(rig().text + '\npoint = "Step"'))
+    assert (list(found.means["point"]), means) == (list("abc"), pytest.approx(POINTS, rel=1e-3))
