@@ -164,7 +164,8 @@ class _ChannelReadings:
         at_zero = is_flat & (t == self.rig.signal(self.name).to_si.offset) & ~is_flat.all()
         flows = floats(self.measured.means.filter(FLOWS))
         moved = (np.abs(flows[1:] / flows[:-1] - 1) > _FLOW_THAT_MOVES_AN_OUTLET).any(axis=1)
-        frozen = np.append(False, moved & (np.diff(t) == 0)) & is_flat
+        as_before = (t[1:] >= t[:-1]) & (t[1:] <= self.column("_high")[:-1])
+        frozen = np.append(False, moved & as_before) & is_flat
         has_to_move = self.name in (
             f"{s}_out" for s in SIDES if not self.rig.stream(s).changes_phase
         )
