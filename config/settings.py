@@ -211,6 +211,8 @@ def _describe_syntax(error: Exception, text: str, name: str) -> str:
         advice = "Give each key and section once."
     elif re.search("[“”„‘’]", line):
         advice = 'Use straight quotes (").'
+    elif re.search("[\xa0\u202f]", line):
+        advice = "It has a no-break space, as pasted text may. Type its spaces again."
     elif "\\" in line:
         advice = "Put text with backslashes in 'single quotes'."
     else:

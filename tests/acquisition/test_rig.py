@@ -18,6 +18,7 @@ def text(coil):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("area = ", "area =\xa0", "It has a no-break space"),
         ("area =", "aera =", 'unknown key "aera". Did you mean "area"?'),
         ("[standard]", "[standart]", 'Did you mean "standard"?'),
         ("hot_in =", "hot_inn =", 'Did you mean "hot_in"?'),
