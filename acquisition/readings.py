@@ -214,7 +214,7 @@ def table_for(path: str | Path, rig: Rig) -> WideTable:
 
 def rigs_in(data: str | Path | pd.DataFrame, rig: Rig) -> list[Rig]:
     """Return a rig for each exchanger that the readings name, or else the rig itself."""
-    if rig.exchangers is None or rig.chosen:
+    if not rig.is_of_several:
         return [rig]
     table = FrameTable(data) if isinstance(data, pd.DataFrame) else table_for(data, rig)
     labels = exchanger_labels(table, rig)

@@ -1,5 +1,6 @@
 """TOML settings files: typed fields with units, and errors that name the line and the fix."""
 
+import json
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -170,6 +171,11 @@ def parse_settings(text: str, name: str, model: type[_Model]) -> _Model:
         raise InputError(f"{_place_of(key, text, name)}: {message}") from None
     settings._text, settings._name = text, name
     return settings
+
+
+def toml_string(text: str) -> str:
+    """Return text as a TOML string; TOML takes JSON's escapes, and wants DEL escaped too."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _place_of(key: Sequence[str | int], text: str, name: str) -> str:

@@ -42,12 +42,13 @@ def warned_points(points: pd.DataFrame, sample: Sample) -> Iterator[Note]:
             for flag in re.findall(r"\w+", flags) if isinstance(flags, str) else flags:
                 by_flag.setdefault(flag, []).append(sample.label(row))
     if by_flag:
-        listed = "; ".join(f"{flag} ({_first_few(labels)})" for flag, labels in by_flag.items())
+        listed = "; ".join(f"{flag} ({first_few(labels)})" for flag, labels in by_flag.items())
         text = f"The law rests on points with warnings: {listed}. Their notes give the causes."
         yield Note("warned_points", text)
 
 
-def _first_few(names: list[str]) -> str:
+def first_few(names: list[str]) -> str:
+    """Name some points for a message, and count the rest."""
     rest = names[_MOST_NAMED:]
     return ", ".join(names[:_MOST_NAMED]) + (f" and {len(rest)} more" if rest else "")
 
@@ -71,7 +72,7 @@ def lasting_notes(law: Fit) -> list[Note]:
 
 def unpinned_names(law: Fit) -> str:
     """List the parameters that are not known, or the first few of many."""
-    return _first_few(law.unpinned)
+    return first_few(law.unpinned)
 
 
 def _disagreement(law: Fit) -> Iterator[Note]:

@@ -14,7 +14,7 @@ from ..acquisition.rig.comparison import name_differences
 from ..errors import NoResultError
 from ..notes import Note
 from .law import Fit
-from .notes import pooling_note
+from .notes import first_few, pooling_note
 from .regression import fit
 from .sample import measured_target
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from ..pipeline.archive.connection import Database
     from ..pipeline.reduction_frames import Reduction
 
-_MOST_NAMED = 5
 _READINGS = ("hot_in_c", "hot_out_c", "cold_in_c", "cold_out_c", "hot_flow_kg_s", "cold_flow_kg_s")
 
 
@@ -117,9 +116,8 @@ class Series:
         names, runs = chosen["point"], chosen["run"].unique()
         if len(runs) > 1:
             return f"{len(names)} points of {len(runs)} runs"
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         run = f" of {runs[0]}" if len(self.rigs) > 1 else ""
-        return f"point{'s' * (len(names) > 1)} {', '.join(names.head(_MOST_NAMED))}{more}{run}"
+        return f"point{'s' * (len(names) > 1)} {first_few(list(names))}{run}"
 
     @property
     def copies(self) -> pd.DataFrame:

@@ -1,11 +1,11 @@
 """Drafting a commented rig file, from a data file's headers or as a bare template."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...config.settings import toml_string
 from ...config.units import PRESSURE_WITH_DATUM
 from ...notes import Note
 from ..rig.channels import FLOWS, LABELS, STREAM_TEMPERATURES
@@ -137,9 +137,9 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
     sections = (
         f"# Drafted from {_printable(path.name)}. Check each line that is marked as a guess.",
         _EXCHANGER.format(
-            id=_quoted(name) + _GUESS, guess=_GUESS, arrangement=arrangement, **fluids
+            id=toml_string(name) + _GUESS, guess=_GUESS, arrangement=arrangement, **fluids
         ),
-        _EXCHANGERS.format(_quoted(parting.name) + _GUESS) if parting else "",
+        _EXCHANGERS.format(toml_string(parting.name) + _GUESS) if parting else "",
         _file_section(survey, parting),
         "\n".join([_CHANNELS, *lines, ""]),
         _left_out(survey, guesses, parting),
@@ -203,11 +203,6 @@ def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
-def _quoted(text: str) -> str:
-    """Return a TOML string; TOML takes JSON's escapes, and wants DEL escaped too."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 def _file_section(survey: Survey, parting: Column | None) -> str:
     lines = [
         f"{key} = {_toml(value)}" + _GUESS * (key in (*survey.guessed, "long", "point_per"))
@@ -223,10 +218,10 @@ def _file_section(survey: Survey, parting: Column | None) -> str:
 
 def _toml(value: object) -> str:
     if isinstance(value, LongColumns):
-        return f"{{ {', '.join(f'{key} = {_quoted(name)}' for key, name in value if name)} }}"
+        return f"{{ {', '.join(f'{key} = {toml_string(name)}' for key, name in value if name)} }}"
     if isinstance(value, float):
         return f'"{value:g} s"'
-    return _quoted(value) if isinstance(value, str) else str(value)
+    return toml_string(value) if isinstance(value, str) else str(value)
 
 
 def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[str, ...]]:
@@ -271,9 +266,9 @@ def _from_balance(absent: list[str], guesses: Guesses) -> str | None:
 
 
 def _channel(name: str, guess: Guess) -> str:
-    names = [_quoted(found.column.name) for found in guess.columns]
+    names = [toml_string(found.column.name) for found in guess.columns]
     columns = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
-    unit = f", unit = {_quoted(guess.unit)}" if guess.unit else ""
+    unit = f", unit = {toml_string(guess.unit)}" if guess.unit else ""
     return f"{name} = {{ from = {columns}{unit} }}"
 
 
@@ -286,14 +281,16 @@ def _placeholder(name: str, signal: Surveyed | None) -> str:
     else:
         unit, meter = "%", 'kind = "table", points = [["… %", "… kg/s"], ["… %", "… kg/s"]]'
     stated = "" if signal.column.unit else f', unit = "{unit}"'
-    return f"# {name} = {{ from = {_quoted(signal.column.name)}{stated}, meter = {{ {meter} }} }}"
+    return (
+        f"# {name} = {{ from = {toml_string(signal.column.name)}{stated}, meter = {{ {meter} }} }}"
+    )
 
 
 def _left_out(survey: Survey, guesses: Guesses, parting: Column | None) -> str:
     used = {found.column for guess in guesses.channels.values() for found in guess.columns}
     used |= {survey.timing.time, survey.timing.date, parting}
     rest = [
-        (_quoted(found.column.name), _printable(found.content))
+        (toml_string(found.column.name), _printable(found.content))
         for found in survey.columns
         if found.column not in used
         and (found.content != "empty" or found.column.name != f"column {found.column.index + 1}")

@@ -12,7 +12,7 @@ from ..layouts.long_table import find_long_columns
 from ..layouts.points_in_columns import Transposed
 from ..tables.data_file import DataFile
 from ..tables.faults import COMMON_FAULT_VALUES
-from ..tables.number_spelling import number_in, shown_decimal
+from ..tables.number_spelling import values_in
 from ..tables.reader import Table, open_source, table_of
 from ..tables.settings import TableSettings
 from .names import meaning_of
@@ -62,9 +62,7 @@ def _quantities(table: Table) -> list[str]:
 def _is_one_condition(sheet: Table, names: tuple[str, ...]) -> bool:
     """Judge the later rows of a log, since it may start with the change-over."""
     for name in names:
-        cells = sheet.first_cells(sheet.find(name))
-        decimal = shown_decimal(cells) or "."
-        values = [number.value(decimal) for number in map(number_in, cells) if number]
+        values = values_in(sheet.first_cells(sheet.find(name)))
         values = [value for value in values if value not in COMMON_FAULT_VALUES]
         values = values[len(values) // 3 :] if len(values) > 10 else values
         if values and np.ptp(np.quantile(values, [0.1, 0.9])) > _ONE_CONDITION * abs(

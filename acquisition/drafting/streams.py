@@ -11,6 +11,7 @@ from ...config.units import Kind, find_conversion
 from ...thermal.arrays import FloatArray
 from ...thermal.fluids import ATMOSPHERE
 from ...thermal.steam import saturation_temperature
+from ..rig.signals import PLAUSIBLE_C
 from .names import words_of
 from .survey import Surveyed
 
@@ -27,7 +28,6 @@ _MOST_UNNAMED = 6
 # The thermometers of a grid agree to this many kelvins, or this share of all that are read.
 _GRID_KELVIN, _GRID_SHARE = 3.0, 0.25
 _SATURATED_KELVIN = 2.0
-_PLAUSIBLE_C = (-100, 900)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Thermometry:
         lines = (find_conversion(unit, Kind.TEMPERATURE) or np.asarray for unit in units)
         t = np.mean([line(found.rows) for line, found in zip(lines, grid, strict=True)], axis=0)
         # A sensor that has died says nothing of which stream it was in.
-        plausible = (t > _PLAUSIBLE_C[0]) & (t < _PLAUSIBLE_C[1])
+        plausible = (t > PLAUSIBLE_C[0]) & (t < PLAUSIBLE_C[1])
         return np.where(plausible, t, np.nan) if plausible.any() else t
 
     def _typical(self, found: Surveyed) -> float:

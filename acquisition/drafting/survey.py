@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config.units import Kind, find_conversion
 from ...notes import Note
 from ...thermal.arrays import FloatArray, floats
 from ..layouts.long_table import LongTable
@@ -19,7 +18,7 @@ from ..tables.columns import Column
 from ..tables.number_spelling import is_fault_word, number_in
 from ..tables.problems import quoted
 from ..tables.settings import AmbiguityError, TableSettings
-from ..tables.time_columns import counts_time, is_named_for_time
+from ..tables.time_columns import counts_time, is_named_for_time, seconds_in
 from .layout_guess import guess_layout
 from .log_or_table import holds_for_windows, lacks_a_clock, why_no_log
 from .names import Meaning, meaning_of, words_of
@@ -179,7 +178,7 @@ def _timing(
         is_timed, is_dated = True, "time" in frame
         order = np.argsort(times) if is_dated and len(times) == len(first) else slice(None)
         holds = holds_for_windows(*([c.rows[order] for c in kind] for kind in by_kind.values()))
-        scale = _scale(clock) if table.is_numeric(clock.name) else 1.0
+        scale = seconds_in(clock) if table.is_numeric(clock.name) else 1.0
         why = why_no_log(times, scale, is_dated=is_dated, holds=holds, is_labelled=is_labelled)
         is_known = table.time_column and not (isinstance(table, LongTable) and is_dated)
         if why is None or is_known or table.is_change_of_value:
@@ -211,9 +210,6 @@ def _clocks(table: WideTable) -> list[Column]:
         )
     ]
     # Seconds with a unit cannot be misread, and a clock cannot be mis-scaled.
-    return sorted(clocks, key=lambda column: (not _scale(column), table.is_numeric(column.name)))
-
-
-def _scale(column: Column) -> float | None:
-    found = find_conversion(column.unit, Kind.DURATION) if column.unit else None
-    return found and found.scale
+    return sorted(
+        clocks, key=lambda column: (not seconds_in(column), table.is_numeric(column.name))
+    )

@@ -10,12 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...config.units import Kind, find_conversion
 from ...errors import InputError
 from ..tables.columns import Column
 from ..tables.reader import Table
 from ..tables.settings import TableSettings
-from ..tables.time_columns import counts_time, is_named_for_time
+from ..tables.time_columns import counts_time, is_named_for_time, seconds_in
 from .own_clocks import AlignedTable
 from .tracks import RestartingClockError, Track
 from .wide_table import Named
@@ -71,7 +70,7 @@ def _rates_differ(table: Table, clocks: list[Column]) -> bool:
             return False
         if len(steps) < _FEWEST_STEPS or np.isclose(steps, np.median(steps), rtol=0.1).mean() < 0.8:
             return False
-        rates.append(np.median(steps) * _seconds_in(clock))
+        rates.append(np.median(steps) * (seconds_in(clock) or 1))
     return not np.isclose(*rates, rtol=1e-3)
 
 
@@ -129,7 +128,7 @@ class ManyClocks(AlignedTable):
                 {k: n for k, n in part.items() if named[k] is clock} for part in (numbers, texts)
             ]
             track = Track(folder / str(clock.index), *map(list, own))
-            scale = _seconds_in(clock) / _seconds_in(self.find(time))
+            scale = (seconds_in(clock) or 1) / (seconds_in(self.find(time)) or 1)
             for frame in self.written.blocks(own[0], own[1], clock.name, lost=lost):
                 origin = self.written.origin_s
                 first_origin = origin if first_origin is None else first_origin
@@ -140,8 +139,3 @@ class ManyClocks(AlignedTable):
             self._problems += self.written.problems
             tracks.append(track)
         return tracks
-
-
-def _seconds_in(clock: Column) -> float:
-    found = find_conversion(clock.unit or "s", Kind.DURATION)
-    return found.scale if found else 1.0

@@ -1,6 +1,5 @@
 """The `[exchangers]` section: one table of readings that holds the tests of several exchangers."""
 
-import json
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -8,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from ...config.settings import Name, Section
+from ...config.settings import Name, Section, toml_string
 
 _ARRANGEMENTS = {
     "counterflow": r"counter.*|gegen(strom)?|suprotn.*|protivstr.*|przeciw.*|contr[aeo].*|cf|ccf",
@@ -43,8 +42,7 @@ class Chosen(Section):
 
 def with_choice(text: str, label: str) -> str:
     """Return a rig file's text with one exchanger chosen, so that it stands by itself if stored."""
-    quoted = json.dumps(label, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return f"{text.rstrip()}\n\n[chosen]\nlabel = {quoted}\n"
+    return f"{text.rstrip()}\n\n[chosen]\nlabel = {toml_string(label)}\n"
 
 
 def arrangement_named(label: str) -> str | None:

@@ -146,15 +146,20 @@ def _check_meter(rig: RigSections, side: Side) -> None:
         )
 
 
+def is_gauge(rig: RigSections, side: Side) -> bool | None:
+    """Say whether a stream's pressure is marked as gauge, or None if the rig gives it none."""
+    if pressure := rig.stream(side).pressure:
+        return pressure.gauge
+    line = f"{side}_pressure"
+    return rig.signal(line).to_si.gauge if line in rig.channels else None
+
+
 def assumptions(rig: RigSections) -> Iterator[str]:
     """Say what the reduction takes for granted because this rig does not measure it."""
     if "barometer" in rig.channels:
         return
-    for side, stream in (("hot", rig.hot), ("cold", rig.cold)):
-        flow, line = f"{side}_flow", f"{side}_pressure"
-        gauge = rig.signal(line).to_si.gauge if line in rig.channels else None
-        if stream.pressure:
-            gauge = stream.pressure.gauge
+    for side in SIDES:
+        stream, flow, gauge = rig.stream(side), f"{side}_flow", is_gauge(rig, side)
         by_density = flow in rig.channels and rig.signal(flow).kind is not Kind.MASS_FLOW
         by_fan = side == "cold" and rig.standard is not None and rig.standard.hold == "volume"
         air = (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan)

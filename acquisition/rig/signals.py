@@ -20,11 +20,12 @@ from .conditioning import AIR_DENSITY
 from .flow_meters import OrificeMeter, PowerMeter, TableMeter
 
 # Outside these, a reading is a fault code or a wrong unit and not a measurement.
+PLAUSIBLE_C = (-100.0, 900.0)
 _PLAUSIBLE = {
     "barometer": (50e3, 110e3),
     "relative_humidity": (0.0, 1.02),
     "humidity": (0.0, 1.0),
-    Kind.TEMPERATURE: (-100.0, 900.0),
+    Kind.TEMPERATURE: PLAUSIBLE_C,
 }
 _DATA_SHEET_WORDS = re.compile(r"^\s*(±|\+/?-)|(?<=%)\s*(of )?(reading|rdg)\.?\s*$")
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from .columns import is_unit
@@ -125,3 +125,9 @@ def shown_decimal(cells: Iterable[str]) -> DecimalMark | None:
     if votes["."] == votes[","]:
         return None
     return "." if votes["."] > votes[","] else ","
+
+
+def values_in(cells: Sequence[str]) -> list[float]:
+    """Return the numbers among a column's first cells, by the decimal mark that they show."""
+    decimal = shown_decimal(cells) or "."
+    return [number.value(decimal) for number in map(number_in, cells) if number]

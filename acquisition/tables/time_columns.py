@@ -12,7 +12,7 @@ from ...config.units import Kind, find_conversion
 from .columns import Column
 from .layout import Block, Layout, Request, Row, RowSource
 from .mixed_dates import were_swapped
-from .number_spelling import number_in, parse_number, shown_decimal
+from .number_spelling import parse_number, values_in
 from .numbers import trimmed
 from .problems import ProblemLog
 from .settings import AmbiguityError, DateOrder, ShortTime, TableSettings, how_to_set
@@ -35,16 +35,21 @@ def is_named_for_time(column: Column) -> bool:
     return bool(_TIME_NAME.search(names) or _DATE_NAME.search(names))
 
 
+def seconds_in(column: Column) -> float | None:
+    """Return the seconds in a column's unit, if that is a unit of time."""
+    found = find_conversion(column.unit, Kind.DURATION) if column.unit else None
+    return found.scale if found else None
+
+
 def counts_time(column: Column, cells: Sequence[str]) -> bool:
     """Say whether a column of numbers is an elapsed time, by its name, unit and first cells."""
-    if column.unit and not find_conversion(column.unit, Kind.DURATION):
+    if column.unit and not seconds_in(column):
         return False
     by_letter = _LETTER_NAME.match(column.stem)
     is_named = is_named_for_time(column)
     if not (by_letter or is_named or column.unit):
         return False
-    decimal = shown_decimal(cells) or "."
-    steps = np.diff([number.value(decimal) for number in map(number_in, cells) if number])
+    steps = np.diff(values_in(cells))
     if len(steps) < 2 or not ((steps >= 0).all() or (steps <= 0).all()) or not steps.any():
         return False
     if is_named or (column.unit and by_letter):

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
+from . import limits
 from .columns import Column, number_repeats
 from .layout import Block, Layout, Request, Row
 from .numbers import compute
 from .problems import Problem, ProblemLog
 from .settings import DecimalMark
 
-_HEAD_ROWS = 500
 _BLOCK_CELLS = 2_000_000
 
 
@@ -27,7 +27,7 @@ class TypedColumns(ABC):
     def __init__(self, name: str, columns: Sequence[Column]) -> None:
         self.name = name
         self._columns = number_repeats(columns)
-        first = next(self._batches([column.index for column in columns], _HEAD_ROWS), [])
+        first = next(self._batches([column.index for column in columns], limits.HEAD_LINES), [])
         cells = zip(*(_as_text(array).fill_null("").to_pylist() for array in first), strict=True)
         rows = [tuple(column.name for column in self._columns), *cells]
         self.head: Sequence[Row] = [Row(line, row, line) for line, row in enumerate(rows, 1)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.channels import HUMIDITIES
+from ...acquisition.rig.sections import RigStream
 from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import BoolArray, FloatArray
@@ -23,12 +24,9 @@ def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]
     if measured is not None:
         yield _possible(measured, inputs, rig)
     for side in SIDES:
-        stream = rig.stream(side)
-        humidity = measured if stream.humidity is None else stream.humidity
-        if stream.fluid.name != "air" or humidity is None:
-            continue
         pressure = values[f"{side}_pressure_pa"]
-        humidity = np.broadcast_to(humidity, pressure.shape)
+        if (humidity := _humidity(rig.stream(side), measured, pressure)) is None:
+            continue
         yield _unsaturated(side, humidity, pressure, values[f"{side}_in_c"])
         if side == "hot":
             yield _dry_surface(psychrometrics.dew_point(humidity, pressure), values["cold_in_c"])
@@ -36,13 +34,20 @@ def moisture_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]
 
 def may_be_wet(inputs: Values, values: Values, rig: Rig) -> BoolArray:
     """Tell where the cold inlet is below the hot air's dew point, or may be if that is unknown."""
-    wall = values["cold_in_c"]
-    humidity = measured_humidity(inputs, rig) if rig.hot.humidity is None else rig.hot.humidity
-    if rig.hot.fluid.name != "air" or humidity is None:
+    wall, pressure = values["cold_in_c"], values["hot_pressure_pa"]
+    if (humidity := _humidity(rig.hot, measured_humidity(inputs, rig), pressure)) is None:
         return (wall < _HIGHEST_USUAL_DEW_POINT_C) & (rig.hot.fluid.name == "air")
-    pressure = values["hot_pressure_pa"]
-    dew = psychrometrics.dew_point(np.broadcast_to(humidity, pressure.shape), pressure)
-    return wall < dew + _HYGROMETER_SLACK
+    return wall < psychrometrics.dew_point(humidity, pressure) + _HYGROMETER_SLACK
+
+
+def _humidity(
+    stream: RigStream, measured: FloatArray | None, like: FloatArray
+) -> FloatArray | None:
+    """Return an air stream's humidity at each point; what its section states comes first."""
+    humidity = measured if stream.humidity is None else stream.humidity
+    if stream.fluid.name != "air" or humidity is None:
+        return None
+    return np.broadcast_to(humidity, like.shape)
 
 
 def _possible(humidity: FloatArray, inputs: Values, rig: Rig) -> Check:

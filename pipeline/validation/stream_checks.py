@@ -7,6 +7,7 @@ import numpy as np
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
+from ...acquisition.rig.rules import is_gauge
 from ...thermal.arrangements import Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
@@ -133,10 +134,7 @@ class StreamChecks:
         )
 
     def _gauge_unmarked(self) -> Iterator[Check]:
-        line = self.rig.hot.pressure
-        if "hot_pressure" in self.inputs:
-            line = self.rig.signal("hot_pressure").to_si
-        if line is None or line.gauge or "hot_in" not in self.inputs:
+        if is_gauge(self.rig, "hot") is not False or "hot_in" not in self.inputs:
             return
         inlet = self.values["hot_in_c"]
         as_gauge = saturation_temperature(self.values["hot_pressure_pa"] + ATMOSPHERE)
