@@ -145,7 +145,11 @@ class Analysis:
 
 def analyse(source: Readings, method: Method = CURRENT) -> Analysis:
     """Take readings through every stage."""
-    measured = measure(source, method)
+    return analyse_measured(measure(source, method), method)
+
+
+def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analysis:
+    """Take points whose means are known through the remaining stages."""
     rig, means = measured.rig, with_duty_weights(measured.means, measured.rig)
     inputs = inputs_of(means, rig)
     values = reduce_arrays(inputs, rig)

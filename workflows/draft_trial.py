@@ -14,8 +14,8 @@ from ..acquisition.rig import parse_rig
 from ..errors import HxlabError
 from ..notes import Note
 from ..pipeline.findings import rejection_causes
-from ..pipeline.measurements import measure
-from ..pipeline.readings_to_points import analyse
+from ..pipeline.measurements import Measurements, measure
+from ..pipeline.readings_to_points import analyse_measured
 
 _MOST_BYTES = 200e6
 _MOST_CAUSES = 3
@@ -28,31 +28,43 @@ def tried(draft: Draft, file: Path, name: str) -> tuple[Draft, str | None]:
     if file.stat().st_size > _MOST_BYTES:
         return draft, "not tried on so large a file; hxlab reduce does that"
     try:
-        draft = _with_best_settings(draft, file, name)
+        draft, logs = _with_best_settings(draft, file, name)
         if draft.missing:
             return draft, None
-        points = pd.concat(analyse(source).points(name) for source in _sources(draft, file, name))
+        measured = logs or map(measure, _sources(draft, file, name))
+        points = pd.concat(analyse_measured(each).points(name) for each in measured)
     except HxlabError as error:
         return replace(draft, assumed=(*draft.assumed, Note("draft_fails", str(error)))), "no point"
     causes = list(rejection_causes(points, str(file)))[:_MOST_CAUSES]
     return replace(draft, assumed=(*draft.assumed, *causes)), _outcome(points)
 
 
-def _with_best_settings(draft: Draft, file: Path, name: str) -> Draft:
-    """Take the search's advice on `[steady]`, if that gives more steady points or fewer misses."""
+def _with_best_settings(draft: Draft, file: Path, name: str) -> tuple[Draft, list[Measurements]]:
+    """Take the search's advice on `[steady]`, if that gives more steady points or fewer misses.
 
-    def searched(draft: Draft) -> tuple[int, int, list[str]]:
-        logs = [measure(log) for log in _sources(draft, file, name) if log.is_time_series]
-        steady = [bool(each) for log in logs for each in log.windows["steady"]]
-        not_held = sum(list(log.problems["code"]).count("not_held") for log in logs)
-        advice = {line.split()[0]: line for log in logs for line in log.advice}
-        return sum(steady), steady.count(False) + not_held, list(advice.values())
+    What the search measured comes back too, so that a log is not read again. A table has none.
+    """
 
-    found, missed, advice = searched(draft)
+    def searched(draft: Draft) -> list[Measurements]:
+        return [measure(log) for log in _sources(draft, file, name) if log.is_time_series]
+
+    logs = searched(draft)
+    advice = {line.split()[0]: line for log in logs for line in log.advice}
     if not advice:
-        return draft
-    found_then, missed_then, _ = searched(advised := draft.with_steady(advice))
-    return advised if found_then > found or (found_then and missed_then < missed) else draft
+        return draft, logs
+    logs_then = searched(advised := draft.with_steady(list(advice.values())))
+    (found, missed), (found_then, missed_then) = (
+        _found_and_missed(logs),
+        _found_and_missed(logs_then),
+    )
+    is_better = found_then > found or (found_then and missed_then < missed)
+    return (advised, logs_then) if is_better else (draft, logs)
+
+
+def _found_and_missed(logs: list[Measurements]) -> tuple[int, int]:
+    steady = [bool(each) for log in logs for each in log.windows["steady"]]
+    not_held = sum(list(log.problems["code"]).count("not_held") for log in logs)
+    return sum(steady), steady.count(False) + not_held
 
 
 def _sources(draft: Draft, file: Path, name: str) -> Iterator[Readings]:
