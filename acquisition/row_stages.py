@@ -1,7 +1,7 @@
 """From a table's frames to the rows that a rig file means: timed, in order, filled and chosen."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, repeat
 
 import numpy as np
@@ -36,7 +36,7 @@ class RowStages:
     time: str | None
     seconds: float | None
     is_time_series: bool
-    log: ProblemLog = field(default_factory=ProblemLog)
+    log: ProblemLog
 
     def frames(self) -> Iterator[pd.DataFrame]:
         """Yield frames as `Table.blocks` does, with `time_s` in seconds."""

@@ -28,13 +28,13 @@ _MOST_FLOWS = 4
 class Assignment:
     """The stream and the flow of each side that has one.
 
-    `by_balance` has the parts that no name supports: "streams", or the sides of flows.
+    With `by_balance`, no name supports its streams, or the side of one of its flows.
     """
 
     streams: dict[str, Candidate] = field(default_factory=dict)
     flows: dict[str, Surveyed] = field(default_factory=dict)
     merit: float = 0.0
-    by_balance: frozenset[str] = frozenset()
+    by_balance: bool = False
 
     def side_of(self, found: Surveyed) -> str | None:
         """Say which stream a flow or a pressure drop is named for."""
@@ -138,9 +138,9 @@ class _Trial:
             if hot and hot is cold:
                 continue
             unnamed = {s for s, c in chosen.items() if not (named[c] or self._numbered_alike(s, c))}
-            unnamed |= {"streams"} if is_unnamed else set()
+            by_balance = is_unnamed or bool(unnamed)
             miss = self._imbalance(chosen)
-            if unnamed and not miss < _CLOSES:
+            if by_balance and not miss < _CLOSES:
                 continue
             merit = bare.merit + sum(
                 _flow_merit(c, is_named=s not in unnamed) for s, c in chosen.items()
@@ -150,7 +150,7 @@ class _Trial:
             read = (*chosen.values(), *(c for stream in streams.values() for c in stream.columns))
             numbers = {found.meaning.numbers for found in read}
             merit += 0.6 * (len(numbers) == 1 and () not in numbers)
-            yield replace(bare, flows=chosen, merit=merit, by_balance=frozenset(unnamed))
+            yield replace(bare, flows=chosen, merit=merit, by_balance=by_balance)
 
     def _numbered_alike(self, side: str, flow: Surveyed) -> bool:
         ends = self._streams[side].columns if side in self._streams else ()

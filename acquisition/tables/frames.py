@@ -139,7 +139,7 @@ class FrameMaker:
             if array.null_count:
                 filled[at], written[at] = is_filled(array), rows_filling(block, [column], 1)
         others: dict[str, object] = {
-            key: pd.array(as_labels(block.texts[column.index]), "str")
+            key: pd.array(_as_labels(block.texts[column.index]), "str")
             for key, column in selection.texts.items()
         }
         if selection.kind:
@@ -187,12 +187,12 @@ class FrameMaker:
 
 def has_label(cells: pa.Array, labels: Collection[str]) -> BoolArray:
     """Return which cells hold one of the labels, in any letter case."""
-    wanted = compute.utf8_lower(as_labels(pa.array(list(labels), pa.string())))
-    found = compute.is_in(compute.utf8_lower(as_labels(cells)), wanted)
+    wanted = compute.utf8_lower(_as_labels(pa.array(list(labels), pa.string())))
+    found = compute.is_in(compute.utf8_lower(_as_labels(cells)), wanted)
     return found.to_numpy(zero_copy_only=False)
 
 
-def as_labels(cells: pa.Array) -> pa.Array:
+def _as_labels(cells: pa.Array) -> pa.Array:
     """Return text in one spelling, so that "3" and " 3.0" label the same point."""
     encoded = cells.dictionary_encode()
     labels = compute.utf8_normalize(trimmed(encoded.dictionary), "NFC")
