@@ -1,9 +1,4 @@
-"""However a log is laid out, ordered, timed, spelled and packed, it gives the same points."""
-
-import csv
-import gzip
-import io
-import zipfile
+"""However a log is laid out, it gives the same points, in any dialect, order and zone."""
 
 import numpy as np
 import openpyxl
@@ -11,116 +6,28 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from nptdms import ChannelObject, TdmsWriter
+from log_forms import (
+    CLOCKS,
+    HEADERS,
+    POINTS,
+    ROWS_EACH,
+    STARTS,
+    UNITS,
+    as_text,
+    clean_log,
+    laid_out,
+    measured,
+    packed,
+    rig,
+    wide,
+)
 
 from hxlab.acquisition import parse_rig
 from hxlab.acquisition.drafting.draft import draft_rig
-from hxlab.acquisition.readings import open_readings, rigs_in
+from hxlab.acquisition.readings import open_readings
 from hxlab.acquisition.tables import delimited
 from hxlab.errors import InputError
 from hxlab.pipeline import ingest, trace
-from hxlab.pipeline.archive.ingestion import find_files
-from hxlab.pipeline.measurements import measure
-
-UNITS = {"hot_in": "°C", "hot_out": "°C", "cold_in": "°C", "cold_out": "°C"}
-UNITS |= {"hot_flow": "kg/s", "cold_flow": "kg/s"}
-POINTS = np.array(
-    [
-        [70.5, 43.49, 12.25, 30.27, 0.2, 0.3],
-        [70.5, 43.88, 12.25, 28.24, 0.3, 0.5],
-        [70.5, 55.0, 12.25, 40.17, 0.45, 0.25],
-    ]
-)
-ROWS_EACH, STEP_S = 14, 30
-# In UTC. The clocks of Berlin change ten minutes after the last two, amid the second point.
-STARTS = ["2025-02-18 09:00", "2025-02-18 22:50", "2024-10-27 00:50", "2025-03-30 00:50"]
-CLOCKS = {
-    "local": lambda t: t.tz_convert("Europe/Berlin").strftime("%Y-%m-%d %H:%M:%S"),
-    "dotted": lambda t: t.tz_convert("Europe/Berlin").strftime("%d.%m.%Y %H:%M:%S"),
-    "named": lambda t: t.tz_convert("Europe/Berlin").strftime("%d-%b-%y %I:%M:%S %p %Z"),
-    "shared name": lambda t: t.tz_convert("Asia/Kolkata").strftime("%a %b %d %H:%M:%S %Z %Y"),
-    "offset": lambda t: t.tz_convert("Europe/Berlin").isoformat(),
-    "unix ms": lambda t: str(t.value // 10**6),
-    "day number": lambda t: (t - pd.Timestamp("1899-12-30", tz="UTC")) / pd.Timedelta("1D"),
-}
-HEADERS = ["{} [{}]", "{} ({})", "{}/({})", "{} in {}", "{}: {}", "in cells"]
-
-
-def rig(time="Time", extra=""):
-    channels = {name: name for name in UNITS} | ({"time": time} if time else {})
-    lines = "\n".join(f'{name} = "{column}"' for name, column in channels.items())
-    return parse_rig(
-        f'exchanger = {{ id = "x", arrangement = "counterflow" }}\nhot.fluid = "water"\n'
-        f'cold.fluid = "water"\n{extra}\n[channels]\n{lines}'
-    )
-
-
-def clean_log(start=STARTS[0], rows=ROWS_EACH):
-    times = pd.date_range(start, periods=3 * rows, freq=f"{STEP_S}s", tz="UTC")
-    return pd.DataFrame(POINTS.repeat(rows, axis=0), times, list(UNITS))
-
-
-def measured(path, described):
-    found = measure(open_readings(path, described))
-    return found.means.loc[:, list(UNITS)].to_numpy(), found
-
-
-def laid_out(log, layout, order, clock, header):
-    """Return the rows of a file, as cells."""
-
-    def cell(value, name):
-        return (value, UNITS[name]) if header == "in cells" else value
-
-    def ordered(rows):
-        if order == "shuffled":
-            return [rows[at] for at in np.random.default_rng(1).permutation(len(rows))]
-        return rows[::-1] if order == "newest first" else rows
-
-    titles = {
-        name: name if header == "in cells" else header.format(name, UNITS[name]) for name in log
-    }
-    if layout in ("wide", "changes"):
-        written = log.where(log.diff() != 0) if layout == "changes" else log
-        rows = [
-            [clock(t), *("" if np.isnan(x) else cell(x, n) for n, x in row.items())]
-            for t, row in written.iterrows()
-        ]
-        return [["Time", *titles.values()], *ordered(rows)]
-    # The flows are read a few seconds after the temperatures, and half as often.
-    series = {n: log[n].iloc[::2].shift(freq="4s") if "flow" in n else log[n] for n in log}
-    pairs = {n: [[clock(t), cell(x, n)] for t, x in own.items()] for n, own in series.items()}
-    if layout == "clocks":
-        columns = [ordered(own) + [["", ""]] * (len(log) - len(own)) for own in pairs.values()]
-        heading = [title for name in log for title in ("Time", titles[name])]
-        return [heading, *([c for pair in row for c in pair] for row in zip(*columns, strict=True))]
-    rows = [
-        (t, [titles[n], *pair])
-        for n in log
-        for t, pair in zip(series[n].index, pairs[n], strict=True)
-    ]
-    rows = sorted(rows, key=lambda row: row[0]) if layout == "long by time" else rows
-    return [["Tag", "Time", "Value"], *ordered([row for _, row in rows])]
-
-
-def as_text(rows, separator=",", decimal="."):
-    def spelled(cell):
-        if isinstance(cell, tuple):
-            return f"{spelled(cell[0])} {cell[1]}"
-        return repr(float(cell)).replace(".", decimal) if isinstance(cell, float) else cell
-
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows(map(spelled, row) for row in rows)
-    return text.getvalue()
-
-
-def packed(content, packing):
-    if packing != "zip":
-        return gzip.compress(content) if packing == "gzip" else content
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
-        file.writestr("export/log.csv", content)
-        file.writestr("__MACOSX/._log.csv", "")
-    return archive.getvalue()
 
 
 @settings(max_examples=120)
@@ -151,19 +58,6 @@ def test_any_mix_gives_the_clean_files_points(
     assert means == pytest.approx(POINTS, rel=1e-3)
     assert found.windows["steady"].all()
     assert set(found.problems["code"]) <= {"assumed"}
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(rows, name="log.csv"):
-        (tmp_path / name).write_text(rows if isinstance(rows, str) else as_text(rows), "utf-8")
-        return tmp_path / name
-
-    return write
-
-
-def wide(log):
-    return laid_out(log, "wide", "oldest first", CLOCKS["local"], HEADERS[0])
 
 
 def noisy(log):
@@ -227,24 +121,6 @@ def test_a_tag_may_change_its_unit_but_not_its_kind(file):
         measured(file(rows), rig())
 
 
-def test_a_clock_that_restarts_for_each_test_is_not_sorted(file):
-    heading, *rows = wide(clean_log())
-    rows = [[str(at % ROWS_EACH * STEP_S), *row[1:]] for at, row in enumerate(rows)]
-    assert measured(file([["Time [s]", *heading[1:]], *rows]), rig())[0] == pytest.approx(POINTS)
-
-
-@pytest.mark.parametrize(
-    "stamp", ["{:%H:%M:%S}.120 -> ", "[{:%Y-%m-%d %H:%M:%S}] ", "{:%H:%M:%S}\t", "{:%H:%M:%S} > "]
-)
-@pytest.mark.parametrize("separator", [",", ";", " "])
-def test_a_terminals_time_before_each_line(file, stamp, separator):
-    log = clean_log()
-    lines = [separator.join(f"{name}[{unit}]" for name, unit in UNITS.items())]
-    lines += [stamp.format(t) + separator.join(map(str, row)) for t, row in log.iterrows()]
-    lines.insert(0, stamp.format(log.index[0]) + "Sensors ready")
-    assert measured(file("\n".join([*lines, ""])), rig())[0] == pytest.approx(POINTS)
-
-
 @pytest.mark.parametrize(
     ("above", "below"), [(" ", "\t"), (",", ";"), (", ", " "), (";", ","), ("\t", ",")]
 )
@@ -285,65 +161,6 @@ def test_a_file_that_is_one_point(file):
     assert means == pytest.approx(POINTS[:1])
 
 
-@pytest.mark.parametrize("is_long", [False, True])
-def test_parquet(tmp_path, is_long):
-    log = clean_log().tz_convert("Europe/Berlin").rename(columns=lambda n: f"{n} [{UNITS[n]}]")
-    frame = log.astype("float32").reset_index(names="Time")
-    frame = frame.melt("Time").astype({"variable": "category"}) if is_long else frame
-    frame.to_parquet(path := tmp_path / "log.parquet")
-    means, found = measured(path, parse_rig(draft_rig(path).text))
-    assert means == pytest.approx(POINTS, rel=1e-6)
-    assert found.readings["time"].min().hour == 9
-    path.write_bytes(path.read_bytes()[:-30])
-    with pytest.raises(InputError, match=r"log\.parquet is a Parquet file that cannot be read"):
-        measured(path, rig())
-
-
-def test_tdms_with_groups_at_two_rates(tmp_path):
-    log, path = clean_log(), tmp_path / "log.tdms"
-    with TdmsWriter(path) as writer:
-        for half in (log.iloc[:20], log.iloc[20:]):
-            segment = []
-            for name, unit in UNITS.items():
-                group, every = ("Flows", 2) if "flow" in name else ("Temperatures", 1)
-                told = {"unit_string": unit, "wf_increment": float(every * STEP_S)}
-                told["wf_start_time"] = np.datetime64("2025-02-18T09:00:00")
-                segment.append(ChannelObject(group, name, half[name].to_numpy()[::every], told))
-            writer.write_segment(segment)
-    means, found = measured(path, parse_rig(draft_rig(path).text))
-    assert means == pytest.approx(POINTS, rel=1e-3)
-    assert found.readings["time"].min().hour == 9
-    path.write_bytes(path.read_bytes()[:40])
-    with pytest.raises(InputError, match=r"log\.tdms"):
-        measured(path, rig())
-
-
-def test_a_damaged_or_crowded_archive_is_named(tmp_path):
-    path = tmp_path / "log.gz"
-    path.write_bytes(gzip.compress(as_text(wide(clean_log())).encode())[:-20])
-    with pytest.raises(InputError, match=r"log\.gz cannot be unpacked"):
-        measured(path, rig())
-    with zipfile.ZipFile(path, "w") as archive:
-        for name in "ab":
-            archive.writestr(name, "1,2")
-    with pytest.raises(InputError, match="an archive of 2 files"):
-        measured(path, rig())
-    path.rename(tmp_path / "bundle.zip")
-    (tmp_path / "log.zip").write_bytes(packed(b"a,b", "zip"))
-    assert find_files(tmp_path) == [tmp_path / "log.zip"]
-
-
-def test_dates_that_run_backwards_in_a_table_are_named(file):
-    heading, *rows = wide(clean_log().iloc[::ROWS_EACH])
-    rows = [
-        [date, *row[1:]]
-        for date, row in zip(["2025-03-05", "2025-07-03", "2025-03-13"], rows, strict=True)
-    ]
-    described = parse_rig(rig(None).text + '\ndate = "Time"')
-    ((line, code, _),) = measured(file([heading, *rows]), described)[1].problems.to_numpy()
-    assert (line, code) == (4, "dates_back")
-
-
 @pytest.mark.parametrize("named_by_tag", [False, True])
 def test_clocks_need_not_be_named_alike(file, named_by_tag):
     rows = laid_out(clean_log(), "clocks", "oldest first", CLOCKS["local"], HEADERS[0])
@@ -372,37 +189,6 @@ def test_a_reading_of_bad_quality_is_missing(file, good, bad):
     rows[3][2:] = 70.9, bad
     means, found = measured(file([[*heading, "Quality"], *rows]), rig())
     assert (means[0, 0], list(found.problems["line"])) == (70.5, [5])
-
-
-def test_an_arrangement_that_changes_late_or_in_a_title_is_refused(file):
-    heading, *rows = wide(clean_log(rows=200))
-    late = [[*row, "Counter" if at < 550 else "co-current"] for at, row in enumerate(rows)]
-    titled = [["Parallel flow"], heading, *rows[:3], [], ["Counter flow"], heading, *rows[:3]]
-    for table in ([[*heading, "Mode"], *late], titled):
-        with pytest.raises(InputError, match="says that the rows are counterflow and parallel"):
-            measured(file(table), rig())
-
-
-def test_a_label_among_arrangements_that_names_none_is_an_error(file):
-    heading, *rows = wide(clean_log().head(2))
-    path = file([[*heading, "Mode"], [*rows[0], "Counter"], [*rows[1], "Prallel"]])
-    with pytest.raises(InputError, match='"Prallel" is not known as one'):
-        rigs_in(path, rig(None, 'exchangers.from = "Mode"'))
-
-
-@pytest.mark.parametrize(
-    "stamp",
-    [
-        *("18/03/2025 02:05:00 p. m.", "18. Mär 2025 14:05:00", "2025年03月18日 14:05:00"),
-        *("2025-03-18 오후 2:05:00", "18-MAR-25 02.05.00.000000 PM", "18 mars 2025 14:05"),
-        *("2025-03-18T15:05:00+01:00 Berlin", "Tue Mar 18 10:05:00 EDT 2025"),
-        "Tue Mar 18 2025 10:05:00 GMT-0400 (Eastern Daylight Time)",
-    ],
-)
-def test_spellings_of_one_moment(file, stamp):
-    heading, row = wide(clean_log().head(1))
-    (frame,) = open_readings(file([heading, [stamp, *row[1:]]]), rig())
-    assert frame["time"].to_numpy("datetime64[s]")[0] == np.datetime64("2025-03-18T14:05")
 
 
 def test_a_tag_may_label_the_points(file):
