@@ -6,7 +6,6 @@ from itertools import chain, repeat
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ..errors import InputError
 from .layouts.time_order import in_time_order
@@ -119,9 +118,7 @@ class RowStages:
                     f"{how_to_set('blank', 'unchanged')}."
                 )
                 self.log.add_each(empty, "bad_row", repeat(message))
-                kept &= has_label(
-                    pa.array(frame[key].to_numpy(object, na_value=None), "string"), wanted[name]
-                )
+                kept &= has_label(frame[key], wanted[name])
                 seen[name] |= dict.fromkeys(frame[key].dropna().unique()[:_MOST_LABELS_LISTED])
             count += int(kept.sum())
             if kept.any():

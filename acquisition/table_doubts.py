@@ -10,6 +10,7 @@ from .rig import Rig
 from .rig.exchangers import arrangement_named
 from .tables.columns import Column
 from .tables.frame_table import FrameTable
+from .tables.frames import has_label
 from .tables.problems import quoted
 
 AnyTable = WideTable | FrameTable
@@ -33,7 +34,7 @@ def _labels(table: AnyTable, column: str, rows: Picks) -> list[str]:
     rows = {name: wanted for name, wanted in rows.items() if table.find(name).name in known}
     for frame in written.blocks({}, {"": column, **{name: name for name in rows}}, None):
         for name, wanted in rows.items():
-            frame = frame.loc[frame[name].str.lower().isin([label.lower() for label in wanted])]
+            frame = frame.loc[has_label(frame[name], wanted)]
         for label in frame.loc[:, ""].dropna().unique()[: _MOST_EXCHANGERS + 1]:
             labels.setdefault(label.lower(), label)
         if len(labels) > _MOST_EXCHANGERS:

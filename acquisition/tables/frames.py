@@ -185,8 +185,10 @@ class FrameMaker:
         return pa.array(labels, pa.string()).take(np.searchsorted(list(marks), block.lines))
 
 
-def has_label(cells: pa.Array, labels: Collection[str]) -> BoolArray:
+def has_label(cells: pa.Array | pd.Series, labels: Collection[str]) -> BoolArray:
     """Return which cells hold one of the labels, in any letter case."""
+    if isinstance(cells, pd.Series):
+        cells = pa.array(cells.to_numpy(object, na_value=None), pa.string())
     wanted = compute.utf8_lower(_as_labels(pa.array(list(labels), pa.string())))
     found = compute.is_in(compute.utf8_lower(_as_labels(cells)), wanted)
     return found.to_numpy(zero_copy_only=False)

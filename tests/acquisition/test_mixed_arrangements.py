@@ -26,3 +26,12 @@ def test_a_label_among_arrangements_that_names_none_is_an_error(file):
     path = file([[*heading, "Mode"], [*rows[0], "Counter"], [*rows[1], "Prallel"]])
     with pytest.raises(InputError, match='"Prallel" is not known as one'):
         rigs_in(path, rig(None, 'exchangers.from = "Mode"'))
+
+
+@pytest.mark.parametrize("label", ["Süd", "SU\u0308D", "1", "1.0"])
+def test_picked_rows_are_checked_however_their_label_is_spelled(file, label):
+    heading, *rows = wide(clean_log().head(2))
+    unit = "1.0" if label[0] == "1" else "Süd"
+    table = [[*heading, "Bay", "Mode"], [*rows[0], unit, "Counter"], [*rows[1], unit, "Parallel"]]
+    with pytest.raises(InputError, match="says that the rows are counterflow and parallel"):
+        measured(file(table), rig(None, f'file.rows = {{ Bay = "{label}" }}'))
