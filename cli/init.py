@@ -1,11 +1,12 @@
 """`hxlab init`: draft a rig file."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ..config.operating_system import command_line
 
 
 def command(
@@ -51,4 +52,4 @@ def command(
         inform("Complete the lines marked FILL IN and check those marked GUESS, then run:")
     else:
         inform(f"\nWrote {out}. Check the lines marked GUESS, then run:")
-    inform(f"  {shlex.join(['hxlab', 'ingest', str(file or 'FILE'), '--rig', str(out)])}")
+    inform(f"  {command_line(['hxlab', 'ingest', file or 'FILE', '--rig', out])}")

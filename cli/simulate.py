@@ -1,4 +1,3 @@
-import shlex
 import time
 from pathlib import Path
 from threading import Event
@@ -27,6 +26,7 @@ def command(
     faults: Faults = None,
 ) -> None:
     """Serve a rig file's instruments on simulated ports."""
+    from ..config.operating_system import command_line
     from ..reports.live.status import stop_on_signals
     from ..workflows.live import serve_simulation
 
@@ -37,6 +37,6 @@ def command(
         print(f"The coil has {run.facts['law']}.")
         print(f"It holds each set point for {run.facts['hold_s']:g} s. Ctrl-C stops.")
         logger = ["hxlab", "log", "--rig", str(out), "--interval", f"{max(1 / speed, 0.02):.2g}"]
-        print(f"In another terminal: {shlex.join(logger)}", flush=True)
+        print(f"In another terminal: {command_line(logger)}", flush=True)
         while not stop.is_set():
             time.sleep(0.1)

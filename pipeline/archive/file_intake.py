@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from shlex import quote
 from typing import Literal
 
 from ...acquisition.rig import Rig
+from ...config.operating_system import command_line
 from ...notes import Note
 from ..reduction_frames import Reduction
 from .connection import Database, exists, reading, writing
@@ -160,8 +160,8 @@ def _revision_that_had(connection: Connection, current: Revision, rig: Rig) -> i
 
 def _how_to_drop(arrival: Arrival, run: str) -> str:
     return (
-        f"If this file replaces that run: hxlab exclude {quote(run)} "
-        f"--exchanger {quote(arrival.exchanger)} --reason replaced"
+        f"If this file replaces that run: hxlab exclude {command_line([run])} "
+        f"--exchanger {command_line([arrival.exchanger])} --reason replaced"
     )
 
 
