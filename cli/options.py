@@ -21,6 +21,9 @@ Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.
 _RIG = typer.Option("--rig", metavar="RIG", help="The rig file.")
 RigFile = Annotated[Path, _RIG]
 OptionalRigFile = Annotated[Path | None, _RIG]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace a file that is not this command's earlier output.")
+]
 Plot = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: a .png, .svg or .pdf file.")
 ]
