@@ -105,15 +105,21 @@ def log_test(
 
 @contextmanager
 def serve_simulation(
-    rig: Path | None, out: Path, *, speed: float = 1.0, faults: Sequence[str] = ()
+    rig: Path | None,
+    out: Path,
+    *,
+    speed: float = 1.0,
+    faults: Sequence[str] = (),
+    force: bool = False,
 ) -> Iterator[Done]:
     """Serve a rig file's instruments until the block ends; `out` is its copy with their ports."""
     from ..acquisition.simulator import simulate
-    from ..acquisition.simulator.rig_copy import write_copy
+    from ..acquisition.simulator.rig_copy import require_free_for_copy, write_copy
 
+    require_free_for_copy(out, rig, force=force)
     settings, _ = load_live_rig(rig, whole=True)
     with simulate(settings, Clock(require_speed(speed)), troubles=faults) as simulation:
-        write_copy(simulation.rig, out, speed)
+        write_copy(simulation.rig, out, speed, force=force)
         instruments, coil = simulation.rig.instruments.items(), simulation.coil
         ports = {name: {"driver": each.driver, "port": each.port} for name, each in instruments}
         yield Done({"instruments": ports, "law": str(coil.law), "hold_s": coil.hold_s / speed})

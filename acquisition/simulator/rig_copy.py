@@ -5,14 +5,18 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...config.files import write_atomically
-from ...errors import InputError
+from ...config.outputs import OutputKind, require_free, write_output
 from ..rig import Rig, parse_rig
 
 _BANNER = "# Written by hxlab simulate. Its ports are there only while that runs.\n"
 _PLACE = re.compile(r"""\b(?:port|usb_serial)\s*=\s*("(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
 _WINDOW = re.compile(r"""^([^#\n]*\bwindow\s*=\s*)("[^"\n]*"|'[^'\n]*')""", re.MULTILINE)
 _STEADY = re.compile(r"^\s*\[\s*steady\s*\].*$", re.MULTILINE)
+
+RIG_COPY = OutputKind(
+    "a rig file that simulate wrote",
+    lambda path: path.read_bytes().startswith(_BANNER.encode()[:-1]),
+)
 
 
 def with_ports(rig: Rig, new_ports: Mapping[str, str]) -> Rig:
@@ -32,13 +36,16 @@ def with_ports(rig: Rig, new_ports: Mapping[str, str]) -> Rig:
     return copy
 
 
-def write_copy(rig: Rig, path: Path, speed: float) -> None:
+def require_free_for_copy(path: Path, original: Path | None, *, force: bool = False) -> None:
+    """Refuse a place for the copy of the rig file `original`, before any port is served."""
+    require_free(path, RIG_COPY, force=force)
+
+
+def write_copy(rig: Rig, path: Path, speed: float, *, force: bool = False) -> None:
     """Write the rig file for a logger whose clock is not sped up, so its window is shorter."""
-    if path.is_file() and not path.read_bytes().startswith(_BANNER.encode()[:-1]):
-        raise InputError(f"{path} exists and was not written by simulate. Name another --out.")
     text = rig.text if speed == 1 else _with_window(rig.text, rig.steady.window / speed)
     parse_rig(text, rig.name)
-    with write_atomically(path) as draft:
+    with write_output(path, RIG_COPY, force=force) as draft:
         draft.write_text(_BANNER + text, encoding="utf-8")
 
 
