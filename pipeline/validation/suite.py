@@ -4,10 +4,10 @@ import logging
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,15 @@ from ..reduction_frames import CHECK_COLUMNS
 from . import suite_process
 
 if TYPE_CHECKING:
+    from great_expectations.core.batch_definition import BatchDefinition
     from great_expectations.expectations.expectation import Expectation
 
 Severity = Literal["rejected", "warning", "note"]
 
 # Great Expectations keeps its current context in a global.
 _ONE_SUITE_AT_A_TIME = threading.Lock()
+# Setting an expectation up takes as long as judging this many values by it.
+_ROWS_WORTH_AN_EXPECTATION = 20_000
 
 
 @dataclass(frozen=True)
@@ -41,19 +44,32 @@ class Check:
     follows: bool = False
     """True if an earlier rejection makes this check fail too, and so makes it mere noise."""
 
-    def expectation(self, number: int) -> "Expectation":
+    @property
+    def bounds(self) -> "_Bounds":
+        return _Bounds(self.low, self.high, self.strict)
+
+
+class _Bounds(NamedTuple):
+    low: float | None
+    high: float | None
+    strict: bool
+
+    @property
+    def asks_only_for_values(self) -> bool:
+        return self.low is None and self.high is None
+
+    def expectation(self, column: str) -> "Expectation":
         # Its documented way in, which lists no exports for a type checker.
         expectations = import_module("great_expectations.expectations")
 
-        common: dict[str, Any] = {"column": self.column, "meta": {"check": number}}
-        if self.low is None and self.high is None:
-            return expectations.ExpectColumnValuesToNotBeNull(**common)
+        if self.asks_only_for_values:
+            return expectations.ExpectColumnValuesToNotBeNull(column=column)
         return expectations.ExpectColumnValuesToBeBetween(
+            column=column,
             min_value=self.low,
             max_value=self.high,
             strict_min=self.strict,
             strict_max=self.strict,
-            **common,
         )
 
 
@@ -95,17 +111,42 @@ class Verdicts:
         return pd.DataFrame(self._results, columns=list(CHECK_COLUMNS))
 
 
+def load_validator() -> None:
+    """Load Great Expectations now, so that the first reduction need not wait for it."""
+    with _ONE_SUITE_AT_A_TIME:
+        _batch_definition()
+
+
 def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     """Return each check's kind of expectation, and the positions that failed it."""
     if not checks:
         return []
-    # The wording stays here: a closure cannot cross to another process.
-    bare = [replace(check, explain=str) for check in checks]
+    count, stacks = len(checks[0].values), _stacks(checks)
+    columns = [
+        (checks[stack[0]].bounds, np.concatenate([checks[number].values for number in stack]))
+        for stack in stacks
+    ]
     with _ONE_SUITE_AT_A_TIME:
-        return suite_process.call(_validate, bare)
+        outcomes = suite_process.call(_validate, columns)
+    failures = {
+        number: (kind, rows[rows // count == place] % count)
+        for stack, (kind, rows) in zip(stacks, outcomes, strict=True)
+        for place, number in enumerate(stack)
+    }
+    return [failures[number] for number in range(len(checks))]
 
 
-def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
+def _stacks(checks: Sequence[Check]) -> list[list[int]]:
+    """Number the checks that can share a column, since they have the same bounds."""
+    alike: dict[_Bounds, list[int]] = {}
+    for number, check in enumerate(checks):
+        alike.setdefault(check.bounds, []).append(number)
+    most = max(_ROWS_WORTH_AN_EXPECTATION // max(len(checks[0].values), 1), 1)
+    return [group[at : at + most] for group in alike.values() for at in range(0, len(group), most)]
+
+
+@cache
+def _batch_definition() -> "BatchDefinition":
     shown_by = warnings.showwarning
     import great_expectations as gx
     from great_expectations.data_context.types import base
@@ -114,7 +155,6 @@ def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     if warnings.showwarning is not shown_by:
         logging.captureWarnings(False)
 
-    frame = pd.DataFrame({check.column: check.values for check in checks})
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         analytics_enabled=False,
@@ -122,8 +162,20 @@ def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
     )
     context = gx.get_context(project_config=config, mode="ephemeral")
     asset = context.data_sources.add_pandas("hxlab").add_dataframe_asset("points")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-    expectations = [check.expectation(number) for number, check in enumerate(checks)]
+    return asset.add_batch_definition_whole_dataframe("all")
+
+
+def _validate(columns: Sequence[tuple[_Bounds, FloatArray]]) -> list[tuple[str, np.ndarray]]:
+    definition, longest = _batch_definition(), max(len(values) for _, values in columns)
+    import great_expectations as gx
+
+    frame, expectations = {}, []
+    for number, (bounds, values) in enumerate(columns):
+        # A short column is filled up with what its expectation passes over.
+        filling = np.full(longest - len(values), 0.0 if bounds.asks_only_for_values else np.nan)
+        frame[str(number)] = np.concatenate([values, filling])
+        expectations.append(bounds.expectation(str(number)))
+    batch = definition.get_batch({"dataframe": pd.DataFrame(frame)})
     outcome = batch.validate(
         gx.ExpectationSuite("rig", expectations=expectations),
         result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0},
@@ -134,5 +186,5 @@ def _validate(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
         # The library swallows an error in an expectation; that must never read as "all passed".
         if expectation is None or rows is None or len(rows) != result.result["unexpected_count"]:
             raise RuntimeError(f"Great Expectations did not run a check: {result.exception_info}")
-        failures[expectation.meta["check"]] = (expectation.type, np.array(rows, dtype=np.intp))
-    return [failures[number] for number in range(len(checks))]
+        failures[expectation.kwargs["column"]] = (expectation.type, np.array(rows, dtype=np.intp))
+    return [failures[name] for name in frame]
