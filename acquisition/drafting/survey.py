@@ -87,9 +87,7 @@ def _survey(table: WideTable, settings: TableSettings, guessed: dict[str, str]) 
     clocks = set(clock_of_each(table.written).values())
     numeric = [c for c in table.columns if c not in clocks and _holds_numbers(table, c)]
     numbers = {str(column.index): column.name for column in numeric or table.columns[:1]}
-    frame = _first_rows(
-        table, numbers, table.time_column if isinstance(table, AlignedTable) else None
-    )
+    frame = first_rows(table, numbers, own_clock(table))
     choices = (problem for problem in table.problems if problem.code == "assumed")
     assumed = [Note(p.code, f"line {p.line}: {p.message}") for p in choices]
     columns = []
@@ -108,11 +106,19 @@ def _survey(table: WideTable, settings: TableSettings, guessed: dict[str, str]) 
     return Survey(table, columns, timing, point, settings, guessed, assumed)
 
 
-def _first_rows(table: WideTable, numbers: dict[str, str], time: str | None) -> pd.DataFrame:
+def own_clock(table: WideTable) -> str | None:
+    """Return the column of times that a table cannot be read without, if it has one."""
+    return table.time_column if isinstance(table, AlignedTable) else None
+
+
+def first_rows(
+    table: WideTable, numbers: dict[str, str], time: str | None, wanted: int = _ROWS_WANTED
+) -> pd.DataFrame:
+    """Return the start of a table: whole blocks, until they hold the rows `wanted`."""
     frames = []
     for frame in table.blocks(numbers, {}, time):
         frames.append(frame)
-        if sum(map(len, frames)) >= _ROWS_WANTED:
+        if sum(map(len, frames)) >= wanted:
             break
     return pd.concat(frames, ignore_index=True)
 
@@ -169,7 +175,7 @@ def _timing(
     by_kind = {q: [c for c in read if c.meaning.quantity == q] for q in ("temperature", "flow")}
     reasons, is_timed = [], False
     for clock in clocks:
-        frame = first if "time_s" in first else _first_rows(table, {}, clock.name)
+        frame = first if "time_s" in first else first_rows(table, {}, clock.name)
         times = floats(frame["time_s"])
         if not np.isfinite(times).any():
             unread = quoted(next(filter(None, table.first_cells(clock))))
