@@ -2,8 +2,8 @@
 
 from .certificates import CertificateContent, issue_certificate, load_certificate
 from .cleanings import add_cleaning, load_cleanings, remove_cleaning
-from .connection import DatabaseLockedError
 from .exclusions import exclude, undo_exclusion
+from .faults import DatabaseError, DatabaseLockedError
 from .fits import load_fit, save_fit
 from .loading import RunSource, load_budget, load_points, load_reduction, load_sources, load_tests
 from .querying import query
@@ -11,6 +11,7 @@ from .selection import Selection, resolve_exchanger
 
 __all__ = [
     "CertificateContent",
+    "DatabaseError",
     "DatabaseLockedError",
     "RunSource",
     "Selection",

@@ -6,6 +6,7 @@ lasts for one read or one transaction, and whoever finds the file locked waits a
 
 import os
 import re
+import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,30 +17,23 @@ import duckdb
 
 from ... import __version__
 from ...config.files import DEFAULT_DB
-from ...errors import InputError
-from .schema import migrate, migrations, stored_version
+from .faults import DatabaseError as DatabaseError
+from .faults import DatabaseLockedError as DatabaseLockedError
+from .faults import DatabaseReadOnlyError, blaming, file_error, is_denial, read_only
+from .schema import migrate, migrations, stored_version, upgrade_in_memory
 from .sql import Connection, Database, literal
+from .turns import turn_at
 
 _LOCK_WAIT_S = 4.0
 _LOCK_SIGNS = re.compile("set lock on file|used by another process|already (open|attached)")
 # DuckDB holds a row group in memory until it is full. Small groups and a memory limit keep a
-# source of gigabytes flat. The storage format is pinned so that other DuckDB clients can read it.
-_WRITE_OPTIONS = "ROW_GROUP_SIZE 16384, STORAGE_VERSION 'v1.2.0'"
+# source of gigabytes flat.
+_WRITE_OPTIONS = "ROW_GROUP_SIZE 16384"
 _WRITE_MEMORY = "512MB"
-_FILE_ERRORS = (
-    duckdb.IOException,
-    duckdb.SerializationException,
-    duckdb.TransactionException,
-    duckdb.FatalException,
-)
-
-
-class DatabaseError(InputError):
-    """The database cannot be used, whatever was to go into it or come out."""
-
-
-class DatabaseLockedError(DatabaseError):
-    """Another program holds the database."""
+_READ_OPTIONS = "READ_ONLY"
+# Other DuckDB clients can read this format. A file keeps the one that it has, so it is stated
+# only for a new file.
+NEW_FILE_OPTIONS = f"{_WRITE_OPTIONS}, STORAGE_VERSION 'v1.2.0'"
 
 
 def exists(db: Database) -> bool:
@@ -48,34 +42,91 @@ def exists(db: Database) -> bool:
     return path.exists() and not (path.is_file() and path.stat().st_size == 0)
 
 
+def log_of(db: Database) -> Path:
+    """Return the write-ahead log, which has the changes that are not yet in the file itself."""
+    return Path(f"{db}.wal")
+
+
 @contextmanager
 def reading(db: Database) -> Iterator[Connection]:
-    """Open an existing database to read. One with an older schema is brought up to date first."""
-    path = _existing(db)
-    with _attached(db, "READ_ONLY") as connection:
-        if _version(connection, path) == len(migrations()):
+    """Open an existing database to read. One with an older schema is brought up to date first.
+
+    If it cannot be written, that is done in memory.
+    """
+    with turn_at(db):
+        with reading_as_stored(db) as connection:
+            if _version(connection) == len(migrations()):
+                yield connection
+                return
+        with suppress(DatabaseReadOnlyError), writing(db):
+            pass
+        with reading_untouched(db) as connection:
             yield connection
-            return
-    with writing(path):
-        pass
-    with _attached(db, "READ_ONLY") as connection:
+
+
+@contextmanager
+def reading_as_stored(db: Database) -> Iterator[Connection]:
+    """Open an existing database to read, in whichever schema it has."""
+    with turn_at(db), _attached(_existing(db), _READ_OPTIONS) as connection:
+        _version(connection)
+        yield connection
+
+
+@contextmanager
+def reading_untouched(db: Database) -> Iterator[Connection]:
+    """Open an existing database to read in today's schema, and change no byte of it."""
+    with reading_as_stored(db) as connection:
+        _upgrade_in_memory(connection)
+        yield connection
+
+
+@contextmanager
+def reading_beside(host: Connection, db: Database) -> Iterator[Connection]:
+    """Do `reading_untouched` so that the statements of `host` can name that catalog too."""
+    with turn_at(db), host.duck.cursor() as duck:
+        connection = Connection(duck, _existing(db))
+        with blaming(db):
+            _open(connection, "beside", _READ_OPTIONS)
+            _upgrade_in_memory(connection)
         yield connection
 
 
 @contextmanager
 def writing(db: Database, *, create: bool = False) -> Iterator[Connection]:
     """Open one transaction, which is committed if the block succeeds."""
-    if create and not exists(db):
-        _create(Path(db))
-    path = _existing(db)
-    with _attached(db, _WRITE_OPTIONS) as connection:
-        connection.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
-        connection.execute(f"SET temp_directory = {literal(f'{path.resolve()}.tmp')}")
-        connection.duck.begin()
-        if (version := _version(connection, path)) < len(migrations()):
-            migrate(connection, version)
-        yield connection
-        connection.duck.commit()
+    with turn_at(db):
+        if create and not exists(db):
+            _create(Path(db))
+        path = _existing(db)
+        _require_writable(path)
+        with _attached(path, _WRITE_OPTIONS) as connection:
+            limit_memory(connection, path)
+            connection.duck.begin()
+            if (version := _version(connection)) < len(migrations()):
+                migrate(connection, version)
+            yield connection
+            connection.duck.commit()
+
+
+def limit_memory(connection: Connection, written: Path) -> None:
+    """Have a large write spill beside the file that it goes into."""
+    connection.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
+    connection.execute(f"SET temp_directory = {literal(f'{written.resolve()}.tmp')}")
+
+
+def _upgrade_in_memory(connection: Connection) -> None:
+    if (version := _version(connection)) < len(migrations()):
+        upgrade_in_memory(connection, version)
+
+
+def _require_writable(path: Path) -> None:
+    # The mode counts too, since root may write a file that was made read-only on purpose.
+    marked = not path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH)
+    if marked or not os.access(path, os.W_OK):
+        raise read_only(path, "it is read-only")
+    # Every change goes by way of a log beside the file.
+    if not os.access(path.resolve().parent, os.W_OK):
+        raise read_only(path, "its folder is read-only")
 
 
 def _existing(db: Database) -> Path:
@@ -98,7 +149,7 @@ def _create(path: Path) -> None:
         draft.touch()
         draft.unlink()
         try:
-            with _attached(draft, _WRITE_OPTIONS) as connection:
+            with _attached(draft, NEW_FILE_OPTIONS) as connection:
                 connection.duck.begin()
                 migrate(connection, 0)
                 # Closing would checkpoint too, but would say nothing if the disk were full.
@@ -106,7 +157,7 @@ def _create(path: Path) -> None:
             _publish(draft, path)
         finally:
             draft.unlink(missing_ok=True)
-            Path(f"{draft}.wal").unlink(missing_ok=True)
+            log_of(draft).unlink(missing_ok=True)
     except DatabaseError as error:
         raise DatabaseError(str(error).replace(draft.name, path.name)) from None
     except OSError as error:
@@ -118,7 +169,7 @@ def _create(path: Path) -> None:
 def _publish(draft: Path, path: Path) -> None:
     if not exists(path):
         # The log of a deleted database must not be replayed into this one.
-        Path(f"{path}.wal").unlink(missing_ok=True)
+        log_of(path).unlink(missing_ok=True)
     # A link never replaces a database that another process has just made, but not every file
     # system has links.
     with suppress(OSError):
@@ -129,31 +180,33 @@ def _publish(draft: Path, path: Path) -> None:
 
 @contextmanager
 def _attached(db: Database, options: str) -> Iterator[Connection]:
+    config = {"autoinstall_known_extensions": False, "temp_directory": ""}
+    with blaming(db), duckdb.connect(config=dict(config)) as duck:
+        connection = Connection(duck, db)
+        _open(connection, "archive", options)
+        yield connection
+
+
+def _open(connection: Connection, catalog: str, options: str) -> None:
+    _attach(connection, catalog, options)
+    connection.execute(f"USE {catalog}; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+
+
+def _attach(connection: Connection, catalog: str, options: str) -> None:
     # Attaching, unlike connecting, never takes a name such as data.csv or md:x for anything but
     # a database file.
-    path = Path(db)
-    config = {"autoinstall_known_extensions": False, "temp_directory": ""}
-    try:
-        with duckdb.connect(config=dict(config)) as duck:
-            connection = Connection(duck, db)
-            _attach(connection, path, options)
-            connection.execute("USE archive; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-            yield connection
-    except _FILE_ERRORS as error:
-        raise _file_error(path, error) from None
-
-
-def _attach(connection: Connection, path: Path, options: str) -> None:
-    deadline = time.monotonic() + _LOCK_WAIT_S
+    path, deadline = Path(connection.db), time.monotonic() + _LOCK_WAIT_S
     while True:
         try:
             connection.execute(
-                f"ATTACH {literal(path.resolve())} AS archive (TYPE duckdb, {options})"
+                f"ATTACH {literal(path.resolve())} AS {catalog} (TYPE duckdb, {options})"
             )
             return
         except duckdb.Error as error:
+            if options == _WRITE_OPTIONS and is_denial(error):
+                raise read_only(path, "the system denies writing to it") from None
             if not _LOCK_SIGNS.search(str(error)):
-                raise _file_error(path, error) from None
+                raise file_error(path, error) from None
             if time.monotonic() > deadline:
                 process = re.search(r"PID (\d+)", str(error))
                 holder = f"another program (process {process[1]})" if process else "a connection"
@@ -164,20 +217,8 @@ def _attach(connection: Connection, path: Path, options: str) -> None:
         time.sleep(0.05)
 
 
-def _file_error(path: Path, error: duckdb.Error) -> DatabaseError:
-    cause = str(error).splitlines()[0].split("Error: ", 1)[-1].rstrip(".")
-    if "not a valid DuckDB" in cause:
-        return DatabaseError(f"{path} is not a DuckDB database. Name another file with --db.")
-    if "version number" in cause:
-        return DatabaseError(f"{path} was written by a newer DuckDB. Upgrade hxlab and duckdb.")
-    return DatabaseError(
-        f"{path} cannot be used: {cause}. Check the free space and the permissions; if the "
-        "file is damaged, restore it from a backup."
-    )
-
-
-def _version(connection: Connection, path: Path) -> int:
-    version = stored_version(connection)
+def _version(connection: Connection) -> int:
+    path, version = connection.db, stored_version(connection)
     if version is None:
         raise DatabaseError(f"{path} is not an hxlab database. Name another file with --db.")
     if version > len(migrations()):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...errors import InputError, suggest
 from .connection import Database, reading
+from .faults import is_damage
 from .glossary import VIEWS
 from .loading import checked_where
 from .selection import EVERYTHING, Selection
@@ -58,6 +59,8 @@ def copy_to_parquet(
         try:
             return connection.scalar(copy, *parameters)
         except duckdb.IOException as error:
+            if is_damage(error):
+                raise
             raise OSError(str(error)) from None
 
 

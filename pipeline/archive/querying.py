@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...errors import InputError, suggest
 from .connection import Database, reading
+from .faults import is_damage
 from .glossary import VIEWS
 from .sql import Connection, as_frame
 
@@ -51,6 +52,8 @@ def query(
             _check(connection, sql, parameters)
             return as_frame(connection.execute(sql, parameters))
         except duckdb.Error as error:
+            if is_damage(error):
+                raise
             raise InputError(_explain(error)) from None
 
 

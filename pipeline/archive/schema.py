@@ -12,6 +12,8 @@ CREATE TABLE IF NOT EXISTS private.migrations (
     version INTEGER PRIMARY KEY, applied_at TIMESTAMP NOT NULL, hxlab_version VARCHAR NOT NULL
 );
 """
+# Nearly all of an archive's bytes. A migration that alters one must take it off this list.
+_BULKY = ("source_chunks", "readings", "trace")
 
 
 def migrations() -> list[str]:
@@ -20,12 +22,17 @@ def migrations() -> list[str]:
     return [script.read_text("utf-8") for script in sorted(scripts, key=lambda file: file.name)]
 
 
+def stored_tables(connection: Connection) -> list[tuple[str, str]]:
+    """Return the schema and the name of every table."""
+    return connection.rows(
+        "SELECT schema_name, table_name FROM duckdb_tables() "
+        "WHERE database_name = current_database() ORDER BY ALL"
+    )
+
+
 def stored_version(connection: Connection) -> int | None:
     """Return the schema's version: 0 for an empty database, None for one that is not hxlab's."""
-    tables = connection.rows(
-        "SELECT schema_name, table_name FROM duckdb_tables() "
-        "WHERE database_name = current_database()"
-    )
+    tables = stored_tables(connection)
     if ("private", "migrations") in tables:
         return connection.scalar("SELECT max(version) FROM private.migrations")
     return None if tables else 0
@@ -40,6 +47,25 @@ def migrate(connection: Connection, version: int) -> None:
             "private.migrations", version=number, applied_at=utc_now(), hxlab_version=__version__
         )
     _comment_views(connection)
+
+
+def upgrade_in_memory(connection: Connection, version: int) -> None:
+    """Turn a read-only connection to a migrated stand-in, which leaves the bulk in the file."""
+    stored, tables = connection.catalog, stored_tables(connection)
+    upgraded = f"{stored}_upgraded"
+    statements = [
+        f"ATTACH ':memory:' AS {upgraded}",
+        f"COPY FROM DATABASE {stored} TO {upgraded} (SCHEMA)",
+        f"USE {upgraded}",
+    ]
+    for schema, name in tables:
+        table = f"{identifier(schema)}.{identifier(name)}"
+        if schema == "private" and name in _BULKY:
+            statements += [f"DROP TABLE {table}", f"CREATE VIEW {table} AS FROM {stored}.{table}"]
+        else:
+            statements.append(f"INSERT INTO {table} FROM {stored}.{table}")
+    connection.execute(";".join(statements))
+    migrate(connection, version)
 
 
 def _comment_views(connection: Connection) -> None:

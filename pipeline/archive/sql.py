@@ -37,6 +37,11 @@ class Connection:
         self.duck, self.db = duck, db
         self.execute = duck.execute
 
+    @property
+    def catalog(self) -> str:
+        """The name under which the database is attached."""
+        return self.scalar("SELECT current_database()")
+
     def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         """Return a result's rows."""
         return self.execute(sql, parameters).fetchall()
