@@ -5,7 +5,7 @@ import typer
 
 from ..errors import InputError, NoResultError
 from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Units
+from .options import DEFAULT_DB, Db, Force, Format, OptionalRigFile, Units
 
 
 def command(
@@ -33,6 +33,7 @@ def command(
     reprint: Annotated[
         int | None, typer.Option(metavar="N", help="Only write a stored certificate out again.")
     ] = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -59,10 +60,11 @@ def command(
 
     if claim is None:
         assert reprint is not None
-        print(*certification.reprint(db, reprint, out=out), sep="\n")
+        print(*certification.reprint(db, reprint, out=out, force=force), sep="\n")
         return
     claimed = load_claim(claim)
     if files and rig:
+        certification.require_room(db, out, draft=draft, force=force)
         stored = ingest_files(db, files, rig, track=tell_each_file)
         inform(stored.summary)
         exchanger, runs = certification.runs_of(stored.receipts, exchanger)
@@ -76,6 +78,7 @@ def command(
         draft=draft,
         supersedes=supersedes,
         reason=reason,
+        force=force,
     )
     print_certification(done, output, units)
     if not done.assessment.accepted:

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 import typer
 
 from .filters import Since, Until, selection
-from .options import DEFAULT_DB, Db, Format, Plot, Units
+from .options import DEFAULT_DB, Db, Force, Format, Plot, Units
+from .plotting import check_plot, save_plot
 from .sources import ColdFlows, HotFlows, RatingModel, Steps
 
 
@@ -44,6 +45,7 @@ def command(
         ),
     ] = None,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -52,6 +54,7 @@ def command(
     from ..reports.terminal.fit import print_comparison
     from ..workflows.comparison import compare_tests
 
+    check_plot(plot, force)
     comparison = compare_tests(
         db,
         [*(names or ()), *(exchangers or ())],
@@ -65,9 +68,8 @@ def command(
     )
     if plot:
         from ..reports.plots.comparison import comparison_figure
-        from ..reports.plots.figures import save_figure
 
-        save_figure(comparison_figure(comparison, units=units), plot)
+        save_plot(comparison_figure(comparison, units=units), plot, force)
     rows = comparison.differences.merge(comparison.tests.loc[:, ["law", "p_value", "differ"]])
     print_as(comparison, rows, output, lambda: print_comparison(comparison, units))
     if plot:

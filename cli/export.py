@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from .filters import AnyExchanger, Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db
+from .options import DEFAULT_DB, Db, Force
 
 
 def command(
@@ -19,10 +19,11 @@ def command(
     until: Until = None,
     operator: Operator = None,
     tags: Tags = None,
+    force: Force = False,
 ) -> None:
     """Write stored points as Parquet, CSV or xlsx, in SI."""
     from ..reports.tables import tell
     from ..workflows.exporting import export_view
 
     select = selection(runs, since, until, operator, tags)
-    tell(export_view(db, file, view, exchanger, select).notes)
+    tell(export_view(db, file, view, exchanger, select, force=force).notes)

@@ -3,9 +3,11 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..config.outputs import is_same_file
 from ..errors import InputError
 from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Plot, Units, quantity_option
+from .options import DEFAULT_DB, Db, Force, Format, OptionalRigFile, Plot, Units, quantity_option
+from .plotting import check_plot, save_plot
 from .sources import ModelName, OptionalFile
 
 
@@ -46,17 +48,21 @@ def command(
         typer.Option(metavar="FILE", help="Write the fit as JSON, for predict or size."),
     ] = None,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
     """Fit a law of k against the flows. A stored exchanger's fit is stored."""
     fixed = dict(map(_fixed_parameter, fix or ()))
+    if save and plot and is_same_file(save, plot):
+        raise InputError(f"--save and --plot both name {plot}. Give each a file of its own.")
 
     from ..reports.tables import inform
     from ..reports.terminal.fit import print_fit
     from ..workflows.laws import fit_law
     from ..workflows.sources import Origin
 
+    check_plot(plot, force)
     origin = Origin(file, rig, exchanger, db, selection(runs, since, until, operator, tags))
     fitted = fit_law(
         origin,
@@ -66,12 +72,12 @@ def command(
         free=free or (),
         weighted=weighted,
         save=save,
+        force=force,
     )
     if plot:
-        from ..reports.plots.figures import save_figure
         from ..reports.plots.fit import fit_figure
 
-        save_figure(fit_figure(fitted.law, units=units), plot)
+        save_plot(fit_figure(fitted.law, units=units), plot, force)
     print_fit(fitted, output, units)
     if plot:
         inform(f"Wrote {plot}.")

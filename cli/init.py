@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ..config.operating_system import command_line
+from .options import Force
 
 
 def command(
@@ -30,15 +31,16 @@ def command(
             metavar="TIME", help='The time between rows of a log with no clock, as "30 s".'
         ),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Draft a commented rig file from a data file's headers.
 
-    The draft is tried on the readings, printed and saved. It never replaces a file.
+    The draft is tried on the readings, printed and saved. An edited rig file is left alone.
     """
     from ..reports.tables import inform, tell
     from ..workflows.starting import write_rig_draft
 
-    done = write_rig_draft(file, out, sheet=sheet, header_line=header_line, step=step)
+    done = write_rig_draft(file, out, sheet=sheet, header_line=header_line, step=step, force=force)
     # As bytes where the stream takes them, since a rig file is UTF-8 whatever the locale is.
     text = done.facts["text"]
     typer.echo(text.encode() if hasattr(sys.stdout, "buffer") else text, nl=False)

@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ..errors import InputError, concerning
-from .options import Format, Plot, Units, quantity_option
+from .options import Force, Format, Plot, Units, quantity_option
+from .plotting import check_plot, save_plot
 
 if TYPE_CHECKING:
     from ..thermal.fluids import Water
@@ -46,6 +47,7 @@ def command(
         ),
     ] = None,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -59,6 +61,7 @@ def command(
     from ..thermal.operating_point import Terminals
     from ..workflows.mean_difference import mean_differences
 
+    check_plot(plot, force)
     given = {"hot_in": hot_in, "hot_out": hot_out, "cold_in": cold_in, "cold_out": cold_out}
     terminals = Terminals(**{name: _temperature(name, text) for name, text in given.items()})
     arrangements = parse_arrangements(
@@ -70,9 +73,8 @@ def command(
     result = mean_differences(terminals, arrangements, _cold_water(cold_pressure))
     if plot:
         from ..reports.plots.exchanger import operating_figure
-        from ..reports.plots.figures import save_figure
 
-        save_figure(operating_figure(result.points, units), plot)
+        save_plot(operating_figure(result.points, units), plot, force)
     print_result(result, output, lambda: print_differences(result, units))
     if units == "us" and any(text.strip()[-1] in "0123456789." for text in given.values()):
         warn('a bare number is read as °C, whatever --units shows. For °F, write "212F".')

@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from .options import Format, Plot, Units
+from .options import Force, Format, Plot, Units
+from .plotting import check_plot, save_plot
 
 
 def command(
@@ -15,6 +16,7 @@ def command(
         ),
     ] = None,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -26,10 +28,10 @@ def command(
     from ..reports.terminal.rate import print_ratings
     from ..workflows.cases import rate_arrangements
 
+    check_plot(plot, force)
     ratings = rate_arrangements(case, arrangement or ())
     if plot:
         from ..reports.plots.exchanger import rating_figure
-        from ..reports.plots.figures import save_figure
 
-        save_figure(rating_figure(ratings.results, units), plot)
+        save_plot(rating_figure(ratings.results, units), plot, force)
     print_result(ratings, output, lambda: print_ratings(ratings, units))

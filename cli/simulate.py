@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import OptionalRigFile
+from .options import Force, OptionalRigFile
 
 Faults = Annotated[
     list[str] | None,
@@ -24,6 +24,7 @@ def command(
     ] = Path("simulated-rig.toml"),
     speed: Annotated[float, typer.Option(metavar="N", help="Run the coil N times as fast.")] = 1.0,
     faults: Faults = None,
+    force: Force = False,
 ) -> None:
     """Serve a rig file's instruments on simulated ports."""
     from ..config.operating_system import command_line
@@ -31,7 +32,8 @@ def command(
     from ..workflows.live import serve_simulation
 
     stop = Event()
-    with stop_on_signals(stop), serve_simulation(rig, out, speed=speed, faults=faults or ()) as run:
+    simulation = serve_simulation(rig, out, speed=speed, faults=faults or (), force=force)
+    with stop_on_signals(stop), simulation as run:
         for name, instrument in run.facts["instruments"].items():
             print(f"{name}: {instrument['driver']} on {instrument['port']}")
         print(f"The coil has {run.facts['law']}.")

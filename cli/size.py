@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .options import DEFAULT_DB, Db, Format, Plot, Units, quantity_option
+from .options import DEFAULT_DB, Db, Force, Format, Plot, Units, quantity_option
+from .plotting import check_plot, save_plot
 
 
 def command(
@@ -25,6 +26,7 @@ def command(
     ] = None,
     db: Db = DEFAULT_DB,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -42,12 +44,12 @@ def command(
     view = "season" if season else "variants" if variants else "regimes"
     area_m2 = None if area is None else quantity_option("--area", area, "AREA")
     share = None if oversize is None else _oversize(oversize)
+    check_plot(plot, force)
     sized = size_unit(case, db, view, area=area_m2, oversize=share)
     if plot:
-        from ..reports.plots.figures import save_figure
         from ..reports.plots.size import sizing_figure
 
-        save_figure(sizing_figure(sized.sizing, units=units), plot)
+        save_plot(sizing_figure(sized.sizing, units=units), plot, force)
     print_result(sized, output, lambda: print_sized_unit(sized, units))
 
 

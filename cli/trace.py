@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from .filters import Exchanger, Run
-from .options import DEFAULT_DB, Db, Format, Units
+from .options import DEFAULT_DB, Db, Force, Format, Units
 
 
 def command(
@@ -18,6 +18,7 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the file and its rig file there.")
     ] = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -28,6 +29,6 @@ def command(
     from ..workflows.archive import restore_files
 
     provenance = trace(db, run, point, exchanger=exchanger, revision=revision)
-    written = restore_files(provenance.source, out).notes if out else ()
+    written = restore_files(provenance.source, out, force=force).notes if out else ()
     print_as(provenance, provenance.table, output, lambda: print_provenance(provenance, units))
     tell(written)

@@ -4,7 +4,8 @@ import typer
 
 from ..errors import InputError
 from .filters import Exchanger, Operator, Tags, Until, selection
-from .options import DEFAULT_DB, Db, Format, OptionalRigFile, Plot, Units, quantity_option
+from .options import DEFAULT_DB, Db, Force, Format, OptionalRigFile, Plot, Units, quantity_option
+from .plotting import check_plot, save_plot
 from .sources import OptionalFile, RatingModel
 
 
@@ -50,6 +51,7 @@ def command(
     operator: Operator = None,
     tags: Tags = None,
     plot: Plot = None,
+    force: Force = False,
     output: Format = "table",
     units: Units = "si",
 ) -> None:
@@ -67,6 +69,7 @@ def command(
         changes = {"record": record_cleaning, "remove": remove_cleaning, "note": note or ""}
         tell(change_cleanings(db, exchanger, **changes).notes)
         return
+    check_plot(plot, force)
     limit = None if allowance is None else quantity_option("--allowance", allowance, "RESISTANCE")
     trend = follow_fouling(
         # There is no --since: it would cut off the clean test, and a fouled one would replace it.
@@ -79,10 +82,9 @@ def command(
         model=model,
     )
     if plot:
-        from ..reports.plots.figures import save_figure
         from ..reports.plots.trend import trend_figure
 
-        save_figure(trend_figure(trend, units=units), plot)
+        save_plot(trend_figure(trend, units=units), plot, force)
     print_as(trend, trend.points, output, lambda: print_trend(trend, units))
     if plot:
         inform(f"Wrote {plot}.")

@@ -24,6 +24,24 @@ def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: there is no such file. {advice}")
 
 
+def unwritable(path: Path, error: OSError) -> InputError:
+    """Return the error to raise for a file that could not be written."""
+    return InputError(f"{path} cannot be written: {error.strerror or error}. Choose another place.")
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    """Return the start of a file, however large the file is."""
+    with path.open("rb") as file:
+        return file.read(min(count, os.fstat(file.fileno()).st_size))
+
+
+def last_bytes(path: Path, count: int) -> bytes:
+    """Return the end of a file, however large the file is."""
+    with path.open("rb") as file:
+        file.seek(max(os.fstat(file.fileno()).st_size - count, 0))
+        return file.read(count)
+
+
 def wide_encoding_marked(start: bytes) -> str | None:
     """Return UTF-16 or UTF-32, if a file starts with the byte-order mark of either."""
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
@@ -71,19 +89,26 @@ def _decode_code_page(raw: bytes) -> str | None:
 
 @contextmanager
 def write_atomically(path: str | Path) -> Iterator[Path]:
-    """Yield a draft path to write, which replaces `path` only if the block succeeds."""
+    """Yield a draft path to write, which replaces `path` only if the block succeeds.
+
+    A link stays, and the file that it leads to is replaced. This asks nothing about what is there:
+    a file for the user is written with `outputs.write_output`.
+    """
     path = Path(path)
-    if path.is_dir():
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
         raise InputError(f"{path} is a folder. Name the file to write.")
-    draft = path.with_name(f".{path.stem}.{os.getpid()}.draft{path.suffix}")
+    # The name is cut, since the draft's must fit the file system wherever the file's own does.
+    draft = target.with_name(f".{target.stem[:40]}.{os.urandom(4).hex()}.draft{path.suffix[:16]}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
-            draft.replace(path)
+            # Or a power cut could leave the new name on a file whose bytes never reached the disk.
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror or error}. Choose another place."
-        ) from None
+        raise unwritable(path, error) from None

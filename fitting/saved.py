@@ -1,6 +1,7 @@
 """A fit as a JSON document, from which it predicts with no database and no refitting."""
 
 import json
+import re
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -8,7 +9,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
 
-from ..config.files import read_text, write_atomically
+from ..config.files import first_bytes, read_text
+from ..config.json_text import parse_json
+from ..config.outputs import OutputKind, write_output
 from ..errors import HxlabError, InputError
 from ..notes import Note
 from ..thermal.arrangements import SIDES, Side
@@ -21,6 +24,7 @@ from .models import MODELS
 from .sample import TARGETS, TEMPERATURES, Sample, Variables
 
 _FORMAT, _VERSION = "hxlab-fit", 2
+_OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"hxlab-fit"')
 
 _Positive = Annotated[FiniteFloat, Field(gt=0)]
 
@@ -219,15 +223,23 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
     )
 
 
-def save_fit(law: Fit, path: str | Path) -> None:
+def _is_saved_fit(path: Path) -> bool:
+    return _OPENING.match(first_bytes(path, 256)) is not None
+
+
+SAVED_FIT = OutputKind("a saved fit", _is_saved_fit)
+
+
+def save_fit(law: Fit, path: str | Path, *, force: bool = False) -> None:
     """Write a fit, with its points and its rig file's text, as JSON.
 
     Args:
         law: the fit.
         path: the file to write.
+        force: whether to replace a file that is not a saved fit.
     """
     text = json.dumps(to_document(law), indent=1, ensure_ascii=False, allow_nan=False)
-    with write_atomically(path) as draft:
+    with write_output(path, SAVED_FIT, force=force) as draft:
         draft.write_text(f"{text}\n", encoding="utf-8")
 
 
@@ -237,11 +249,5 @@ def load_fit(path: str | Path) -> Fit:
     Args:
         path: the JSON file.
     """
-    try:
-        document = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: this is not a whole JSON file. "
-            "Write one with: hxlab fit --save FILE"
-        ) from None
+    document = parse_json(read_text(path), str(path), "Write one with: hxlab fit --save FILE")
     return from_document(document, str(path))

@@ -14,6 +14,7 @@ def export(
     view: str = "points",
     exchanger: str | None = None,
     select: Selection = EVERYTHING,
+    force: bool = False,
 ) -> int:
     """Write a view in the format that the file's suffix names, and return the number of rows.
 
@@ -27,6 +28,10 @@ def export(
             written too, and `usable` marks those that count.
         exchanger: one exchanger's id; by default all are written.
         select: the runs to write; by default all.
+        force: whether to replace a file that is not an earlier export.
+
+    Raises:
+        NoResultError: if no row matches and the file has some, whatever `force` says.
 
     >>> from hxlab.data import example_folder
     >>> from hxlab.pipeline import ingest
@@ -35,4 +40,4 @@ def export(
     >>> export("lab.duckdb", "points.xlsx")
     9
     """
-    return export_view(db, Path(path), view, exchanger, select).facts["rows"]
+    return export_view(db, Path(path), view, exchanger, select, force=force).facts["rows"]

@@ -4,10 +4,11 @@
 """
 
 from collections.abc import Mapping
+from contextlib import ExitStack
+from hashlib import sha256
 from pathlib import Path
 
-from ..config.files import write_atomically
-from ..errors import InputError
+from ..config.outputs import copy_of, holds_anything, require_free, write_output
 from ..notes import Note
 from ..pipeline.archive import RunSource, query
 from ..pipeline.archive.listing import load_view
@@ -30,15 +31,22 @@ def run_query(db: Path, sql: str, parameters: Mapping[str, str]) -> TableResult:
     return TableResult(query(db, sql.removeprefix("\ufeff"), parameters))
 
 
-def restore_files(source: RunSource, folder: Path) -> Done:
-    """Write a run's source file and rig file into a folder, over no file that is there."""
+def restore_files(source: RunSource, folder: Path, *, force: bool = False) -> Done:
+    """Write a run's source file and rig file into a folder, over no file that differs."""
     data = folder / Path(source.revision.file).name
     rig = folder / Path(source.revision.rig_file).name
-    for path in (data, rig):
-        if path.exists():
-            raise InputError(f"{path} exists, and is left alone. Name another folder with --out.")
-    with write_atomically(data) as data_draft, write_atomically(rig) as rig_draft:
-        source.content.write_to(data_draft)
-        rig_draft.write_bytes(source.rig_text.encode())
-    notes = tuple(Note("file_written", f"Wrote {path}.", "info") for path in (data, rig))
-    return Done({"file": str(data), "rig_file": str(rig)}, notes)
+    files = [(data, source.content.sha256, source.content.blocks)]
+    files.append((rig, sha256(text := source.rig_text.encode()).hexdigest(), lambda: iter([text])))
+    notes = []
+    with ExitStack() as drafts:  # so that neither is written if one is refused
+        for path, digest, blocks in files:
+            kind = copy_of("the file that was stored", digest)
+            require_free(path, kind, force=force)
+            # Writing the same bytes again would take a journal from under its logger.
+            if holds_anything(path) and kind.recognises(path):
+                notes.append(Note("file_kept", f"{path} is as stored, and was left alone.", "info"))
+                continue
+            with drafts.enter_context(write_output(path, kind, force=force)).open("wb") as file:
+                file.writelines(blocks())
+            notes.append(Note("file_written", f"Wrote {path}.", "info"))
+    return Done({"file": str(data), "rig_file": str(rig)}, tuple(notes))

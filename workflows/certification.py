@@ -8,19 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..config.files import write_atomically
+from ..config.outputs import OutputKind, require_free, write_output
+from ..config.records import is_draft_certificate, read_pdf
 from ..errors import InputError
 from ..fitting.series import Series
 from ..notes import Note
 from ..pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
-from ..pipeline.archive.connection import Database
+from ..pipeline.archive.connection import Database, exists
 from ..pipeline.archive.file_intake import Receipt
+from ..pipeline.archive.listing import load_view
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from ..pipeline.archive.sql import utc_now
 from ..pipeline.method import CURRENT
 from ..plain_values import plain
 from ..sizing.certification.assessment import Assessment, assess
-from ..sizing.certification.bundle import PDF, Member, fingerprint, write_bundle
+from ..sizing.certification.bundle import PDF, Member, fingerprint, is_bundle_of, write_bundle
 from ..sizing.certification.claim import Claim, load_claim
 from ..sizing.certification.evidence import Evidence, gather_evidence, members_of, sources_of
 from ..sizing.certification.manifest import Correction, Manifest, RunRecord, point_records
@@ -28,6 +30,9 @@ from ..sizing.certification.remarks import on_reprocessing
 from ..sizing.certification.verification import TOLERANCE, compare_points
 
 _DRAFT = "certificate-draft.pdf"
+_DRAFT_KIND = OutputKind("a draft as certify wrote it", is_draft_certificate)
+# A number is used once, so whatever bears it already came from elsewhere.
+_NEW_KIND = OutputKind("from this database", lambda _: False)
 
 Renderer = Callable[[Assessment, Manifest, str | None], bytes]
 """Makes the PDF of a decided claim, given its fingerprint, or None for a draft."""
@@ -70,10 +75,12 @@ def certify(
     draft: bool = False,
     supersedes: int | None = None,
     reason: str | None = None,
+    force: bool = False,
 ) -> Certification:
     """Decide a claim from stored tests and, if it is accepted, issue its certificate."""
     claim = claim if isinstance(claim, Claim) else load_claim(claim)
     correction = _correction(db, supersedes, reason)
+    require_room(db, out, draft=draft, force=force)
     evidence = _up_to_date(gather_evidence(db, exchanger, select))
     assessment = assess(claim, evidence.series)
     if not assessment.accepted:
@@ -81,11 +88,21 @@ def certify(
     issue = _Issue(assessment, evidence, correction, render)
     if draft:
         content = render(assessment, issue.manifest("draft", utc_now()), None)
-        with write_atomically(pdf := Path(out, _DRAFT)) as temporary:
+        with write_output(pdf := Path(out, _DRAFT), _DRAFT_KIND, force=force) as temporary:
             temporary.write_bytes(content)
         return Certification(assessment, pdf=pdf, runs=evidence.runs)
     _check_reproducible(evidence.series, evidence.derived_again())
-    return issue.store(db, Path(out), supersedes)
+    return issue.store(db, Path(out), supersedes, force)
+
+
+def require_room(db: Database, out: str | Path, *, draft: bool, force: bool = False) -> None:
+    """Refuse a folder in which the next certificate, or a draft, would replace another file."""
+    if draft:
+        require_free(Path(out, _DRAFT), _DRAFT_KIND, force=force)
+        return
+    issued = load_view("certificates", db)["certificate"].tolist() if exists(db) else []
+    for path in _paths(Path(out), max(issued, default=0) + 1):
+        require_free(path, _NEW_KIND, force=force)
 
 
 def runs_of(receipts: Sequence[Receipt], exchanger: str | None = None) -> tuple[str, list[str]]:
@@ -101,17 +118,17 @@ def runs_of(receipts: Sequence[Receipt], exchanger: str | None = None) -> tuple[
     return exchanger, [each.run for each in receipts if each.run and each.exchanger == exchanger]
 
 
-def reprint(db: Database, number: int, *, out: str | Path = ".") -> tuple[Path, Path]:
+def reprint(
+    db: Database, number: int, *, out: str | Path = ".", force: bool = False
+) -> tuple[Path, Path]:
     """Write a stored certificate's PDF and bundle again, as they were issued."""
     stored = load_certificate(db, number)
     manifest = Manifest.model_validate(stored.document)
     sources = sources_of(db, stored.exchanger, manifest.runs)
     members = members_of(manifest, stored.document["claim"], sources)
     paths = _paths(Path(out), number)
-    if paths[0].is_file() and paths[0].read_bytes() != stored.pdf:
-        raise _in_the_way(paths[0])
     with ExitStack() as files:
-        _write(files, paths, members, stored.pdf, manifest.issued_at)
+        _write(files, paths, members, stored.pdf, manifest.issued_at, force)
     return paths
 
 
@@ -167,19 +184,16 @@ class _Issue:
             points=point_records(self.evidence.series),
         )
 
-    def store(self, db: Database, out: Path, supersedes: int | None) -> Certification:
+    def store(self, db: Database, out: Path, supersedes: int | None, force: bool) -> Certification:
         """Draft the files inside the transaction that allots the number, and name them after it."""
         claim, evidence = self.assessment.claim, self.evidence
 
         def write(number: int, issued_at: datetime) -> CertificateContent:
-            paths = _paths(out, number)
-            for path in filter(Path.exists, paths):
-                raise _in_the_way(path)
             manifest = self.manifest(f"{claim.certificate.prefix}{number:04d}", issued_at)
             members = members_of(manifest, claim.text, evidence.sources)
             mark = fingerprint({name: member.sha256 for name, member in members.items()})
             pdf = self.render(self.assessment, manifest, mark)
-            _write(files, paths, members, pdf, issued_at)
+            _write(files, _paths(out, number), members, pdf, issued_at, force)
             document = manifest.to_document() | {"claim": claim.text, "fingerprint": mark}
             return CertificateContent(self.assessment.decision, document, pdf)
 
@@ -201,16 +215,17 @@ def _paths(out: Path, number: int) -> tuple[Path, Path]:
     return out / f"{stem}.pdf", out / f"{stem}.zip"
 
 
-def _in_the_way(path: Path) -> InputError:
-    return InputError(
-        f"{path} exists, and may be another database's certificate. Choose a folder with --out."
-    )
-
-
 def _write(
-    files: ExitStack, paths: tuple[Path, Path], members: dict[str, Member], pdf: bytes, at: datetime
+    files: ExitStack,
+    paths: tuple[Path, Path],
+    members: dict[str, Member],
+    pdf: bytes,
+    at: datetime,
+    force: bool,
 ) -> None:
     """Write the PDF and the bundle as drafts, which take their names when `files` closes."""
-    files.enter_context(write_atomically(paths[0])).write_bytes(pdf)
-    bundle = files.enter_context(write_atomically(paths[1]))
-    write_bundle(bundle, members | {PDF: Member.of(pdf)}, at)
+    members = members | {PDF: Member.of(pdf)}
+    same_pdf = OutputKind("this certificate as issued", lambda path: read_pdf(path) == pdf)
+    same_bundle = OutputKind("this certificate's bundle", lambda path: is_bundle_of(path, members))
+    files.enter_context(write_output(paths[0], same_pdf, force=force)).write_bytes(pdf)
+    write_bundle(files.enter_context(write_output(paths[1], same_bundle, force=force)), members, at)

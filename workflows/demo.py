@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..acquisition.rig import load_rig
+from ..acquisition.rig import Rig, load_rig
 from ..data import example_folder
 from ..errors import InputError
 from ..pipeline import ingest, query
@@ -10,11 +10,15 @@ from .laws import FittedLaw, fit_law
 from .sources import Origin
 
 
+def demo_rig() -> Rig:
+    """Return the rig of Volokhov's coil."""
+    return load_rig(example_folder("coil") / "rig.toml")
+
+
 def store_demo(db: Path) -> FittedLaw:
     """Ingest Volokhov's nine runs into `db`, which must hold no other tests, and fit them."""
-    coil = example_folder("coil")
-    rig = load_rig(coil / "rig.toml")
+    rig = demo_rig()
     if db.exists() and any(query(db, "FROM runs")["exchanger"] != rig.exchanger.id):
         raise InputError(f"{db} holds your own tests. Keep the demo apart with --out DIR.")
-    ingest(db, coil / "points.csv", rig)
+    ingest(db, example_folder("coil") / "points.csv", rig)
     return fit_law(Origin(db=db))

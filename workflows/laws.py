@@ -8,14 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from ..config.outputs import require_free
 from ..errors import InputError
 from ..fitting import Fit, Plan, plan, rank_models, save_fit
 from ..fitting.ambient import Ambient
 from ..fitting.sample import inlet_ranges
+from ..fitting.saved import SAVED_FIT
 from ..fitting.series import Series
 from ..fitting.stored import store_fit
 from ..fitting.wilson_films import film_coefficients
 from ..notes import Note
+from ..pipeline.archive.connection import DatabaseError
 from ..pipeline.archive.selection import EVERYTHING
 from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
@@ -47,10 +50,16 @@ def fit_law(
     free: Collection[str] = (),
     weighted: bool = False,
     save: Path | None = None,
+    force: bool = False,
 ) -> FittedLaw:
-    """Fit `model`, or the "best" by leave-one-out error. A stored exchanger's fit is stored."""
+    """Fit `model`, or the "best" by leave-one-out error. A stored exchanger's fit is stored.
+
+    If the archive cannot be written, the law is returned with a warning.
+    """
     if (best := model == "best") and (fixed or free):
         raise InputError("--fix and --free name one model's parameters. Choose it with --model.")
+    if save:
+        require_free(save, SAVED_FIT, force=force, inputs=[origin.file, origin.rig])
     options: dict[str, Any] = {"target": target, "weighted": weighted}
     with origin.opened() as series:
         law = series.fit(model="power" if best else model, fixed=fixed, free=free, **options)
@@ -59,18 +68,24 @@ def fit_law(
             tests = {"budget": series.budget, "rig": series.rig}
             ranking = rank_models(series.used, beside=law, **tests, **options)
             law = series.fit(model=ranking["model"].iloc[0], **options) if best else law
-    done = {}
+    told = []
     if save:
-        save_fit(law, save)
-        done["written"] = f"Wrote {save}."
+        save_fit(law, save, force=force)
+        told.append(Note("written", f"Wrote {save}.", "info"))
     if origin.file is None:
-        done["stored"] = f"Stored as fit {store_fit(origin.db, law, series.used)} in {origin.db}."
+        told.append(_store(origin.db, law, series))
     if origin.select != EVERYTHING and not save:
-        done["partial_fit"] = (
-            "predict and size take all usable points. To give them this fit, use --save FILE."
-        )
-    told = (Note(code, text, "info") for code, text in done.items())
+        text = "predict and size take all usable points. To give them this fit, use --save FILE."
+        told.append(Note("partial_fit", text, "info"))
     return FittedLaw(law, ranking, (*series.notes, *law.notes, *told))
+
+
+def _store(db: Path, law: Fit, series: Series) -> Note:
+    try:
+        return Note("stored", f"Stored as fit {store_fit(db, law, series.used)} in {db}.", "info")
+    except DatabaseError as error:
+        lead = "The fit was not stored, so other commands will not use it."
+        return Note("not_stored", f"{lead} {error}")
 
 
 def plan_tests(origin: Origin | None, flows: Mapping[Side, Sequence[str]], **options: Any) -> Plan:

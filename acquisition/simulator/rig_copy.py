@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
+from ...config.files import first_bytes
 from ...config.outputs import OutputKind, require_free, write_output
 from ..rig import Rig, parse_rig
 
@@ -14,8 +15,8 @@ _WINDOW = re.compile(r"""^([^#\n]*\bwindow\s*=\s*)("[^"\n]*"|'[^'\n]*')""", re.M
 _STEADY = re.compile(r"^\s*\[\s*steady\s*\].*$", re.MULTILINE)
 
 RIG_COPY = OutputKind(
-    "a rig file that simulate wrote",
-    lambda path: path.read_bytes().startswith(_BANNER.encode()[:-1]),
+    "written by simulate",
+    lambda path: first_bytes(path, len(_BANNER) - 1) == _BANNER.encode()[:-1],
 )
 
 
@@ -38,7 +39,7 @@ def with_ports(rig: Rig, new_ports: Mapping[str, str]) -> Rig:
 
 def require_free_for_copy(path: Path, original: Path | None, *, force: bool = False) -> None:
     """Refuse a place for the copy of the rig file `original`, before any port is served."""
-    require_free(path, RIG_COPY, force=force)
+    require_free(path, RIG_COPY, force=force, inputs=[original])
 
 
 def write_copy(rig: Rig, path: Path, speed: float, *, force: bool = False) -> None:

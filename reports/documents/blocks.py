@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..plots.figures import svg
+from ..plots.letters import replace_lacking_letters
 from ..tables import ShownColumn, show_columns
 from ..units import UnitSystem
 
@@ -94,6 +95,7 @@ class Plot:
 
     images: Sequence[Image]
     caption: str
+    lacking_letters: str = ""
     kind: str = field(default="plot", init=False)
 
     @classmethod
@@ -101,7 +103,8 @@ class Plot:
         if len(figures) > 1:
             for figure in figures:
                 figure.set_size_inches(4.2, 3.3)
-        return cls([_image(figure) for figure in figures], caption)
+        lacking = "".join(map(replace_lacking_letters, figures))
+        return cls([_image(figure) for figure in figures], caption, lacking)
 
 
 def _image(figure: Figure) -> Image:

@@ -24,6 +24,7 @@ def certify(
     draft: bool = False,
     supersedes: int | None = None,
     reason: str | None = None,
+    force: bool = False,
 ) -> certification.Certification:
     """Decide a claim from stored tests and, if it is accepted, write its certificate.
 
@@ -37,6 +38,7 @@ def certify(
         draft: whether to write only a PDF to proofread, which takes no number and is not stored.
         supersedes: the number of the certificate that this one corrects.
         reason: why it is corrected.
+        force: whether to replace a file that is in the way. An issued certificate never is.
 
     Raises:
         NoResultError: with what is missing, if the tests cannot decide the claim.
@@ -50,5 +52,5 @@ def certify(
             compose(assessment, manifest, fingerprint, units), manifest.issued_at, written
         )
 
-    options = {"exchanger": exchanger, "select": select, "out": out, "draft": draft}
+    options = {"exchanger": exchanger, "select": select, "out": out, "draft": draft, "force": force}
     return certification.certify(db, claim, render, **options, supersedes=supersedes, reason=reason)

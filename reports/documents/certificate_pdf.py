@@ -29,6 +29,9 @@ def typeset(text: CertificateText, issued_at: datetime, sources: Mapping[str, st
 
     def encode(part: Any) -> object:
         if isinstance(part, Image):
+            if part.format != "svg":
+                # typst takes only text for a file in memory, so a bitmap goes as a list of bytes.
+                return list(part.content)
             project[name := f"{len(project)}.{part.format}"] = part.content
             return name
         return {field.name: getattr(part, field.name) for field in fields(part)}

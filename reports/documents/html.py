@@ -3,6 +3,7 @@
 import base64
 import datetime
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -11,16 +12,17 @@ from matplotlib.figure import Figure
 
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig
-from ...config.files import write_atomically
+from ...config.outputs import write_output
 from ...config.quantities import TITLES
-from ...errors import InputError
 from ...fitting.series import Series
+from ...notes import Note, warn_caller
 from ...pipeline.archive.connection import Database
 from ...pipeline.archive.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
 from ...thermal.arrangements import SIDES
 from ...workflows.report_subject import Subject, subject_of_archive, subject_of_file
 from ..plots.figures import COLD, new_figure
+from ..plots.letters import lacking_letters_notes
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
 from .description import (
@@ -34,6 +36,7 @@ from .description import (
     span,
     stated,
 )
+from .html_file import REPORT, require_free_for_report
 from .html_laws import (
     Laws,
     curves,
@@ -67,6 +70,7 @@ def report_file(
     out: str | Path = "report.html",
     *,
     units: UnitSystem = "si",
+    force: bool = False,
 ) -> Path:
     """Reduce a data file and write its report. Nothing is stored.
 
@@ -75,9 +79,11 @@ def report_file(
         rig: its rig file, or a loaded rig.
         out: the HTML file to write, which is returned.
         units: "si", "us" or "kcal".
+        force: whether to replace a file that is not an earlier report.
     """
+    require_free_for_report(Path(out), force=force)
     subject = subject_of_file(Path(file), rig if isinstance(rig, Rig) else load_rig(rig))
-    return write_report(subject, Path(out), units)
+    return write_report(subject, Path(out), units, force=force)
 
 
 def report_archive(
@@ -87,6 +93,7 @@ def report_archive(
     exchanger: str | None = None,
     select: Selection = EVERYTHING,
     units: UnitSystem = "si",
+    force: bool = False,
 ) -> Path:
     """Write the report of a stored exchanger's selected points.
 
@@ -96,22 +103,24 @@ def report_archive(
         exchanger: the exchanger's id; not needed while there is only one.
         select: the runs and dates to keep to.
         units: "si", "us" or "kcal".
+        force: whether to replace a file that is not an earlier report.
     """
-    return write_report(subject_of_archive(db, exchanger, select), Path(out), units)
+    require_free_for_report(Path(out), force=force)
+    return write_report(subject_of_archive(db, exchanger, select), Path(out), units, force=force)
 
 
-def write_report(subject: Subject, out: Path, units: UnitSystem) -> Path:
-    """Write a report whole, or not at all."""
-    # A slip such as --out readings.csv must not cost the user their data.
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{out}: a report's name must end in .html. Print it to get a PDF.")
-    page = _render(subject, units)
-    with write_atomically(out) as draft:
+def write_report(subject: Subject, out: Path, units: UnitSystem, *, force: bool = False) -> Path:
+    """Write a report whole, or not at all. Letters that its plots cannot draw give a warning."""
+    require_free_for_report(out, force=force)
+    page, notes = render_report(subject, units)
+    with write_output(out, REPORT, force=force) as draft:
         draft.write_text(page, encoding="utf-8")
+    warn_caller(notes)
     return out
 
 
-def _render(subject: Subject, units: UnitSystem) -> str:
+def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note, ...]]:
+    """Return a report's HTML, and any warning on what it cannot show."""
     series = subject.series
     laws, rig = fit_laws(series), series.rig
     measured_title = f"The law of measured {laws.measured.symbol}" if laws.measured else "The law"
@@ -141,7 +150,10 @@ def _render(subject: Subject, units: UnitSystem) -> str:
     # Hundreds of rows would bury the sections after them.
     if len(series.points) > 40:
         body["Test points"] = body.pop("Test points")
-    return environment.get_template("report.html").render(
+    result, chapters = list(_result(laws, units)), sections(body)
+    blocks = chain(result, *(chapter.blocks for chapter in chapters))
+    lacking = "".join(block.lacking_letters for block in blocks if isinstance(block, Plot))
+    page = environment.get_template("report.html").render(
         exchanger=rig.exchanger,
         tested=dates_of_test(series.points),
         figures=list(_key_figures(series, units)),
@@ -149,11 +161,12 @@ def _render(subject: Subject, units: UnitSystem) -> str:
             (law_title(law), law_formula(law, units, f"; RMS error {law.rms_pct:.2f} %"))
             for law in laws.both
         ],
-        result=list(_result(laws, units)),
-        sections=sections(body),
+        result=result,
+        sections=chapters,
         version=__version__,
         today=datetime.date.today(),
     )
+    return page, lacking_letters_notes(lacking)
 
 
 def _data_uri(image: Image) -> str:

@@ -1,14 +1,13 @@
 """One look for every figure, drawn without pyplot so that a caller's state is left alone."""
 
+import hashlib
 import io
-from pathlib import Path
+import re
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...config.files import write_atomically
-from ...errors import InputError
+from .letters import replace_lacking_letters
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers do so in print.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -16,7 +15,10 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 COLD, HOT = PALETTE[:2]
 GREY = "#6b7280"
 
-_FORMATS = (".png", ".svg", ".pdf")
+_RANDOM_ID = re.compile(
+    r"""(?:(?<= id=")|(?<=href="#)|(?<=url\(#))"""
+    r"(?:[hmp]|image|C[0-9a-f]+_[0-9a-f]+_)[0-9a-f]{10}\b"
+)
 
 
 def new_figure(
@@ -40,19 +42,22 @@ def literal(text: str) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def save_figure(figure: Figure, path: str | Path) -> None:
-    """Write a figure in the format that the file's ending names."""
-    if Path(path).suffix.lower() not in _FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
-    with write_atomically(path) as draft:
-        figure.savefig(draft, dpi=150)
-
-
 def svg(figure: Figure) -> str:
-    """Return a figure as one `<svg>` element, the same bytes for the same figure."""
+    """Return a figure as one `<svg>` element, the same bytes for the same figure.
+
+    To learn which letters it cannot draw, call `replace_lacking_letters` first.
+    """
+    replace_lacking_letters(figure)
     buffer = io.StringIO()
     blank = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-    with matplotlib.rc_context({"svg.hashsalt": "hxlab"}):
-        figure.savefig(buffer, format="svg", metadata=blank)
+    figure.savefig(buffer, format="svg", metadata=blank)
     text = buffer.getvalue()
-    return text[text.index("<svg") :]
+    return _with_steady_ids(text[text.index("<svg") :])
+
+
+def _with_steady_ids(drawing: str) -> str:
+    """Rename matplotlib's random ids. Its own setting for that is shared by all threads."""
+    # Drawings on one page share their ids, so each drawing's are marked with its own digest.
+    mark = hashlib.sha256(_RANDOM_ID.sub("", drawing).encode()).hexdigest()[:8]
+    names: dict[str, str] = {}
+    return _RANDOM_ID.sub(lambda old: names.setdefault(old[0], f"d{mark}-{len(names)}"), drawing)

@@ -7,7 +7,6 @@ on its size, and nothing is unpacked under a name that the bundle chose.
 import hashlib
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import IO, Self
 
 from ...config.files import unreadable
+from ...config.records import ZIP_ERRORS
 from ...errors import InputError
 
 MANIFEST, CLAIM, PDF, SUMS = "manifest.json", "claim.toml", "certificate.pdf", "SHA256SUMS"
@@ -27,7 +27,6 @@ _BLOCK_BYTES = 2**20
 _SUM_LINE = re.compile(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\r?$", re.MULTILINE)
 # Python unpacks the other methods without a bound on the memory that one read may take.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError)
 
 
 def rig_name(position: int) -> str:
@@ -99,7 +98,7 @@ class EvidenceBundle:
                 while block := file.read(_BLOCK_BYTES):
                     digest.update(block)
                     yield block
-        except (*_ZIP_ERRORS, OSError) as error:
+        except (*ZIP_ERRORS, OSError) as error:
             raise InputError(
                 f"{self.name}: {member} cannot be read ({error}). Ask for a fresh copy."
             ) from None
@@ -128,7 +127,7 @@ def open_bundle(path: str | Path) -> Iterator[EvidenceBundle]:
         return
     try:
         archive = zipfile.ZipFile(path)
-    except (*_ZIP_ERRORS, IsADirectoryError):
+    except (*ZIP_ERRORS, IsADirectoryError):
         raise InputError(
             f"{path} is not an evidence bundle, or not a whole one. "
             "Name the .zip that certify wrote."
@@ -139,6 +138,16 @@ def open_bundle(path: str | Path) -> Iterator[EvidenceBundle]:
         entries = _entries(archive, path)
         sizes = {name: entry.file_size for name, entry in entries.items()}
         yield EvidenceBundle(str(path), sizes, lambda member: archive.open(entries[member]))
+
+
+def is_bundle_of(path: Path, members: Mapping[str, Member]) -> bool:
+    """Tell whether a file is a bundle that lists just these members, and holds nothing else."""
+    try:
+        with open_bundle(path) as bundle:
+            sums = {name: member.sha256 for name, member in members.items()}
+            return bundle.sizes.keys() <= {*members, SUMS} and bundle.listed_sums() == sums
+    except InputError:
+        return False
 
 
 def _entries(archive: zipfile.ZipFile, path: Path) -> dict[str, zipfile.ZipInfo]:

@@ -14,6 +14,7 @@ from typing import Any, Literal
 import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 
+from ...config.json_text import parse_json
 from ...errors import InputError
 from ...fitting.series import Series
 from ...pipeline.method import CURRENT
@@ -99,10 +100,7 @@ class Manifest(BaseModel):
 
 def parse_manifest(raw: bytes, name: str) -> Manifest:
     """Check a manifest's bytes. `name` stands for its bundle in messages."""
-    try:
-        document = json.loads(raw)
-    except (ValueError, RecursionError):
-        raise InputError(f"{name}: its manifest is not JSON. Ask for a fresh copy.") from None
+    document = parse_json(raw, f"{name}: its manifest", "Ask for a fresh copy.")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not an evidence bundle. Name the .zip that certify wrote.")
     if isinstance(version := document.get("version"), int) and version > VERSION:

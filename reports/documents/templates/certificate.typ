@@ -81,7 +81,9 @@
 
 #let plot(part) = block(breakable: false, {
   let width = if part.images.len() > 1 { 100% } else { 75% }
-  grid(columns: part.images.map(_ => 1fr), ..part.images.map(name => image(name, width: width)))
+  // A drawing comes as a file's name, and a bitmap as its bytes.
+  let shown(source) = image(if type(source) == str { source } else { bytes(source) }, width: width)
+  grid(columns: part.images.map(_ => 1fr), ..part.images.map(shown))
   note(part.caption)
 })
 
