@@ -1,18 +1,13 @@
 """The logger's clock: elapsed time that never goes back, and dates that follow from it."""
 
-import sys
 import time
 from datetime import UTC, datetime
 
+from ..config.operating_system import seconds_with_sleep
 from .journal import Moment
 
 _STEP_S = 2.0
 _LEAST_GAP_S = 1.0
-
-
-def _monotonic() -> float:
-    # Linux's plain monotonic clock stops while a laptop sleeps, which would hide the gap.
-    return time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.monotonic()
 
 
 class Clock:
@@ -23,7 +18,7 @@ class Clock:
         self._restart(0.0)
 
     def _restart(self, elapsed: float) -> None:
-        self._started = _monotonic()
+        self._started = seconds_with_sleep()
         self._elapsed_before = elapsed
         self._date_at_zero = time.time() - elapsed
         self._system_offset = time.time() - self._started
@@ -38,7 +33,7 @@ class Clock:
         self._restart(last.elapsed_s + (gap if gap > 0.001 else _LEAST_GAP_S))
 
     def elapsed(self) -> float:
-        return self._elapsed_before + (_monotonic() - self._started) * self.speed
+        return self._elapsed_before + (seconds_with_sleep() - self._started) * self.speed
 
     def now(self) -> Moment:
         elapsed = self.elapsed()
@@ -50,7 +45,7 @@ class Clock:
         Dates follow a step forward, which is how a wrong clock is usually set right. They do not
         follow a step back, so that the rows of one run stay in order.
         """
-        before, system, after = _monotonic(), time.time(), _monotonic()
+        before, system, after = seconds_with_sleep(), time.time(), seconds_with_sleep()
         if after - before > _STEP_S / 2:  # a stall between the two clocks would look like a step
             return 0.0
         step, self._system_offset = system - after - self._system_offset, system - after

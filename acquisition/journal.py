@@ -1,31 +1,46 @@
 """The journal's format: UTF-8 CSV with one row for each scan, and remarks on `#` lines.
 
-    # hxlab journal 1
+    # hxlab journal 2
     time,elapsed_s,tc.0,tc.1
+    # rig 2025-03-14T09:30:00.000Z 0.000 exchanger=coil-7 file=rig.toml text=H4sIAAAA…
     2025-03-14T09:30:00.000Z,0.000,80.12,71.93
     # event 2025-03-14T09:30:01.004Z 1.004 tc.1: open sensor
     2025-03-14T09:30:01.000Z,1.000,80.11,
     # mark 2025-03-14T09:30:01.500Z 1.500 A
     # note 2025-03-14T09:30:01.800Z 1.800 fan at 40 Hz
 
-A last line with no line end was cut short and is no part of the record.
+A last line with no line end was cut short and is no part of the record. Version 1 is the same but
+for the `rig` lines, which it gains when it is gone on with.
 """
 
+import base64
+import csv
+import gzip
 import math
 import re
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Literal, cast
+from urllib.parse import quote, unquote
 
-VERSION = 1
+VERSION = 2
 SIGNATURE = "# hxlab journal"
 TIME_COLUMNS = ("time", "elapsed_s")
 SIMULATED = "# simulated: these readings come from a model and not from instruments"
+STARTED = "logger: started"
+ALARM = "logger: WARNING: "
+"""What an event starts with that the operator must not miss."""
 
 RemarkKind = Literal["event", "note", "mark"]
 
 _REMARK = re.compile(r"# (event|note|mark) (\S+) ([0-9.]+) (.*)")
+_RIG = re.compile(r"# rig (\S+) ([0-9.]+) exchanger=(\S*) file=(\S*) text=([\w+/=]*)")
+_RIG_CHARACTERS_A_LINE = 24_000  # a spreadsheet's cell holds 32,767
+_MOST_RIG_BYTES = 2**24
 
 
 @dataclass(frozen=True)
@@ -35,9 +50,13 @@ class Moment:
     time: datetime
     elapsed_s: float
 
+    @property
+    def stamp(self) -> str:
+        written = self.time.astimezone(UTC).isoformat(timespec="milliseconds")
+        return f"{written.removesuffix('+00:00')}Z"
+
     def join(self, separator: str) -> str:
-        stamp = self.time.astimezone(UTC).isoformat(timespec="milliseconds")
-        return f"{stamp.removesuffix('+00:00')}Z{separator}{self.elapsed_s:.3f}"
+        return f"{self.stamp}{separator}{self.elapsed_s:.3f}"
 
 
 @dataclass(frozen=True)
@@ -66,15 +85,50 @@ class Remark:
         return f"# {self.kind} {self.at.join(' ')} {text.strip()}\n"
 
 
+@dataclass(frozen=True)
+class RigRecord:
+    """The rig file of the scans that follow. `text` is None if its line has been damaged."""
+
+    at: Moment
+    exchanger: str | None
+    name: str
+    text: str | None
+
+    def to_line(self) -> str:
+        """Return it in ASCII with no comma or quote, which a spreadsheet saves again unchanged."""
+        exchanger, name = (
+            quote(text, safe="/\\:", errors="replace") for text in (self.exchanger or "", self.name)
+        )
+        lead = f"# rig {self.at.join(' ')} exchanger={exchanger} file={name} text="
+        packed = base64.b64encode(gzip.compress((self.text or "").encode(), mtime=0)).decode()
+        starts = range(0, len(packed), _RIG_CHARACTERS_A_LINE)
+        return "".join(f"{lead}{packed[at : at + _RIG_CHARACTERS_A_LINE]}\n" for at in starts)
+
+
 def preamble(columns: Sequence[str], *, simulated: bool = False) -> str:
     """Return the lines that a journal of these instrument channels starts with."""
     lines = [f"{SIGNATURE} {VERSION}", ",".join([*TIME_COLUMNS, *columns])]
     return "".join(f"{line}\n" for line in lines + [SIMULATED] * simulated)
 
 
+def is_start_of(head: bytes, preamble: bytes) -> bool:
+    """Tell whether `head` is a preamble cut short, as this version or an earlier one wrote it."""
+    first, today = (f"{SIGNATURE} {version}".encode() for version in (1, VERSION))
+    return preamble.startswith(head.replace(first, today))
+
+
+def unpadded(line: str) -> str:
+    """Return a `#` line without the quotes and the empty cells that a spreadsheet gives it."""
+    line = line.rstrip("\r\n")
+    if line.startswith('"'):
+        with suppress(csv.Error):
+            line = ",".join(next(csv.reader([line])))
+    return line.rstrip(",")
+
+
 def version_of(first_line: str) -> int | None:
     """Return the format version that a file's first line states, or None if it is no journal."""
-    match = re.match(rf"\ufeff?{SIGNATURE} ([0-9]+)\b", first_line)
+    match = re.match(rf'\ufeff?"?{SIGNATURE} ([0-9]{{1,9}})\b', first_line)
     return int(match[1]) if match else None
 
 
@@ -83,6 +137,28 @@ def parse_remark(line: str) -> Remark | None:
     match = _REMARK.fullmatch(line.rstrip("\r\n"))
     at = _parse_moment(match[2], match[3]) if match else None
     return Remark(at, cast(RemarkKind, match[1]), match[4]) if match and at else None
+
+
+def parse_rig_records(lines: Iterable[tuple[int, str]]) -> list[tuple[int, RigRecord]]:
+    """Return the rig files among numbered `#` lines, each with the number of its first."""
+    matches = [(number, match) for number, line in lines if (match := _RIG.match(line))]
+    records = []
+    for (time, elapsed, exchanger, name), group in groupby(matches, lambda m: m[1].groups()[:4]):
+        numbers, parts = zip(*group, strict=True)
+        if at := _parse_moment(time, elapsed):
+            text = _unpacked("".join(part[5] for part in parts))
+            record = RigRecord(at, unquote(exchanger) or None, unquote(name), text)
+            records.append((numbers[0], record))
+    return records
+
+
+def _unpacked(packed: str) -> str | None:
+    stream = zlib.decompressobj(zlib.MAX_WBITS | 16)
+    try:
+        text = stream.decompress(base64.b64decode(packed), _MOST_RIG_BYTES).decode()
+    except (ValueError, zlib.error):
+        return None
+    return text if stream.eof else None
 
 
 def parse_scan(line: str, channels: int) -> Scan | None:

@@ -1,24 +1,23 @@
 """Appending to a journal so that a crash or a power cut loses less than a second of it."""
 
-import errno
-import os
 import queue
-import sys
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from io import FileIO
 from pathlib import Path
 from typing import Self
 
 from ..errors import InputError
 from . import journal
-from .journal import Moment, Remark, Scan
+from .clock import Clock
+from .journal import Moment, Remark, RigRecord, Scan
+from .journal_file import JournalFile, cannot_write
 
 _SYNC_EVERY_S = 0.25
 _HEAD_BYTES = 2**20
-_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_Entry = Scan | Remark | RigRecord
 
 
 class JournalWriter:
@@ -27,8 +26,14 @@ class JournalWriter:
     Leaving the `with` block writes out the rest, and raises if anything could not be written.
     """
 
-    def __init__(self, path: Path, columns: Sequence[str], *, simulated: bool = False) -> None:
-        self.path = path
+    def __init__(
+        self,
+        path: Path,
+        columns: Sequence[str],
+        *,
+        simulated: bool = False,
+        clock: Clock | None = None,
+    ) -> None:
         self.columns = columns
         self.last: Moment | None = None
         """The last scan of the runs before this one."""
@@ -36,23 +41,40 @@ class JournalWriter:
         """The length of the unfinished last line that was removed."""
         self.marks: list[str] = []
         """The points that the runs before this one marked."""
+        self.rig: RigRecord | None = None
+        """The rig file of this run, with which the journal starts anew if all else is lost."""
         self.scans_synced = 0
         """How many of this run's scans are safely on the disk."""
+        self.rescues: list[str] = []
+        """What other programs have done to the journal in this run, and what was done about it."""
         self.failure: InputError | None = None
         self.events: queue.SimpleQueue[Remark] = queue.SimpleQueue()
         """The events written, for whoever shows them."""
-        self._queue: queue.SimpleQueue[Scan | Remark | None] = queue.SimpleQueue()
-        self._file = _open_alone(path)
+        self._clock = clock or Clock()
+        self._preamble = journal.preamble(columns, simulated=simulated)
+        self._scans = 0
+        self._queue: queue.SimpleQueue[_Entry | threading.Event | None] = queue.SimpleQueue()
+        self._file = JournalFile(path)
         try:
-            self._prepare(journal.preamble(columns, simulated=simulated).encode())
+            self._prepare(self._preamble.encode())
         except BaseException:
             self._file.close()
             raise
         self._thread = threading.Thread(target=self._write_queue, name="journal", daemon=True)
         self._thread.start()
 
-    def append(self, entry: Scan | Remark) -> None:
+    @property
+    def path(self) -> Path:
+        return self._file.path
+
+    def append(self, entry: _Entry) -> None:
         self._queue.put(entry)
+
+    def flush(self) -> None:
+        """Wait until all that has been appended is on the disk, or the journal has failed."""
+        self._queue.put(done := threading.Event())
+        while self._thread.is_alive() and not done.wait(_SYNC_EVERY_S):
+            pass
 
     def __enter__(self) -> Self:
         return self
@@ -66,20 +88,18 @@ class JournalWriter:
 
     def _prepare(self, preamble: bytes) -> None:
         try:
-            size = os.fstat(self._file.fileno()).st_size
-            self._file.seek(0)
             # After a power cut, a file may end in zeros where its last writes should be.
-            head = self._file.read(min(size, _HEAD_BYTES)).rstrip(b"\0")
-            if size < _HEAD_BYTES and len(head) < len(preamble) and preamble.startswith(head):
-                self._truncate(len(head), size)
-                self._write(preamble[len(head) :])
-                _sync_folder(self.path.parent)
+            head = self._file.start(_HEAD_BYTES).rstrip(b"\0")
+            is_short = self._file.size < _HEAD_BYTES and len(head) < len(preamble)
+            if is_short and journal.is_start_of(head, preamble):
+                self._file.keep(0)
+                self._file.append(preamble)
             else:
                 _require_same_journal(self.path, head, preamble)
-                self._truncate(self._read_past_runs(), size)
-            os.fsync(self._file.fileno())
+                self._file.keep(self._read_past_runs())
+            self._file.sync()
         except OSError as error:
-            raise _cannot_write(self.path, error) from None
+            raise cannot_write(self.path, error) from None
 
     def _read_past_runs(self) -> int:
         """Find the last scan and the marks, and return where the last whole line ends."""
@@ -90,87 +110,76 @@ class JournalWriter:
                     self.torn_bytes = len(line)
                     break
                 end += len(line)
-                if not line.startswith(b"#"):
+                if not line.startswith((b"#", b'"#')):
                     last_rows = [line, *last_rows[:20]]
-                elif line.startswith(b"# mark"):
-                    mark = journal.parse_remark(line.decode(errors="replace"))
+                elif b"# mark" in line[:7]:
+                    mark = journal.parse_remark(journal.unpadded(line.decode(errors="replace")))
                     self.marks += [mark.text] if mark else []
         count = len(self.columns)
         scans = (journal.parse_scan(row.decode(errors="replace"), count) for row in last_rows)
         self.last = next((scan.at for scan in scans if scan), None)
         return end
 
-    def _truncate(self, end: int, size: int) -> None:
-        if end < size:
-            self._file.truncate(end)
-
     def _write_queue(self) -> None:
-        written, synced_at, dirty = 0, 0.0, False
+        synced_at, synced_size = 0.0, self._file.size
         try:
             while True:
-                entries = self._take()
-                if lines := "".join(entry.to_line() for entry in entries if entry):
-                    self._write(lines.encode())
-                    dirty = True
-                written += sum(isinstance(entry, Scan) for entry in entries)
-                if dirty and (None in entries or time.monotonic() - synced_at >= _SYNC_EVERY_S):
-                    os.fsync(self._file.fileno())
-                    self.scans_synced, synced_at, dirty = written, time.monotonic(), False
+                taken = self._take()
+                waiting = [each for each in taken if isinstance(each, threading.Event)]
+                is_last = None in taken
+                is_due = is_last or bool(waiting) or time.monotonic() - synced_at >= _SYNC_EVERY_S
+                # The file is checked first, so that no scan goes into what another program wrote.
+                entries = self._rescue(thorough=is_last)
+                entries += [each for each in taken if isinstance(each, _Entry)]
+                if entries:
+                    self._file.append("".join(entry.to_line() for entry in entries).encode())
+                self._scans += sum(isinstance(entry, Scan) for entry in entries)
+                if is_due and self._file.size != synced_size:
+                    self._file.sync()
+                    self.scans_synced = self._scans
+                    synced_at, synced_size = time.monotonic(), self._file.size
                 for entry in entries:
                     if isinstance(entry, Remark) and entry.kind == "event":
                         self.events.put(entry)
-                if None in entries:
+                for done in waiting:
+                    done.set()
+                if is_last:
                     return
         except OSError as error:
-            self.failure = _cannot_write(self.path, error)
+            self.failure = cannot_write(self.path, error)
+        except InputError as error:
+            self.failure, self.scans_synced = error, 0
 
-    def _take(self) -> list[Scan | Remark | None]:
-        entries = []
+    def _rescue(self, *, thorough: bool) -> list[_Entry]:
+        """Have the journal put back if it has come to harm, and return the entries that say so."""
+        if (rescue := self._file.rescue(thorough=thorough)) is None:
+            return []
+        self.rescues.append(rescue.text)
+        alarm = Remark(self._clock.now(), "event", f"{journal.ALARM}{rescue.text}")
+        if rescue.is_whole:
+            return [alarm]
+        self._scans = self.scans_synced = 0
+        self._file.append(self._preamble.encode())
+        return [self.rig, alarm] if self.rig else [alarm]
+
+    def _take(self) -> list[_Entry | threading.Event | None]:
+        taken = []
         with suppress(queue.Empty):
-            entries.append(self._queue.get(timeout=_SYNC_EVERY_S))
+            taken.append(self._queue.get(timeout=_SYNC_EVERY_S))
             while True:
-                entries.append(self._queue.get_nowait())
-        return entries
-
-    def _write(self, data: bytes) -> None:
-        """Append all of `data`, or none of it."""
-        done = 0
-        try:
-            while done < len(data):
-                done += self._file.write(data[done:])
-        except OSError:
-            with suppress(OSError):
-                self._file.truncate(os.fstat(self._file.fileno()).st_size - done)
-            raise
-
-
-def _open_alone(path: Path) -> FileIO:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = FileIO(path, "a+")
-    except OSError as error:
-        raise _cannot_write(path, error) from None
-    # Windows locks would shut the live view out too; there, the exclusive ports are the guard.
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
-            message = f"{path} is being written by another hxlab log. Name another journal."
-            raise InputError(message) from None
-        except OSError:
-            pass  # some network file systems have no locks
-    return file
+                taken.append(self._queue.get_nowait())
+        return taken
 
 
 def _require_same_journal(path: Path, head: bytes, preamble: bytes) -> None:
-    found, wanted = (text.decode(errors="replace").splitlines()[:3] for text in (head, preamble))
+    found, wanted = (
+        [journal.unpadded(line) for line in text.decode(errors="replace").splitlines()[:3]]
+        for text in (head, preamble)
+    )
     version = journal.version_of(head.decode(errors="replace"))
     if version is None:
         problem = "exists and is not an hxlab journal"
-    elif version != journal.VERSION:
+    elif version > journal.VERSION:
         problem = f"has format version {version}, and this hxlab writes {journal.VERSION}"
     elif found[1:2] != wanted[1:2]:
         problem = "has other columns than the rig file's instruments give"
@@ -179,25 +188,3 @@ def _require_same_journal(path: Path, head: bytes, preamble: bytes) -> None:
     else:
         return
     raise InputError(f"{path} {problem}, so it was left alone. Name a new file with --journal.")
-
-
-def _sync_folder(folder: Path) -> None:
-    """Make a new file's name outlast a power cut, where the system allows it."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _cannot_write(path: Path, error: OSError) -> InputError:
-    if error.errno in _DISK_FULL:
-        return InputError(
-            f"THE DISK IS FULL, AND LOGGING HAS STOPPED. {path} cannot grow ({error.strerror}); "
-            "the scans in it are safe. Free some space, then run the same command to go on."
-        )
-    return InputError(
-        f"{path} cannot be written ({error.strerror}), so nothing is being logged. "
-        "Check the disk, or name another file with --journal."
-    )

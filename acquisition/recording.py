@@ -4,20 +4,24 @@ import math
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
+from ..notes import Note
 from .clock import Clock
 from .instruments.bus import columns_of
 from .instruments.scanning import Scanner
 from .instruments.wiring import open_buses, require_answers
-from .journal import Remark, RemarkKind
+from .journal import ALARM, STARTED, Remark, RemarkKind
+from .journal_file import already_logged
+from .journal_rigs import check_going_on, record_of, rig_records
 from .journal_writer import JournalWriter
+from .logger_link import LoggerLink, RequestKind, is_being_logged
 from .rig import Rig
 
-STARTED = "logger: started"
+_LISTEN_EVERY_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Recording:
     clock: Clock
     stop: threading.Event
     _scanning: Future[None]
+    _marking: threading.Lock = field(default_factory=threading.Lock)
 
     def has_ended(self, within: float) -> bool:
         return bool(wait([self._scanning], within).done)
@@ -49,44 +54,79 @@ class Recording:
         scans = f"{written} scan{'' if written == 1 else 's'} written"
         return f"{scans}, {skipped} skipped" if skipped else scans
 
-    def note(self, text: str) -> None:
-        _remark(self.journal, self.clock, "note", text)
-
-    def mark(self) -> None:
-        """Mark a point, numbered on from the journal's earlier ones."""
-        marks = self.journal.marks
-        marks.append(next(str(n) for n in count(len(marks) + 1) if str(n) not in marks))
-        _remark(self.journal, self.clock, "mark", marks[-1])
+    def obey(self, kind: RequestKind, text: str = "") -> None:
+        """Do what the operator asks. A point with no name is numbered on from the earlier ones."""
+        if kind == "stop":
+            self.stop.set()
+        elif kind == "mark":
+            with self._marking:
+                marks = self.journal.marks
+                numbers = (str(n) for n in count(len(marks) + 1) if str(n) not in marks)
+                marks.append(text.strip() or next(numbers))
+                _remark(self.journal, self.clock, "mark", marks[-1])
+        elif text.strip():
+            _remark(self.journal, self.clock, "note", text)
 
 
 @contextmanager
-def record(rig: Rig, plan: LogPlan, clock: Clock | None = None) -> Iterator[Recording]:
-    """Scan a rig into a journal until the block ends. Bad settings raise before it is touched."""
-    clock = clock or Clock()
+def record(
+    rig: Rig, plan: LogPlan, clock: Clock | None = None, *, as_written: Rig | None = None
+) -> Iterator[Recording]:
+    """Scan a rig into a journal until the block ends. Bad settings raise before it is touched.
+
+    The journal records the rig file `as_written`, if `rig` is a copy with a simulation's ports.
+    """
+    clock, as_written = clock or Clock(), as_written or rig
+    if is_being_logged(plan.journal):
+        raise already_logged(plan.journal)
+    records = rig_records(plan.journal)
+    warnings = check_going_on(plan.journal, records, as_written)
     with open_buses(rig) as buses:
         if not plan.allow_missing:
             require_answers(rig, buses)
         columns = columns_of(rig.instruments)
         simulated = any(instrument.is_simulated for instrument in rig.instruments.values())
         with (
-            JournalWriter(plan.journal, columns, simulated=simulated) as journal,
-            ThreadPoolExecutor(1, thread_name_prefix="scanner") as thread,
+            # The link closes last, so whoever sees the logger gone finds the journal complete.
+            closing(LoggerLink(plan.journal)) as link,
+            JournalWriter(plan.journal, columns, simulated=simulated, clock=clock) as journal,
+            ThreadPoolExecutor(2, thread_name_prefix="logger") as threads,
         ):
             clock.go_on_from(journal.last)
-            for event in _opening_events(journal, clock, plan.interval):
+            journal.rig = record_of(as_written, clock.now())
+            if not records or records[-1].text != as_written.text:
+                journal.append(journal.rig)
+            for event in _opening_events(journal, clock, plan.interval, warnings):
                 _remark(journal, clock, "event", event)
+            journal.flush()
+            link.requests()
             scanner, stop = Scanner(buses, journal, clock, plan.interval), threading.Event()
-            scanning = thread.submit(scanner.run, stop, plan.duration)
+            scanning = threads.submit(scanner.run, stop, plan.duration)
+            recording = Recording(journal, scanner, clock, stop, scanning)
+            listening = threads.submit(_listen, link, recording)
             try:
-                yield Recording(journal, scanner, clock, stop, scanning)
+                yield recording
             finally:
                 stop.set()
             scanning.result()
+            listening.result()
             _remark(journal, clock, "event", "logger: stopped")
 
 
-def _opening_events(journal: JournalWriter, clock: Clock, interval: float) -> Iterator[str]:
+def _listen(link: LoggerLink, recording: Recording) -> None:
+    """Take requests on a thread, since a terminal that is held up holds the main one up too."""
+    has_ended = False
+    while not has_ended:
+        has_ended = recording.has_ended(within=_LISTEN_EVERY_S)
+        for request in link.requests():
+            recording.obey(*request)
+
+
+def _opening_events(
+    journal: JournalWriter, clock: Clock, interval: float, warnings: list[Note]
+) -> Iterator[str]:
     yield f"{STARTED}, with a scan every {interval:g} s"
+    yield from (f"{ALARM}{warning}" for warning in warnings)
     if journal.torn_bytes:
         yield f"logger: removed a torn last line of {journal.torn_bytes} bytes"
     if journal.last:

@@ -28,6 +28,7 @@ class JournalFeed:
         self.ended = False
         self._follower = JournalFollower(path)
         self._mark: str | None = None
+        self._elapsed_s = 0.0
 
     def take(self) -> Iterator[pd.DataFrame]:
         """Yield the readings that have come since the last call."""
@@ -37,11 +38,18 @@ class JournalFeed:
                 if isinstance(entry, Scan):
                     scans.append(entry)
                     marks.append(self._mark)
+                    self._elapsed_s = entry.at.elapsed_s
                 else:
-                    self.health.hear(entry)
-                    self._mark = entry.text if entry.kind == "mark" else self._mark
+                    self._hear(entry)
             if scans:
                 yield self._readings(scans).assign(point=pd.array(marks, dtype="str"))
+
+    def _hear(self, remark: Remark) -> None:
+        self.health.hear(remark)
+        if remark.kind == "mark":
+            self._mark = remark.text
+        elif remark.text.startswith(journal.STARTED) and remark.at.elapsed_s < self._elapsed_s:
+            self._mark = None  # a new journal has taken the name
 
     def _readings(self, scans: list[Scan]) -> pd.DataFrame:
         raw = pd.DataFrame([scan.values for scan in scans], columns=self._follower.columns)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Protocol
 
 from ..acquisition.clock import Clock
+from ..acquisition.logger_link import RequestKind
 from ..acquisition.recording import LogPlan, Recording, record
 from ..acquisition.rig import Rig, load_rig
 from ..acquisition.rig.unfinished import UnfinishedRig, parse_rig_so_far
@@ -21,7 +22,7 @@ from ..errors import InputError
 from ..notes import Note
 from .results import Done
 
-Request = tuple[str, str]
+Request = tuple[RequestKind, str]
 """What the operator asks to have written: `("mark", "")` or `("note", text)`."""
 
 _TICK_S = 0.1
@@ -77,6 +78,7 @@ def log_test(
     With a `speed`, a simulation of the rig is logged, whose replies suffer the `faults`.
     """
     clock = Clock(1.0 if speed is None else require_speed(speed))
+    as_written = rig
     with ExitStack() as stack:
         if speed:
             from ..acquisition.simulator import simulate
@@ -89,15 +91,12 @@ def log_test(
         # A full collection of all that has been imported would stop every thread for a while.
         gc.freeze()
         stack.callback(gc.unfreeze)
-        recording = stack.enter_context(record(rig, plan, clock))
+        recording = stack.enter_context(record(rig, plan, clock, as_written=as_written))
         display.begin(recording, rig)
         stack.callback(display.end, recording)
         while not recording.has_ended(within=_TICK_S):
-            for kind, text in display.refresh(recording):
-                if kind == "mark":
-                    recording.mark()
-                else:
-                    recording.note(text)
+            for request in display.refresh(recording):
+                recording.obey(*request)
     counts = {"scans": recording.journal.scans_synced, "skipped": recording.scanner.skipped}
     logged = Note("logged", f"{plan.journal}: {recording.tally()}.", "info")
     return Done({"journal": str(plan.journal), **counts}, (logged,))

@@ -1,11 +1,13 @@
 """The `[file]` section of a rig file: what a data file's own content may leave open."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...config.settings import Duration, Name, Section
 from ...errors import InputError
+from ..journal import Moment
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -49,6 +51,20 @@ def _labels(given: object) -> object:
     return [str(label) if isinstance(label, int | float) else label for label in listed]
 
 
+def _stamps(given: object) -> object:
+    """Spell times as the journal does, whether TOML gave them as text or as times."""
+    stamps = []
+    for each in given if isinstance(given, list | tuple) else [given]:
+        try:
+            time = datetime.fromisoformat(str(each))
+        except ValueError:
+            raise InputError(
+                f'"{each}" is not a time. Copy it from the journal\'s "# rig" line.'
+            ) from None
+        stamps.append(Moment(time.replace(tzinfo=time.tzinfo or UTC), 0.0).stamp)
+    return stamps
+
+
 class LongColumns(Section):
     """The columns of a log that has one reading a row."""
 
@@ -77,3 +93,5 @@ class TableSettings(Section):
         default_factory=dict
     )
     """Only the rows are read that have one of these labels in each of these columns."""
+    corrects: Annotated[tuple[str, ...], BeforeValidator(_stamps)] = ()
+    """The times of a journal's recorded rig files, whose place this one knowingly takes."""

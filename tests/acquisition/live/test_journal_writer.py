@@ -1,7 +1,6 @@
 import errno
 import math
 import os
-import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -16,7 +15,7 @@ from hxlab.errors import InputError
 
 AT = Moment(datetime(2025, 3, 14, 9, 30, tzinfo=UTC), 12.5)
 COLUMNS = ["tc.0", "tc.1"]
-HEAD = "# hxlab journal 1\ntime,elapsed_s,tc.0,tc.1\n"
+HEAD = "# hxlab journal 2\ntime,elapsed_s,tc.0,tc.1\n"
 ROW = "2025-03-14T09:30:00.000Z,12.500,80.12,\n"
 MARK = "# mark 2025-03-14T09:30:00.000Z 12.500 1\n"
 
@@ -65,7 +64,7 @@ def test_a_journal_cut_at_any_byte_is_repaired_and_keeps_its_whole_lines(
     ("text", "cause"),
     [
         ("a,b\n1,2", "not an hxlab journal"),
-        (HEAD.replace("journal 1", "journal 2") + ROW, "format version 2"),
+        (HEAD.replace("journal 2", "journal 3") + ROW, "format version 3"),
         (HEAD.replace("tc.1", "dp.0") + ROW[:-3], "other columns"),
         (HEAD + "# simulated: these readings come from a model and not from instruments\n", "mix"),
     ],
@@ -77,7 +76,6 @@ def test_another_file_is_never_touched(path, text, cause):
     assert path.read_text() == text
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the lock is for POSIX")
 def test_two_loggers_cannot_share_a_journal(path):
     with JournalWriter(path, COLUMNS), pytest.raises(InputError, match="another hxlab log"):
         JournalWriter(path, COLUMNS)

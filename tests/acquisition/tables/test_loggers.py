@@ -139,8 +139,8 @@ def test_a_simulated_journal_says_so(read):
 
 
 def test_a_newer_journal_is_refused(read):
-    with pytest.raises(InputError, match=r"data.csv: .* version 2.*Upgrade hxlab"):
-        read(JOURNAL.replace("journal 1", "journal 2"), ["tc.0"])
+    with pytest.raises(InputError, match=r"data.csv: .* version 3.*Upgrade hxlab"):
+        read(JOURNAL.replace("journal 1", "journal 3"), ["tc.0"])
 
 
 def test_a_journal_with_no_scans(read):
