@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
 from operator import getitem
@@ -23,7 +23,10 @@ from pydantic import (
 
 from ..errors import InputError, suggest
 from .files import read_text
+from .settings_limits import check_limits
 from .units import Kind, parse_quantity, split_quantity
+
+_LONGEST_MESSAGE = 1500
 
 
 class SettingError(InputError):
@@ -99,7 +102,7 @@ class SettingsFile(Section):
 
     def fault(self, message: str, *key: str | int) -> InputError:
         """Return an error that points at a setting of this file."""
-        return InputError(f"{_place_of(key, self.text, self.name)}: {message}")
+        return InputError(_abridged(f"{_place_of(key, self.text, self.name)}: {message}"))
 
 
 def quantity(kind: Kind) -> BeforeValidator:
@@ -156,19 +159,33 @@ def load_settings(path: str | Path, model: type[_Model]) -> _Model:
     return parse_settings(read_text(path), str(path), model)
 
 
-def parse_settings(text: str, name: str, model: type[_Model]) -> _Model:
-    """Check TOML text against `model`. `name` stands for the file in messages."""
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    """Return the table of TOML text that keeps within the limits of a settings file."""
+    check_limits(text, name)
     try:
-        table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(_describe_syntax(error, text, name)) from None
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_abridged(_describe_syntax(error, text, name))) from None
+
+
+def parse_settings(
+    text: str,
+    name: str,
+    model: type[_Model],
+    amend: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+) -> _Model:
+    """Check TOML text against `model`. `name` stands for the file in messages.
+
+    `amend` may change the table before it is checked. The text is kept as it was written.
+    """
+    table = amend(parse_toml(text, name))
     if not table:
         raise InputError(f"{name} has no settings in it. Is it the right file?")
     try:
         settings = model.model_validate(table)
     except ValidationError as error:
         key, message = _describe_fault(error.errors()[0], table)
-        raise InputError(f"{_place_of(key, text, name)}: {message}") from None
+        raise InputError(_abridged(f"{_place_of(key, text, name)}: {message}")) from None
     settings._text, settings._name = text, name
     return settings
 
@@ -176,6 +193,11 @@ def parse_settings(text: str, name: str, model: type[_Model]) -> _Model:
 def toml_string(text: str) -> str:
     """Return text as a TOML string; TOML takes JSON's escapes, and wants DEL escaped too."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _abridged(message: str) -> str:
+    """Cut the middle out of a message that quotes a very long value. Its ends say where and why."""
+    return message if len(message) <= _LONGEST_MESSAGE else f"{message[:250]} … {message[-250:]}"
 
 
 def _place_of(key: Sequence[str | int], text: str, name: str) -> str:
@@ -196,7 +218,7 @@ def _line_of(key: Sequence[str | int], text: str) -> int | None:
             continue
         word = rf"[\"']?{re.escape(part)}[\"']?\s*"
         start = found or 0
-        patterns = (rf"^\s*\[+(?:[^\]]*\.)?\s*{word}[\].]", rf"(?:^|[{{,.])\s*{word}[=.]")
+        patterns = (rf"^\s*+\[++(?:[^\]]*\.)?\s*+{word}[\].]", rf"(?:^|[{{,.])\s*+{word}[=.]")
         header, assignment = (
             [at for at in range(start, len(lines)) if re.search(pattern, lines[at])]
             for pattern in patterns

@@ -16,6 +16,8 @@ from ...thermal.thermocouples import ThermocoupleType
 
 # NAMUR NE 43: a transmitter signals a failure, and a broken loop reads, outside these currents.
 _LIVE_LOOP_MA = (3.6, 21.0)
+# Each term is a pass over every reading, and no sensor needs nearly so many.
+_Polynomial = Annotated[tuple[float, ...], Field(min_length=2, max_length=50)]
 
 AIR_DENSITY = 1.2
 """Room air, kg/m³: close enough beside a gauge liquid that is hundreds of times as dense."""
@@ -26,7 +28,7 @@ class Calibration(Section):
 
     gain: float = 1.0
     offset: float = 0.0
-    polynomial: Annotated[tuple[float, ...], Field(min_length=2)] | None = None
+    polynomial: _Polynomial | None = None
     input: tuple[float, float] | None = None
     output: tuple[float, float] | None = None
 

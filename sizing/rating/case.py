@@ -11,7 +11,7 @@ from .three_streams import ThreeStreamCase, ThreeStreamResult
 from .two_streams import TwoStreamCase, TwoStreamResult
 
 # The kind is told from the text, so that a fault anywhere is reported against the right keys.
-_THREE_STREAM_KEYS = re.compile(r"""^[\s\["']*(?:outer|tube|second|third)\b""", re.MULTILINE)
+_THREE_STREAM_KEYS = re.compile(r"""^[ \t\["']*+(?:outer|tube|second|third)\b""", re.MULTILINE)
 
 
 def rate_case(
