@@ -1,5 +1,6 @@
 """The `[hot]` and `[cold]` sections of rig and case files: a fluid and its state."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -10,12 +11,13 @@ from ..errors import InputError
 from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Oil, Water
 from ..thermal.steam import Steam
 from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat
-from .units import Kind, parse_measure, parse_quantity
+from .units import AS_FIRST_READ, Kind, parse_measure, parse_quantity
 
 LEAST_GAS_PRESSURE = 10e3
 """Below this, in Pa, a gas's pressure is a duct's gauge pressure that was taken for absolute."""
 
 _KEYS = {None: {"cp", "density", "viscosity", "conductivity", "gas"}, "steam": {"name", "dryness"}}
+_BY_VOLUME = re.compile(r"(?i)ppm|/ ?(?:k?mol|l\b|lit|m\^?[3³]|[hk]?pa|m?bar)")
 _GLYCOL_KEYS = {"name", "mass_fraction", "volume_fraction"}
 _DENSITIES_AT_20_C: dict[str | None, float] = {
     "water": 998.2,
@@ -43,8 +45,16 @@ def _line_pressure(text: object) -> LinePressure:
     return pressure
 
 
-def refuse_relative_humidity(text: object) -> object:
-    """Keep a relative humidity from being read as a humidity ratio some fifty times too high."""
+def check_humidity_unit(text: object) -> object:
+    """Keep other measures of moisture from being read as a humidity ratio.
+
+    A relative humidity would be some fifty times too high, and a share by volume 1.6 times.
+    """
+    if _BY_VOLUME.search(str(text)) and not str(text).endswith(AS_FIRST_READ):
+        raise InputError(
+            f'"{text}" may be a share by volume, and humidity is vapour per dry air by mass. '
+            'Write "g/kg" or "mg/kg" if it is by mass; 1 ppm by volume is 0.622 mg/kg.'
+        )
     if "%" in str(text):
         raise InputError(
             'humidity is vapour per dry air, as in "12 g/kg". A rig takes a percentage as the '
@@ -124,7 +134,7 @@ class StreamSettings(Section):
 
     fluid: FluidSettings
     pressure: Annotated[LinePressure, PlainValidator(_line_pressure)] | None = None
-    humidity: Annotated[Share, Field(le=1), BeforeValidator(refuse_relative_humidity)] | None = None
+    humidity: Annotated[Share, Field(le=1), BeforeValidator(check_humidity_unit)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -2,14 +2,18 @@
 
 import math
 import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cache
+from functools import lru_cache
+from itertools import groupby
 from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import InputError, suggest
 from ..thermal.arrays import FloatArray
+from .settings_limits import LARGEST, check_size
+from .unit_notation import as_product
+from .unit_notation import plain_spelling as plain_spelling
+from .unit_words import open_question, possible_meanings, registry, trap
 
 if TYPE_CHECKING:
     import pint
@@ -69,89 +73,23 @@ class Conversion:
         return values * self.scale + self.offset
 
 
-# Whole spellings that pint would refuse or, worse, take for something else (C is a coulomb).
-_SPELLINGS = {
-    **dict.fromkeys(["k", "kelvin", "degk"], "K"),
-    **dict.fromkeys(["%", "%rh", "rh%", "pct"], "percent"),
-    **dict.fromkeys(["gpm", "usgpm"], "gallon/min"),
-    **dict.fromkeys(["cfm", "acfm"], "ft^3/min"),
-    **dict.fromkeys(["lpm", "l/m"], "L/min"),
-    **dict.fromkeys(["mmh2o", "mmwc", "mmwg", "mmws", "mmvs"], "mmH2O"),
-    **dict.fromkeys(["inh2o", "inwc", "inwg", "iwc", "in.wc", "in.w.c."], "inH2O"),
-    **dict.fromkeys(["mh2o", "mwc", "mws"], "meter_H2O"),
-    **dict.fromkeys(["", "-", "1"], "dimensionless"),
-    "lph": "L/h",
-    "gph": "gallon/h",
-    "cmh": "m^3/h",
-    "mbh": "kBtu_it/h",
-    "btuh": "Btu_it/h",
-    "volts": "V",
-    "mb": "mbar",
-    "psid": "psi",
-    "°": "deg",
-    "ft": "ft",
-    "°k": "K",
-    "mmbtu/h": "MBtu_it/h",
-    # Gauges of the technical system are marked in kilograms, and mean kilograms of force.
-    **dict.fromkeys(["kg/cm2", "kp/cm2"], "at"),
-    **dict.fromkeys(["sqft", "sq.ft"], "ft^2"),
-    **dict.fromkeys(["m3/h", "m3/hr"], "m^3/h"),
-    **{name.lower(): name for name in ["kg/hr", "lb/h", "lb/hr", "t/h", "torr", "sec", "min"]},
-    # No rig reads millipascals or megavolts.
-    **{name.lower(): name for name in ["MPa", "mV"]},
-    **{name.lower(): name for name in ["Pa", "hPa", "kPa", "mmHg", "inHg", "kW", "psi", "bar"]},
-    **{name.lower(): name for name in ["mbar", "kg/s", "kg/min", "kg/h", "L/s", "L/min", "L/h"]},
-}
-_LOCAL_SPELLINGS = {
-    **dict.fromkeys(["mc/h", "m3/u", "м3/ч"], "m3/h"),
-    **dict.fromkeys(["lt/min", "lt/dk", "l/dk", "л/мин"], "L/min"),
-    **dict.fromkeys(["lt/h", "l/u", "л/ч"], "L/h"),
-    "°с": "°C",
-    "т/ч": "t/h",
-    "кг/ч": "kg/h",
-    "кг/с": "kg/s",
-    "кпа": "kPa",
-    "бар": "bar",
-}
-_DEGREES = re.compile(
-    r"(?:°|\bdeg(?:rees?)?[ _.]?|\bo)\s*([CF])\b|\b([CF])\b|\b(celsius|fahrenheit)\b", re.IGNORECASE
-)
 PRESSURE_WITH_DATUM = re.compile(
-    r"(psi|m?bar|[hkM]?Pa|(?:mm|in) ?(?:H2O|Hg)|k[gp]f?/cm[2²])\s*"
+    r"(psi|at|m?bar|[hkM]?Pa|(?:mm|in) ?(?:H2O|Hg)|k[gp]f?/cm[2²])\s*"
     r"\(?(a|abs|absolute|g|gauge|gage|ü|rel)\.?\)?",
     re.IGNORECASE,
 )
-# Units whose nearest spelling, or pint's reading, would give a plausible wrong number.
-_TRAPS = {
-    r"(?i:[ns]m[3³]|[ns]l)/.*|(?i:scf[mh]|slpm|sccm)": (
-        "is a volume at normal conditions, and hxlab's volumes are actual ones. Give the mass "
-        'flow; for a column, set unit = "kg/h" or the like and a calibration whose gain is the '
-        "standard density."
-    ),
-    r"(?i:tons?|mt)/.*": 'may mean metric or US tons. Write "t/h" for metric ones, or use "lb/h".',
-    r"M(?i:btu|lbs?)/.*": 'may mean thousands or millions. Write "kBtu/h", "MMBtu/h" or "klb/h".',
-}
+AS_FIRST_READ = " (as first read)"
+"""After a unit in a stored rig file, this has it read as it was when the run was stored."""
+
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-# Only names, products, quotients and small powers reach pint, which evaluates what it is given.
-_FACTOR = r"\(*[^\W\d]\w*+(?:\^-?\d)?(?:\)(?:\^-?\d)?)*"
-_UNIT_EXPRESSION = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
-
-
-@cache
-def _registry() -> "pint.UnitRegistry":
-    import pint
-
-    registry = pint.UnitRegistry(on_redefinition="ignore")
-    registry.define("mmH2O = 9.80665 * Pa")
-    registry.define("inH2O = 25.4 * mmH2O")
-    return registry
-
-
-def plain_spelling(unit: str) -> str:
-    """Return a unit with one kind of degree sign, and with a stroke for `kg·s⁻¹`."""
-    text = unicodedata.normalize("NFKC", re.sub("[º˚ﾟ゜∘]", "°", unit)).replace("−", "-").strip()
-    text = _LOCAL_SPELLINGS.get(text.casefold(), text)
-    return re.sub(r"^(\w+(?:\^3)?)[ .·⋅*]+(s|min|h)\^?-1$", r"\1/\2", text)
+_MOST_QUANTITY_CHARACTERS = 200
+_HIGHEST_POWER = 9
+# To pint an angle, a byte and a decibel are plain numbers, so "Grad C" would be 0.0157 °C.
+_PLAIN_NUMBERS = {
+    Kind.FRACTION: {"percent", "permille", "ppm", "count", "strain"},
+    Kind.ANGLE: {"degree", "radian"},
+    Kind.FREQUENCY: {"degree", "radian", "turn", "count"},
+}
 
 
 def ask_for_unit(*kinds: Kind) -> str:
@@ -160,78 +98,147 @@ def ask_for_unit(*kinds: Kind) -> str:
     return f'Add unit = "…" with the one that the readings are in. The usual ones are {usual}.'
 
 
-def _pint_spelling(unit: str) -> str:
-    text = plain_spelling(unit)
-    if known := _SPELLINGS.get(text.replace(" ", "").lower()):
-        return known
-    text = re.sub(r"(?<=\w)[-.](?=[^\W\d]|°)", " ", text)
-    text = re.sub(r"(m2|kg|lb|h)([CF])\b", r"\1 \2", text)
-    text = _DEGREES.sub(lambda match: " deg" + "".join(match.groups(""))[0].upper(), text)
-    # Heat engineers mean the International Table calorie: 1 kcal/h = 1.163 W.
-    text = re.sub(r"\b([kMG]?)cal\b", r"\1cal_it", text.replace("Kcal", "kcal"))
-    text = re.sub(r"\blbm\b", "lb", text)
-    text = re.sub(r"\b(k?)(?:BTU|Btu|btu)\b", r"\1Btu_it", text)
-    text = re.sub(r"\b(mm|cm|dm|m|in|ft)([23])(?![\d^])", r"\1^\2 ", text.replace("**", "^"))
-    text = re.sub(r"\s*([/^])\s*", r"\1", text.replace("⋅", "·"))
-    text = re.sub(r"\s*\)", ")", re.sub(r"\(\s*", "(", text)).strip()
-    # "W/m2 K" and "W/m2·K" have all of what follows the stroke below it.
-    if re.fullmatch(r"[^/()]+/[^/()]+", text):
-        text = text.replace("/", "/(") + ")"
-    text = re.sub(r"\b(h|kg)(K)\b", r"\1 \2", text)
-    return re.sub(r"\s*[*·]\s*|\s+", "*", text)
-
-
-def _parse(unit: str) -> "pint.Unit | None":
+def _parse(product: str | None) -> "pint.Unit | None":
     import pint
 
-    spelling = _pint_spelling(unit) if len(unit) < 60 else ""
-    if not _UNIT_EXPRESSION.fullmatch(spelling) or spelling.count("(") != spelling.count(")"):
+    if product is None:
         return None
     try:
-        return _registry().parse_units(spelling)
+        parsed = registry().parse_units(product)
     except (pint.PintError, ValueError, TypeError):
         return None
+    # Nested brackets raise powers to powers, and pint would work out the whole number.
+    return parsed if all(abs(n) <= _HIGHEST_POWER for n in _powers(parsed).values()) else None
 
 
-def _trap(unit: str) -> str | None:
-    return next((why for form, why in _TRAPS.items() if re.fullmatch(form, unit.strip())), None)
+def _powers(unit: "pint.Unit") -> dict[str, float]:
+    return {name: power.real for name, power in registry().Quantity(1.0, unit).unit_items()}
 
 
-@cache
-def find_conversion(unit: str, *kinds: Kind) -> Conversion | None:
-    """Return the conversion of `unit` to the first of `kinds` that it measures, if any."""
-    datum = PRESSURE_WITH_DATUM.fullmatch(unit.strip())
-    parsed = _parse(datum[1] if datum else unit)
-    if parsed is None or _trap(unit):
+def _line(unit: "pint.Unit", kind: Kind) -> Conversion | None:
+    """Return the conversion that pint gives, if the unit has the dimensions of `kind`."""
+    import pint
+
+    if (kind is Kind.ANGLE) != (str(unit) in ("degree", "radian")):
         return None
-    registry = _registry()
-    for kind in kinds:
-        if parsed.dimensionality != registry.parse_units(kind.si).dimensionality:
-            continue
-        if (kind is Kind.ANGLE) != (str(parsed) in ("degree", "radian")):
-            continue
-        zero, one = (registry.Quantity(value, parsed) for value in (0.0, 1.0))
+    try:
+        if unit.dimensionality != registry().parse_units(kind.si).dimensionality:
+            return None
+        zero, one = (registry().Quantity(value, unit) for value in (0.0, 1.0))
         if kind is Kind.TEMPERATURE:
-            return Conversion(kind, (one - zero).m_as("K"), zero.m_as("degC"))
-        gauge = datum is not None and not datum[2].lower().startswith("a")
-        return Conversion(kind, (one - zero).m_as(kind.si), gauge=gauge)
-    return None
+            line = Conversion(kind, (one - zero).m_as("K"), zero.m_as("degC"))
+        else:
+            line = Conversion(kind, (one - zero).m_as(kind.si))
+    except (pint.PintError, ArithmeticError):
+        return None
+    return line if 1 / LARGEST < line.scale < LARGEST else None
+
+
+def _on_a_rig(unit: "pint.Unit", kind: Kind) -> Conversion | None:
+    """Return `_line`, for a unit with no stray plain number in it and with Hz in turns a second."""
+    if (line := _line(unit, kind)) is None:
+        return None
+    for name in _powers(unit):
+        stem = registry().parse_unit_name(name)[0][1]
+        is_level = stem.startswith("decibel") or stem == "sound_pressure_level"
+        is_plain = not registry().get_dimensionality(name)
+        if is_level or (is_plain and stem not in _PLAIN_NUMBERS.get(kind, ())):
+            return None
+    if kind is Kind.FREQUENCY and (
+        angles := _powers(registry().get_root_units(unit)[1]).get("radian")
+    ):
+        return replace(line, scale=line.scale / math.tau**angles)
+    return line
+
+
+def _split_datum(unit: str) -> tuple[str, bool]:
+    """Return a unit without its mark of gauge or absolute, and whether it is gauge."""
+    datum = PRESSURE_WITH_DATUM.fullmatch(unit.strip())
+    return (datum[1], not datum[2].lower().startswith("a")) if datum else (unit, False)
+
+
+@lru_cache(maxsize=4096)
+def first_reading(unit: str) -> Conversion | None:
+    """Return what hxlab 0.1, which took each word as pint does, made of a unit."""
+    bare, gauge = _split_datum(unit)
+    if (parsed := _parse(as_product(bare))) is None:
+        return None
+    line = next(filter(None, (_line(parsed, kind) for kind in Kind)), None)
+    return line and replace(line, gauge=gauge)
+
+
+@lru_cache(maxsize=4096)
+def _choices(unit: str, *kinds: Kind) -> dict[Conversion, str]:
+    """Return each thing that a rig is equally likely to mean by a unit, and how pint spells it."""
+    if len(unit) > _MOST_QUANTITY_CHARACTERS or trap(unit):
+        return {}
+    bare, gauge = _split_datum(unit)
+    for _, equals in groupby(possible_meanings(bare), key=lambda meaning: meaning[0]):
+        found: dict[Conversion, str] = {}
+        for _, spelling in equals:
+            if (parsed := _parse(spelling)) is None:
+                continue
+            if line := next(filter(None, (_on_a_rig(parsed, kind) for kind in kinds)), None):
+                found.setdefault(replace(line, gauge=gauge), spelling)
+        if found:
+            return found
+    return {}
+
+
+def find_conversion(unit: str, *kinds: Kind) -> Conversion | None:
+    """Return the conversion of `unit` to the first of `kinds` that it measures, if that is sure."""
+    if unit.endswith(AS_FIRST_READ):
+        first = first_reading(unit.removesuffix(AS_FIRST_READ))
+        if first and first.kind is Kind.TEMPERATURE and Kind.TEMPERATURE not in kinds:
+            first = Conversion(Kind.TEMPERATURE_DIFFERENCE, first.scale)
+        return first if first and first.kind in kinds else None
+    choices = _choices(unit, *kinds)
+    return next(iter(choices)) if len(choices) == 1 else None
+
+
+def doubt(unit: str, *kinds: Kind) -> str | None:
+    """Say why a unit that looks like one of `kinds` is not read, and what to write instead."""
+    if find_conversion(unit, *kinds):
+        return None
+    if choices := _choices(unit, *kinds).values():
+        *others, last = (re.sub(r"\((\w+)\)|_it\b", r"\1", f'"{each}"') for each in choices)
+        return f'"{unit}" may mean {", ".join(others)} or {last}. Write the one that is meant.'
+    asked = (open_question(unit, kind.name) for kind in kinds)
+    why = trap(unit) or next(filter(None, asked), None)
+    return why and f'"{unit}" {why}'
+
+
+def has_two_meanings(unit: str, *kinds: Kind) -> bool:
+    """Say whether a unit is one of `kinds`, though only its writer knows which."""
+    first = first_reading(unit)
+    fits = _choices(unit, *kinds) or (first and first.kind in kinds and trap(unit))
+    return bool(fits) and find_conversion(unit, *kinds) is None
 
 
 def conversion(unit: str, *kinds: Kind) -> Conversion:
     """Return the conversion of `unit` to the first of `kinds` that it measures."""
     if found := find_conversion(unit, *kinds):
         return found
-    if why := _trap(unit):
-        raise InputError(f'"{unit}" {why}')
+    _check_length(unit)
+    if why := doubt(unit, *kinds):
+        raise InputError(why)
     wanted = " or ".join(kind.label for kind in kinds)
     # One letter may be a factor of ten, so only a near twin is offered.
     advice = suggest(unit, [name for kind in kinds for name in kind.usual], 16, likeness=0.85)
     raise InputError(f'"{unit}" is not a unit of {wanted}. {advice}')
 
 
+def _check_length(text: str) -> None:
+    if len(text) > _MOST_QUANTITY_CHARACTERS:
+        raise InputError(
+            f'"{text[:20]}…" has {len(text):,} characters, and a quantity or a unit may have '
+            f"{_MOST_QUANTITY_CHARACTERS}. Shorten it."
+        )
+
+
 def split_quantity(text: object, example: str) -> tuple[float, str]:
     """Split `"8 kg/min"` into its number and unit. `example` is a unit to show in errors."""
+    _check_length(str(text))
     match = _QUANTITY.fullmatch(str(text).replace("−", "-"))
     if match is None or isinstance(text, bool):
         raise InputError(f'"{text}" is not a number with a unit. Write it like "8 {example}".')
@@ -264,6 +271,7 @@ def parse_measure(text: object, *kinds: Kind) -> tuple[float, Conversion]:
         raise InputError(f'"{text}" is not above absolute zero. Check its sign and unit.')
     if convert.kind is Kind.TEMPERATURE and value > 5000:
         raise InputError(f'"{text}" is hotter than any exchanger. Check its digits and unit.')
+    check_size(number, f"{number:g}")
     return value, convert
 
 

@@ -241,6 +241,7 @@ def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[s
         if guess.lacks_unit and name not in LABELS:
             missing.append(f'the unit of {name} ("{column.name}")')
             lines.append('# FILL IN: add unit = "…", with the one that the readings are in.')
+            lines += [f"# {guess.question}"] * bool(guess.question)
         known = name == "time" and survey.table.time_column and not guess.unit
         remark = "" if known else _GUESS + ", and so is the unit" * bool(guess.unit)
         lines.append(_channel(name, guess) + remark)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...config.units import Kind, find_conversion
+from ...config.units import Kind, doubt, find_conversion, has_two_meanings
+from ..rig.flow_meters import FLOW_KINDS
 from .assignment import Assignment, best_assignment
 from .streams import Thermometry, reads_as_gauge
 from .survey import Survey, Surveyed
@@ -26,7 +27,13 @@ class Guess:
 
     @property
     def lacks_unit(self) -> bool:
-        return self.unit is None and self.columns[0].column.unit is None
+        return self.unit is None and (self.columns[0].column.unit is None or bool(self.question))
+
+    @property
+    def question(self) -> str | None:
+        """What the user must settle about a flow's unit that the header gives."""
+        unit = self.columns[0].column.unit
+        return doubt(unit, *FLOW_KINDS) if unit and has_two_meanings(unit, *FLOW_KINDS) else None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from ...config.units import Kind, find_conversion
+from ...config.units import Kind, find_conversion, has_two_meanings
+from ..rig.flow_meters import FLOW_KINDS
 from ..tables.columns import Column
 
 
@@ -177,6 +178,8 @@ def _by_unit(unit: str | None, named: str | None, end: str | None) -> str | None
     """Let the unit overrule the name: Q [kW] is no flow."""
     if unit is None:
         return named or (end and "temperature")
+    if has_two_meanings(unit, *FLOW_KINDS):
+        return "flow"
     found = find_conversion(unit, *_KINDS)
     measured = _KINDS[found.kind] if found else None
     if measured == "pressure" and named in ("drop", "change"):

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...config.settings import SettingError, blame
-from ...config.streams import LEAST_GAS_PRESSURE, StreamSettings, refuse_relative_humidity
+from ...config.settings_limits import check_size
+from ...config.streams import LEAST_GAS_PRESSURE, StreamSettings, check_humidity_unit
 from ...config.units import Conversion, Kind, conversion, parse_measure, split_quantity
 from ...errors import InputError
 from ...thermal.arrays import FloatArray, floats
@@ -48,6 +49,7 @@ class Accuracy:
             if number < 0:
                 raise InputError(f'"{term}" is negative. An uncertainty is a size: drop the sign.')
             if unit == "%" and kind is not Kind.FRACTION:
+                check_size(number, f"{number:g}")
                 share += number / 100
             elif kind is not Kind.FRACTION and (unit.startswith("%") or (number and not unit)):
                 raise InputError(
@@ -163,7 +165,7 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
         if to_si.gauge and name == "barometer":
             raise InputError("a barometer reads absolute pressure. Use a unit such as hPa.")
         if name == "humidity":
-            refuse_relative_humidity(unit)
+            check_humidity_unit(unit)
     if name in LINE_PRESSURES and channel.manometer:
         # One leg is open to the room.
         to_si = replace(to_si, gauge=True)
