@@ -352,9 +352,9 @@ class Fit:
 @lru_cache(maxsize=16)
 def rig_of(text: str) -> "Rig":
     """Return the rig whose file a fit carries."""
-    from ..acquisition.rig import parse_rig
+    from ..acquisition.rig.stored import parse_stored_rig
 
-    return parse_rig(text, "the fit's rig file")
+    return parse_stored_rig(text, "the fit's rig file")
 
 
 def _rms_pct(residuals: FloatArray) -> float:

@@ -67,7 +67,8 @@ def pooling_note(difference: str) -> Note:
 def lasting_notes(law: Fit) -> list[Note]:
     """Return the notes that bear on all that is read from a law, wherever it is read."""
     pooled = [note for note in law.notes if note.code == "runs_differ"]
-    return [*(pooled or _disagreement(law)), *_coverage(law)]
+    misread = (note for note in law.notes if note.code == "unit_misread")
+    return [*misread, *(pooled or _disagreement(law)), *_coverage(law)]
 
 
 def unpinned_names(law: Fit) -> str:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from ..acquisition.rig import Rig, parse_rig
+from ..acquisition.rig import Rig
 from ..acquisition.rig.channels import spoken
 from ..acquisition.rig.comparison import name_differences
+from ..acquisition.rig.stored import parse_stored_rig
 from ..errors import NoResultError
 from ..notes import Note
 from .law import Fit
@@ -32,7 +33,8 @@ class Series:
 
     `points` has the rejected points too, and the excluded ones with their `exclusion_reason`.
     `problems` has what was wrong or assumed in the files: `run`, `line`, `code` and `message`.
-    `notes` are the findings in a file that was reduced just now.
+    `notes` are the findings in a file that was reduced just now. `misread` warns of stored runs
+    that rest on a unit which was read wrongly, or may have been.
     """
 
     points: pd.DataFrame
@@ -42,6 +44,7 @@ class Series:
         default_factory=lambda: pd.DataFrame(columns=["run", "line", "code", "message"])
     )
     notes: tuple[Note, ...] = ()
+    misread: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, *runs: "tuple[Reduction, Rig, Mapping[str, str]]") -> Self:
@@ -103,12 +106,15 @@ class Series:
         return self.fit(target=measured_target(self.used), **options)
 
     def marked(self, law: Fit) -> Fit:
-        """Return a law of these points with a note, if they are not all of one exchanger."""
-        if (difference := self.difference()) is None:
+        """Return a law of these points with a note, if they are misread or of two exchangers."""
+        if (difference := self.difference()) is None and not self.misread:
             return law
-        # That cause is known, so the guess at fouling or drift gives way to it.
-        others = [note for note in law.notes if note.code not in ("runs_differ", "runs_disagree")]
-        notes = (pooling_note(difference), *others)
+        notes = law.notes
+        if difference:
+            # That cause is known, so the guess at fouling or drift gives way to it.
+            others = (note for note in notes if note.code not in ("runs_differ", "runs_disagree"))
+            notes = (pooling_note(difference), *others)
+        notes = tuple(dict.fromkeys((*self.misread, *notes)))
         return replace(law, notes=notes, measured=law.measured and self.marked(law.measured))
 
     def name_points(self, chosen: pd.DataFrame) -> str:
@@ -130,6 +136,7 @@ class Series:
 
         `with_line` keeps to what a line of a data file gave rise to.
         """
+        yield from self.misread
         assumed = self.problems.loc[self.problems["code"] == "assumed"]
         if with_line:
             assumed = assumed.dropna(subset=["line"])
@@ -164,11 +171,14 @@ def load_series(
 ) -> Series:
     """Return the selected tests of a stored exchanger."""
     from ..pipeline.archive import Selection, load_tests
+    from ..pipeline.archive.misread_runs import misread_runs
 
     points, budget, files, problems = load_tests(db, exchanger, select=select or Selection())
     if points.empty:
         raise NoResultError(
             f"{db} has no points that meet those conditions. See `hxlab list runs`."
         )
-    parse = cache(parse_rig)
-    return Series(points, budget, {run: parse(*file) for run, file in files.items()}, problems)
+    parse = cache(parse_stored_rig)
+    rigs = {run: parse(*file) for run, file in files.items()}
+    misread = misread_runs(db, points["exchanger"].iat[0], rigs)
+    return Series(points, budget, rigs, problems, misread=misread)

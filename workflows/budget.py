@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..acquisition.rig import parse_rig
+from ..acquisition.rig.stored import parse_stored_rig
 from ..config.quantities import TITLES
 from ..errors import NoResultError
 from ..notes import Note
@@ -60,7 +60,7 @@ def uncertainty_budget(
             sampled = _sample_stored(origin, points, of=of, point=point, draws=draws)
         totals = totals.merge(sampled.drop(columns=["value", "u95"]), how="left", on=POINT_KEYS)
     table = totals.merge(shares, on=POINT_KEYS)
-    notes = (*series.notes, *_notes(of, shares, sampled))
+    notes = (*series.notes, *series.misread, *_notes(of, shares, sampled))
     return Budget(table, notes, of=of, totals=totals, shares=shares, sampled=sampled)
 
 
@@ -69,7 +69,7 @@ def _sample_stored(origin: Origin, points: pd.DataFrame, **options: Any) -> pd.D
     select, sampled = Selection(runs=points["run"].unique().tolist()), []
     for source in load_sources(origin.db, points["exchanger"].iat[0], select=select):
         with source.content.as_file(source.revision.file) as path:
-            result = budget.monte_carlo(path, parse_rig(source.rig_text), **options)
+            result = budget.monte_carlo(path, parse_stored_rig(source.rig_text), **options)
         sampled.append(result.assign(run=source.revision.run))
     return pd.concat(sampled).merge(points[POINT_KEYS])
 

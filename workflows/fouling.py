@@ -26,7 +26,7 @@ def follow_fouling(origin: Origin, cleaned: Sequence[str] = (), **options: Any) 
         options |= {"budget": series.budget, "rig": series.rig}
         trend = fouling_trend(series.used, cleanings=[*cleaned, *recorded], **options)
     mixed = [Note(d.code, f"{d} That may pass for fouling.") for d in [series.difference()] if d]
-    return replace(trend, notes=(*series.notes, *mixed, *trend.notes))
+    return replace(trend, notes=(*series.notes, *series.misread, *mixed, *trend.notes))
 
 
 def change_cleanings(

@@ -61,5 +61,5 @@ def subject_of_archive(db: Database, exchanger: str | None, select: Selection) -
         query(db, f"FROM runs {_OF_RUNS}", chosen).set_index("run").loc[names].reset_index(),
         query(db, f"FROM checks {_OF_RUNS}", chosen),
         {run: load_reduction(db, exchanger, run) for run in names[-_MOST_DETAILED_RUNS:]},
-        tuple(filter(None, [series.difference()])),
+        tuple(filter(None, [*series.misread, series.difference()])),
     )
