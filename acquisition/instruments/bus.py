@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
+from .adapters import AdapterTracker
 from .driver import Driver, Fault, Reading
-from .line import BadReplyError, InstrumentError, Line
-from .port import Backoff, Port, PortError
+from .line import BadReplyError, InstrumentError, Line, NoAnswerError, PortError
+from .port import Backoff, Port
 
 RECOVERED = "reads again"
 """The event that ends an instrument's or a channel's trouble."""
@@ -17,6 +18,7 @@ Outcome = list[Reading] | InstrumentError
 
 _LONGEST_REST_S = 10.0
 _FAILURES_BEFORE_REST = 2
+_SILENT_ROUNDS_BEFORE_HANGING_UP = 3
 # Opening its port resets an Arduino, which then hears nothing for up to two seconds.
 _START_UP_S = 2.0
 
@@ -47,12 +49,13 @@ def columns_of(instruments: Mapping[str, Driver]) -> list[str]:
 class Bus:
     """One port. `check` and `poll` return at once, so a slow bus delays no other."""
 
-    def __init__(self, instruments: Mapping[str, Driver]) -> None:
+    def __init__(self, instruments: Mapping[str, Driver], trackers: list[AdapterTracker]) -> None:
         self.instruments = instruments
-        self.port = Port(next(iter(instruments.values())))
+        self.port = Port(next(iter(instruments.values())), trackers)
         self._line = Line(self.port)
         self._members = [_Member(name, driver) for name, driver in instruments.items()]
         self._troubles: dict[str, str] = {}
+        self._silences = 0
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="bus")
 
     def check(self) -> Future[dict[str, Outcome]]:
@@ -87,7 +90,9 @@ class Bus:
                 continue
             outcome = self._read(member)
             if isinstance(outcome, InstrumentError):
-                poll.events.extend(self._news(member.name, outcome.cause, str(outcome)))
+                # A bad reply's details differ every time. A port's say what to do about it.
+                cause = str(outcome) if isinstance(outcome, PortError) else outcome.cause
+                poll.events.extend(self._news(member.name, cause, str(outcome)))
                 continue
             poll.events.extend(self._news(member.name))
             for number, reading in enumerate(outcome):
@@ -97,6 +102,7 @@ class Bus:
                 else:
                     poll.events.extend(self._news(column))
                     poll.values[column] = reading
+        self.port.look_for_twins()
         return poll
 
     def _is_resting(self, member: _Member) -> bool:
@@ -113,12 +119,16 @@ class Bus:
                 readings = member.driver.measure(self._line)
         except Exception as error:
             return self._record_failure(member, error)
-        member.started, member.failures = True, 0
+        member.started, member.failures, self._silences = True, 0, 0
         member.rest.reset()
         return readings
 
     def _record_failure(self, member: _Member, error: Exception) -> InstrumentError:
         member.failures += 1
+        self._silences = self._silences + 1 if isinstance(error, NoAnswerError) else 0
+        if self._silences >= _SILENT_ROUNDS_BEFORE_HANGING_UP * len(self._members):
+            self._silences = 0
+            self.port.hang_up()
         # Whatever went wrong may have been a power cut, which loses an instrument's setup.
         for affected in self._members if isinstance(error, PortError) else [member]:
             affected.started = False

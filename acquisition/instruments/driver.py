@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from ...config.settings import Duration, Name, Section, SettingError
 from .line import BadReplyError, Line
+from .network import MODBUS_TCP, scheme_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Driver(Section):
 
     Args:
         driver: the name that the driver is registered under.
-        port: the serial port, such as "/dev/ttyUSB0" or "COM3", or any pyserial URL.
+        port: the serial port, such as "/dev/ttyUSB0" or "COM3", or any pyserial URL. For
+            Modbus TCP it is "tcp://host:502".
         usb_serial: the serial number of a USB adapter, in place of `port`.
         baudrate: the line's speed, in bit/s.
         bytesize, stopbits: the data bits and the stop bits of a character.
@@ -83,6 +85,11 @@ class Driver(Section):
     def is_simulated(self) -> bool:
         """Whether the port is the simulator's, whichever process serves it."""
         return SIMULATOR_TAG in self.place
+
+    @property
+    def is_modbus_tcp(self) -> bool:
+        """Whether the port speaks Modbus TCP, and so has no line settings."""
+        return scheme_of(self.port) == MODBUS_TCP
 
     @property
     def framing(self) -> str:

@@ -3,8 +3,11 @@
 Most serial protocols do not say which request a reply belongs to, so timing must. A request goes
 out only on a quiet line. After a timeout the line must stay quiet for one more timeout, and the
 first reply after that counts only if no second one follows it.
+
+A two-wire RS-485 adapter may hear all that it sends. That echo is neither a reply nor noise.
 """
 
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,12 +16,16 @@ from typing import Protocol
 _LONGEST_FRAME = 16_384
 # Line ends, prompts and flow-control characters trail a reply and mean nothing by themselves.
 _FILLER = b"\r\n> \x00\x11\x13"
+_SPACE = b" \t\r\n\x11\x13"
 _TEXT = bytes(range(32, 127)) + b"\t\r\n"
 # Linux keeps 4096 unread bytes and drops the rest, so a backlog near that size may have holes.
 _SAFE_BACKLOG = 2048
 _PATIENCE_IN_TIMEOUTS = 4
+# A USB adapter holds bytes back for up to 16 ms, so a shorter pause does not end a frame.
+_FRAME_GAP_S = 0.03
 
 WRONG_BAUD_RATE = "The baud rate or parity is probably wrong: check baudrate, bytesize and parity."
+CUT_SHORT = "Check the cable and the timeout."
 
 
 class InstrumentError(Exception):
@@ -28,6 +35,10 @@ class InstrumentError(Exception):
         super().__init__(f"{cause} ({detail})" if detail else cause)
         self.cause = cause
         self.advice = advice
+
+
+class PortError(InstrumentError):
+    """The port itself cannot be used, so no instrument on it can."""
 
 
 class BadReplyError(InstrumentError):
@@ -51,8 +62,9 @@ class NoAnswerError(InstrumentError):
     """The deadline passed before a whole reply had come."""
 
     def __init__(self, timeout: float, partial: bytes, *, was_late: bool) -> None:
+        self.partial = partial
         if heard := partial.strip(_FILLER):
-            advice = WRONG_BAUD_RATE if _is_garbled(heard) else "Check the cable and the timeout."
+            advice = WRONG_BAUD_RATE if _is_garbled(heard) else CUT_SHORT
             super().__init__("torn reply", f"{len(partial)} bytes and no end", advice)
         else:
             dead = "Check its power and cable, then its address and baud rate."
@@ -90,6 +102,8 @@ class Line:
         self._asked = False
         self._reply_owed = self._was_late = False
         self._at_record_start = False
+        self._echoes: set[bytes] = set()
+        self._is_stray: Callable[[bytes], bool] | None = None
 
     def send(self, command: str | bytes) -> None:
         """Send a command that has no reply.
@@ -97,7 +111,10 @@ class Line:
         Args:
             command: all that is sent, with its line end. Text goes out as Latin-1.
         """
-        self._wire.write(command.encode("latin-1") if isinstance(command, str) else command)
+        data = command.encode("latin-1") if isinstance(command, str) else command
+        self._wire.write(data)
+        if isinstance(command, str):
+            self._echoes.update(filter(None, map(bytes.strip, data.splitlines())))
 
     def request(self, command: str | bytes) -> None:
         """Send a command on a quiet line, and start the wait for its reply.
@@ -108,8 +125,25 @@ class Line:
         self._confirm_reply()
         self._await_quiet()
         self.send(command)
-        self._asked = True
+        self._asked, self._is_stray = True, None
         self._start_waiting()
+
+    def request_numbered(self, command: bytes) -> None:
+        """Send a command at once, in a protocol whose replies say which request they answer.
+
+        Args:
+            command: all that is sent.
+        """
+        self.send(command)
+        self._start_waiting()
+
+    def excuse(self, is_stray: Callable[[bytes], bool]) -> None:
+        """Let noise follow the reply to the last request, where a checksum vouches for that reply.
+
+        Args:
+            is_stray: tells whether the bytes after the reply cannot be a second one.
+        """
+        self._is_stray = is_stray
 
     def ask(self, command: str, *, end: str = "\n") -> str:
         """Send a command and return its one-line reply, passing over an echo.
@@ -119,9 +153,37 @@ class Line:
             end: what ends the reply.
         """
         self.request(command)
-        while (reply := self.read_line(end=end)).lstrip("> ") in ("", command.strip()):
-            pass
-        return reply
+        return self.read_reply(end=end)
+
+    def ask_for_text(self, command: str, *, quiet: float) -> str:
+        """Send a command and return all that comes, which is nothing if no answer does.
+
+        Args:
+            command: all that is sent, with its line end.
+            quiet: how long a silence ends the answer, in s.
+        """
+        self.request(command)
+        while (now := time.monotonic()) < self._deadline:
+            if self._unexplained() and now > self._heard_at + quiet:
+                break
+            self._receive(wait=True)
+        text = self._unexplained().decode("latin-1")
+        self._pending.clear()
+        self._asked = False
+        self.drain(quiet if now >= self._deadline else 0.0)
+        return text
+
+    def read_reply(self, *, end: str = "\n") -> str:
+        """Return the next line that holds more than an echo or a prompt, without the echo.
+
+        Args:
+            end: what ends a line.
+        """
+        while True:
+            line = self._without_echo(self.read_line(end=end).encode("latin-1"))
+            # A command may also end as the replies do, and then its echo has lost that end.
+            if line.lstrip(b"> ") and line + end.encode("latin-1") not in self._echoes:
+                return line.strip(_SPACE).decode("latin-1")
 
     def read_line(self, *, end: str = "\n") -> str:
         """Return the next line, without its end and the space around it.
@@ -131,7 +193,7 @@ class Line:
         """
         mark = end.encode("latin-1")
         frame = self.read_frame(lambda data: data.find(mark) + len(mark) if mark in data else None)
-        return frame.removesuffix(mark).strip(b" \t\r\n\x11\x13").decode("latin-1")
+        return frame.removesuffix(mark).strip(_SPACE).decode("latin-1")
 
     def read_frame(self, length: Callable[[bytes], int | None]) -> bytes:
         """Return the next frame. `length` gives its size once the bytes so far reveal it."""
@@ -139,7 +201,8 @@ class Line:
             if len(self._pending) > _LONGEST_FRAME:
                 raise BadReplyError("it has no end", bytes(self._pending))
             if self._expired:
-                raise NoAnswerError(self._timeout, bytes(self._pending), was_late=self._was_late)
+                partial = self._without_echo(bytes(self._pending))
+                raise NoAnswerError(self._timeout, partial, was_late=self._was_late)
             # One last look after the deadline, in case it was this computer that was slow.
             self._expired = time.monotonic() > self._deadline
             self._receive(wait=not self._expired)
@@ -183,6 +246,7 @@ class Line:
     def turn(self, timeout: float) -> Iterator[None]:
         """Lend the line to one instrument. What it read holds only if the block ends well."""
         self._timeout = timeout
+        self._echoes.clear()
         self._start_waiting()
         try:
             yield
@@ -203,9 +267,32 @@ class Line:
     def _start_waiting(self) -> None:
         self._deadline, self._expired = time.monotonic() + self._timeout, False
 
-    def _await_quiet(self) -> None:
+    def _without_echo(self, data: bytes) -> bytes:
+        """Remove the commands that `data` starts with. An instrument's own echo makes it two."""
+        if not (data and self._echoes):
+            return data
+        commands = b"|".join(map(re.escape, self._echoes))
+        return re.sub(rb"\A(?:[\s>\x00\x11\x13]*(?:%b) *(?:[\r\n]+|\Z))+" % commands, b"", data)
+
+    def _unexplained(self) -> bytes:
+        return self._without_echo(bytes(self._pending)).strip(_FILLER)
+
+    def _has_heard_more(self) -> bool:
+        """Tell whether anything waits unread but echoes, filler and excused noise."""
         self._receive(wait=False)
-        if self._pending.strip(_FILLER):
+        give_up_at = time.monotonic() + self._timeout
+        while rest := self._unexplained():
+            is_stray = self._is_stray is not None and self._is_stray(rest)
+            if not is_stray and not any(echo.startswith(rest) for echo in self._echoes):
+                return True
+            # Either is known for what it is only once it has stopped growing.
+            if time.monotonic() > min(self._heard_at + _FRAME_GAP_S, give_up_at):
+                return not is_stray
+            self._receive(wait=True)
+        return False
+
+    def _await_quiet(self) -> None:
+        if self._has_heard_more():
             self.drain(self._timeout)
         patience = _PATIENCE_IN_TIMEOUTS * max(self._quiet_needed, self._timeout)
         give_up_at = time.monotonic() + patience
@@ -214,7 +301,7 @@ class Line:
             del self._pending[:-_SAFE_BACKLOG]
             if self._pending and time.monotonic() > give_up_at:
                 raise BadReplyError("the line is never quiet", bytes(self._pending))
-        self._was_late = self._reply_owed and bool(self._pending.strip(_FILLER))
+        self._was_late = self._reply_owed and bool(self._unexplained())
         self._pending.clear()
         self._quiet_needed = 0.0
 
@@ -223,10 +310,9 @@ class Line:
         if not self._asked:
             return
         watch_until = time.monotonic() + self._timeout * self._reply_owed
-        self._receive(wait=False)
-        while not self._pending.strip(_FILLER) and time.monotonic() < watch_until:
+        while not (heard := self._has_heard_more()) and time.monotonic() < watch_until:
             self._receive(wait=True)
-        if self._pending.strip(_FILLER):
+        if heard:
             raise BadReplyError(
                 "two replies came to one request",
                 advice="Lengthen the timeout, and check that no two modules share an address.",

@@ -3,29 +3,28 @@
 import errno
 import os
 import re
-import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 
 import serial
 from serial.tools.list_ports import comports
 from serial.tools.list_ports_common import ListPortInfo
 
-from ...errors import suggest
+from ...config.operating_system import hold_port_exclusively, port_identity
+from .adapters import Adapter, AdapterTracker, adapter_numbered, adapters_among
 from .driver import Driver
-from .line import InstrumentError
+from .line import PortError
+from .network import NETWORK_SCHEMES, RFC_2217, address_of, scheme_of
 
 # pyserial reconfigures the port whenever its timeout is set, so it keeps one short one.
 _POLL_S = 0.02
 _MOST_BYTES_A_READ = 8192
 _LONGEST_RECONNECT_PAUSE_S = 2.0
-
-
-class PortError(InstrumentError):
-    """The port itself cannot be used, so no instrument on it can."""
+# Listing the ports is quick on one system and slow on another, so it gets a share of the time.
+_LISTING_SHARE = 0.01
+_LONGEST_LISTING_PAUSE_S = 5.0
 
 
 class Backoff:
@@ -47,81 +46,83 @@ class Backoff:
         self._pause = self._next_attempt = 0.0
 
 
-@dataclass(frozen=True)
-class _Adapter:
-    """A USB adapter, by what stays the same when it comes back under another name."""
-
-    serial_number: str
-    location: str | None = None
-
-    def find(self) -> str:
-        ports = [port for port in comports() if port.serial_number == self.serial_number]
-        if self.location:
-            # The ports of one adapter share its number, and so do cheap copies of a chip.
-            interface = _interface(self.location)
-            ports = [port for port in ports if _interface(port.location) == interface]
-            ports = [port for port in ports if port.location == self.location] or ports
-        if len(ports) > 1:
-            names = " and ".join(port.device for port in ports)
-            raise PortError("several adapters", f"{names} share the number", "Name it by port.")
-        if not ports:
-            present = [port.serial_number for port in comports() if port.serial_number]
-            advice = suggest(self.serial_number, present) if present else "Plug it in."
-            raise PortError("no such port", f"no USB adapter is {self.serial_number}", advice)
-        return ports[0].device
-
-
-def _interface(location: str | None) -> str:
-    return (location or "").partition(":")[2]
-
-
 def list_ports() -> list[ListPortInfo]:
     """Return this computer's serial ports."""
     return sorted(comports())
+
+
+def _adapters() -> list[Adapter]:
+    try:
+        return adapters_among(comports())
+    except Exception as error:  # pyserial trips over an adapter that goes while it is listed
+        raise PortError("ports cannot be listed", repr(error), "Try again.") from error
 
 
 def device_of(instrument: Driver) -> str:
     """Return a name that is the same for all instruments on one port, however they spell it."""
     if instrument.port is None:
         try:
-            return _Adapter(instrument.usb_serial or "").find()
+            return port_identity(adapter_numbered(instrument.usb_serial or "", _adapters()).device)
         except PortError:
             return instrument.place
-    if "://" in instrument.port:
-        return instrument.port
-    return instrument.port.upper() if sys.platform == "win32" else os.path.realpath(instrument.port)
+    if (scheme := scheme_of(instrument.port)) in NETWORK_SCHEMES:
+        return f"{scheme}://{address_of(instrument.port)}"
+    return port_identity(instrument.port)
 
 
 class Port:
-    """The wire of a `Line`. Whatever pyserial raises comes out as a `PortError`."""
+    """The wire of a `Line`. Whatever pyserial raises comes out as a `PortError`.
 
-    def __init__(self, settings: Driver) -> None:
+    Args:
+        settings: an instrument on the port.
+        trackers: one list for all the ports of a rig, so that none takes another's adapter.
+    """
+
+    def __init__(self, settings: Driver, trackers: list[AdapterTracker] | None = None) -> None:
         self._settings = settings
-        self._adapter = _Adapter(settings.usb_serial) if settings.usb_serial else None
+        self._tracker = AdapterTracker(settings, [] if trackers is None else trackers)
         self._serial: serial.Serial | None = None
+        self._unread = b""
         self._backoff = Backoff(_LONGEST_RECONNECT_PAUSE_S)
+        self._next_listing = 0.0
         self._cancelled = threading.Event()
         self._trouble = PortError("port closed", "", "")
 
     def connect(self) -> None:
         """Open the port unless it is open. After a failure, attempts are spaced out."""
+        if self._settings.is_modbus_tcp:
+            # A gateway hangs up on a client that is idle. That need not cost a scan.
+            with suppress(PortError):
+                self._unread = self.read(wait=False)
         if self._serial is not None:
             return
         if not self._backoff.is_due:
             raise self._trouble.with_traceback(None)
         try:
-            device = self._adapter.find() if self._adapter else self._settings.place
-            self._serial = _open(device, self._settings)
+            self._open_own_device()
         except PortError as error:
+            self.close()
             self._trouble = error
             self._backoff.failed()
             raise
         self._backoff.reset()
-        self._adapter = _adapter_at(device) or self._adapter
+
+    def look_for_twins(self) -> None:
+        """Now and then, see whether an adapter like this one has been plugged in beside it."""
+        if self._tracker.own and (began := time.monotonic()) >= self._next_listing:
+            with suppress(PortError):
+                self._tracker.notice(_adapters())
+            pause = (time.monotonic() - began) / _LISTING_SHARE
+            self._next_listing = began + min(pause, _LONGEST_LISTING_PAUSE_S)
+
+    def hang_up(self) -> None:
+        """End a network connection, which stays open and silent if its far end has restarted."""
+        if scheme_of(self._settings.port) in NETWORK_SCHEMES:
+            self.close()
 
     def read(self, *, wait: bool) -> bytes:
         with self._in_use() as port:
-            data = port.read(1) if wait else b""
+            data, self._unread = self._unread or (port.read(1) if wait else b""), b""
             while len(data) < _MOST_BYTES_A_READ and (waiting := port.in_waiting):
                 data += port.read(waiting)
             return data
@@ -135,10 +136,19 @@ class Port:
         self._cancelled.set()
 
     def close(self) -> None:
-        port, self._serial = self._serial, None
+        port, self._serial, self._unread = self._serial, None, b""
         if port is not None:
             with suppress(Exception):  # a port that is gone may refuse even this
                 port.close()
+
+    def _open_own_device(self) -> None:
+        if scheme_of(self._settings.port) in NETWORK_SCHEMES:
+            self._serial = _open(self._settings.place, self._settings)
+            return
+        device = self._tracker.find(before := _adapters())
+        self._serial = _open(device, self._settings)
+        # A URL such as hwgrep:// chooses a device, and could choose another the next time.
+        self._tracker.opened(self._serial.port or device, before, _adapters())
 
     @contextmanager
     def _in_use(self) -> Iterator[serial.Serial]:
@@ -154,11 +164,12 @@ class Port:
 
 
 def _open(device: str, settings: Driver) -> serial.Serial:
+    scheme = scheme_of(device)
     # A pseudo-terminal has no wire, and refuses to be opened twice with seven bits or a parity.
     wired = not re.match(r"/dev/(pts/|ttys\d)", os.path.realpath(device))
     try:
         port = serial.serial_for_url(
-            device,
+            f"socket://{address_of(device)}" if settings.is_modbus_tcp else device,
             baudrate=settings.baudrate,
             bytesize=settings.bytesize if wired else 8,
             parity=settings.parity if wired else "N",
@@ -166,36 +177,21 @@ def _open(device: str, settings: Driver) -> serial.Serial:
             xonxoff=settings.xonxoff,
             rtscts=settings.rtscts,
             timeout=_POLL_S,
-            write_timeout=settings.timeout,
+            # pyserial refuses one for RFC 2217, where its socket has a timeout of its own.
+            write_timeout=None if scheme == RFC_2217 else settings.timeout,
             exclusive=True,
         )
     except Exception as error:
         raise _explain(error, device) from error
-    if wired and "://" not in device:
-        _bar_other_programs(port)
+    if wired and not scheme:
+        hold_port_exclusively(port.fileno)  # pyserial's own lock binds only those who ask for it
     return port
-
-
-def _bar_other_programs(port: serial.Serial) -> None:
-    """pyserial's lock binds only programs that ask for it; this one binds all but root."""
-    if sys.platform != "win32":
-        import fcntl
-        import termios
-
-        with suppress(OSError):
-            fcntl.ioctl(port.fileno(), termios.TIOCEXCL)
-
-
-def _adapter_at(device: str) -> _Adapter | None:
-    path = os.path.realpath(device)
-    for port in comports():
-        if port.serial_number and port.device in (device, path):
-            return _Adapter(port.serial_number, port.location)
-    return None
 
 
 def _explain(error: Exception, device: str) -> PortError:
     code, text = getattr(error, "errno", None), str(error)
+    if scheme_of(device) in NETWORK_SCHEMES:
+        return _explain_network(error)
     # Windows has no permissions on ports: "access is denied" means that another program has it.
     if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:
         return PortError("port busy", "", "Close the other program that has it open.")
@@ -206,3 +202,16 @@ def _explain(error: Exception, device: str) -> PortError:
         present = ", ".join(port.device for port in list_ports()[:8]) or "none"
         return PortError("no such port", "", f"Plug it in, or correct port. Ports here: {present}.")
     return PortError("port cannot be opened", text, "Check that it is a serial port.")
+
+
+def _explain_network(error: Exception) -> PortError:
+    if isinstance(cause := error.__context__, OSError):
+        advice = "Check the address, and that the server is on and has no other client."
+        return PortError("no connection", cause.strerror or str(cause), advice)
+    # pyserial goes on to list its telnet options.
+    detail = re.sub(r":? (?:\[|dict_values).*", "", str(error))
+    advice = (
+        "Check the URL and the line settings. A server that only passes bytes on takes socket://, "
+        "and some RFC 2217 servers need ?ign_set_control after the port number."
+    )
+    return PortError("port cannot be opened", detail, advice)

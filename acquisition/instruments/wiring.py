@@ -8,11 +8,13 @@ from ...errors import InputError, suggest
 from ..journal import TIME_COLUMNS
 from ..rig import Rig
 from ..rig.channels import LABELS
+from .adapters import AdapterTracker
 from .bus import Bus, Outcome, columns_of
 from .driver import Driver
-from .drivers import Dcon, Lines, Mensor, Scpi, Vaisala
-from .line import InstrumentError
-from .port import PortError, device_of
+from .drivers import Dcon, Lines, Mensor, Modbus, Scpi, Vaisala
+from .line import InstrumentError, PortError
+from .network import MODBUS_TCP_PORT
+from .port import device_of
 
 
 def check_wiring(rig: Rig) -> None:
@@ -22,10 +24,13 @@ def check_wiring(rig: Rig) -> None:
             f"{rig.name} names no instruments. Add an [instruments.NAME] section for each; "
             "`hxlab example live` writes a rig file to start from."
         )
-    for name in rig.instruments:
+    for name, instrument in rig.instruments.items():
         if not re.fullmatch(r"\w[\w-]*", name):
             message = "an instrument's name takes only letters, digits, _ and -. Rename it."
             raise rig.fault(message, "instruments", name)
+        if instrument.is_modbus_tcp and not isinstance(instrument, Modbus):
+            message = 'tcp:// is Modbus TCP. For a serial server, write "socket://host:port".'
+            raise rig.fault(message, "instruments", name, "port")
     columns = columns_of(rig.instruments)
     for name, channel in rig.channels.items():
         known = TIME_COLUMNS if name in ("time", "date") else columns
@@ -48,7 +53,10 @@ def share_ports(rig: Rig) -> list[dict[str, Driver]]:
     """Return the instruments of each port."""
     ports: dict[str, dict[str, Driver]] = {}
     for name, instrument in rig.instruments.items():
-        neighbours = ports.setdefault(device_of(instrument), {})
+        try:
+            neighbours = ports.setdefault(device_of(instrument), {})
+        except InputError as error:
+            raise rig.fault(str(error), "instruments", name, "port") from None
         for other_name, other in neighbours.items():
             if clash := _clash(instrument, other):
                 message = f'it shares {other.place} with "{other_name}", {clash}'
@@ -68,7 +76,7 @@ def _units_of(rig: Rig, instrument: str) -> dict[int, str]:
 
 
 def _clash(one: Driver, other: Driver) -> str | None:
-    if one.framing != other.framing:
+    if one.framing != other.framing and not one.is_modbus_tcp:
         return f"but at {one.framing} against {other.framing}. Give both the same settings."
     if any(isinstance(each, Lines) and not each.poll for each in (one, other)):
         return "but a device that streams needs a port to itself. Check both ports."
@@ -86,7 +94,8 @@ def open_buses(rig: Rig) -> Iterator[list[Bus]]:
     """Yield a bus for each port, and free the ports afterwards."""
     check_wiring(rig)
     with ExitStack() as stack:
-        buses = [Bus(instruments) for instruments in share_ports(rig)]
+        trackers: list[AdapterTracker] = []
+        buses = [Bus(instruments, trackers) for instruments in share_ports(rig)]
         for bus in buses:
             stack.callback(bus.close)
         yield buses
@@ -113,6 +122,9 @@ def require_answers(rig: Rig, buses: list[Bus]) -> None:
 def refusal(rig: Rig, name: str, error: InstrumentError) -> InputError:
     """Return the error that tells why an instrument cannot be read, and what to check."""
     instrument = rig.instruments[name]
-    framing = "" if isinstance(error, PortError) else f" at {instrument.framing}"
-    message = f"{instrument.place}{framing}: {error}. {error.advice}"
-    return rig.fault(message, "instruments", name)
+    has_line = not (isinstance(error, PortError) or instrument.is_modbus_tcp)
+    place = f"{instrument.place} at {instrument.framing}" if has_line else instrument.place
+    advice = error.advice
+    if has_line and re.fullmatch(f"socket://.*:{MODBUS_TCP_PORT}", instrument.place):
+        advice = "That port number is Modbus TCP's: for that, write tcp:// in place of socket://."
+    return rig.fault(f"{place}: {error}. {advice}".strip(), "instruments", name)

@@ -10,13 +10,15 @@ from ...errors import InputError, suggest
 from ..instruments.driver import Driver
 from ..instruments.drivers import Dcon, Lines, Mensor, Modbus, Scpi, Vaisala
 from ..instruments.drivers.dcon import checksum
+from ..instruments.drivers.modbus_frames import TCP_HEADER, rtu_frame, tcp_frame
 
 Sensors = Callable[[], list[float]]
 """Gives an instrument's channels at this moment; NaN for an open sensor."""
 Device = Callable[[bytes], bytes]
 """Gives the reply to a request, which is empty if the request is for another device."""
 
-MODBUS_REQUEST_BYTES = 8
+RTU_REQUEST_BYTES = 8
+TCP_REQUEST_BYTES = 12
 
 
 class Trouble(StrEnum):
@@ -48,7 +50,7 @@ def make_device(settings: Driver, sensors: Sensors) -> Device:
         case Scpi():
             return partial(_scpi, settings, sensors)
         case Vaisala():
-            return partial(_vaisala, sensors)
+            return partial(_vaisala, settings, sensors)
         case Mensor():
             return partial(_mensor, settings, sensors)
         case Lines():
@@ -72,18 +74,15 @@ def _dcon_field(value: float) -> str:
     return next((field for field in fields if len(field) == 7), "+999999")
 
 
-def modbus_frame(body: bytes) -> bytes:
-    """Return a Modbus RTU frame: the body and its CRC."""
-    from pymodbus.framer import FramerRTU
-
-    return body + FramerRTU.compute_CRC(body).to_bytes(2)
-
-
 def _modbus(settings: Modbus, sensors: Sensors, request: bytes) -> bytes:
-    head = bytes([settings.address, 4 if settings.register_kind == "input" else 3])
+    body = request[TCP_HEADER.size :] if settings.is_modbus_tcp else request[:-2]
+
+    def framed(body: bytes) -> bytes:
+        transaction = int.from_bytes(request[:2])
+        return tcp_frame(body, transaction) if settings.is_modbus_tcp else rtu_frame(body)
 
     def asks_for(first: int, count: int) -> bool:
-        return request == modbus_frame(head + struct.pack(">HH", first, count))
+        return request == framed(settings.request_for(first, count))
 
     if asks_for(settings.first_register, settings.channels * settings.words):
         data = b"".join(_registers(settings, value / settings.scale) for value in sensors())
@@ -91,7 +90,7 @@ def _modbus(settings: Modbus, sensors: Sensors, request: bytes) -> bytes:
         data = bytes(2)
     else:
         return b""
-    return modbus_frame(head + bytes([len(data)]) + data)
+    return framed(body[:2] + bytes([len(data)]) + data)
 
 
 def _registers(settings: Modbus, value: float) -> bytes:
@@ -110,17 +109,22 @@ def _scpi(settings: Scpi, sensors: Sensors, request: bytes) -> bytes:
         case b"SYST:ERR?":
             reply = '+0,"No error"'
         case b"READ?":
-            ascending = sorted(zip(settings.scanned, sensors(), strict=True))
+            ascending = sorted(
+                (number, value / 1000 if number in settings.current else value)  # mA, sent in A
+                for number, value in zip(settings.scanned, sensors(), strict=True)
+            )
             reply = ",".join(f"{9.9e37 if math.isnan(x) else x:+.8E}" for _, x in ascending)
         case _:
             return b""
     return f"{reply}\r\n".encode()
 
 
-def _vaisala(sensors: Sensors, request: bytes) -> bytes:
+def _vaisala(settings: Vaisala, sensors: Sensors, request: bytes) -> bytes:
     match request.strip():
         case b"S":
             return b"S\r\n>"
+        case b"UNIT":
+            return f"UNIT\r\nP : {settings.expected_unit(0)}\r\n>".encode()
         case b"SEND":
             fields = ("****.**" if math.isnan(value) else f"{value:.2f}" for value in sensors())
             # With no unit, since the numbers are in whichever the rig file names.

@@ -3,10 +3,10 @@
 import os
 import select
 import socket
-import sys
 from contextlib import suppress
 from pathlib import Path
 
+from ...config.operating_system import open_pseudo_terminal, terminal_speed_is
 from ..instruments.driver import SIMULATOR_TAG
 
 _CHUNK = 4096
@@ -15,10 +15,10 @@ _CHUNK = 4096
 class Socket:
     """A TCP port on the loopback address, for one client at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, scheme: str = "socket") -> None:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._client: socket.socket | None = None
-        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}/{SIMULATOR_TAG}"
+        self.port = f"{scheme}://127.0.0.1:{self._listener.getsockname()[1]}/{SIMULATOR_TAG}"
 
     def receive(self, seconds: float) -> bytes:
         """Return the bytes that come within so long, if any."""
@@ -74,21 +74,13 @@ class PseudoTerminal:
 
     def runs_at(self, baudrate: int) -> bool:
         """Tell whether the logger has set this speed, so that a wrong one can be garbled."""
-        assert sys.platform != "win32"
-        import termios
-
-        speed = termios.tcgetattr(self._ends[1])[4]
-        return speed == getattr(termios, f"B{baudrate}", speed)
+        return terminal_speed_is(self._ends[1], baudrate)
 
     def plug_in(self) -> None:
-        assert sys.platform != "win32"
-        import tty
-
         # The near end stays open here too, or the far end would fail whenever the logger is away.
-        far, near = self._ends = os.openpty()
-        tty.setraw(near)
-        os.set_blocking(far, False)
-        Path(self.port).symlink_to(os.ttyname(near))
+        far, near, name = open_pseudo_terminal()
+        self._ends = far, near
+        Path(self.port).symlink_to(name)
 
     def unplug(self) -> None:
         Path(self.port).unlink(missing_ok=True)

@@ -3,7 +3,6 @@
 import math
 import random
 import re
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -13,15 +12,25 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from ...config.operating_system import has_pseudo_terminals
 from ...errors import InputError
 from ..clock import Clock
 from ..instruments.bus import columns_of
 from ..instruments.driver import SIMULATOR_TAG, Driver
 from ..instruments.drivers import Lines, Modbus
+from ..instruments.drivers.modbus_frames import is_rtu_frame
+from ..instruments.network import MODBUS_TCP
 from ..instruments.wiring import check_wiring, share_ports
 from ..rig import Rig
 from .coil import Coil
-from .devices import MODBUS_REQUEST_BYTES, Device, Trouble, make_device, modbus_frame, parse_trouble
+from .devices import (
+    RTU_REQUEST_BYTES,
+    TCP_REQUEST_BYTES,
+    Device,
+    Trouble,
+    make_device,
+    parse_trouble,
+)
 from .endpoints import Endpoint, PseudoTerminal, Socket
 from .rig_copy import with_ports
 
@@ -45,9 +54,12 @@ def simulate(
     *,
     troubles: Collection[str] = (),
     trouble_rate: float = 0.01,
-    sockets: bool = sys.platform == "win32",
+    sockets: bool = False,
 ) -> Iterator[Simulation]:
-    """Serve a rig's instruments until the block ends. A trouble hits `trouble_rate` of replies."""
+    """Serve a rig's instruments until the block ends. A trouble hits `trouble_rate` of replies.
+
+    The ports are pseudo-terminals, but with `sockets`, for Modbus TCP, or where there are none.
+    """
     check_wiring(rig)
     coil, ports = Coil(rig), share_ports(rig)
     possible, stop = tuple(map(parse_trouble, troubles)), threading.Event()
@@ -59,7 +71,7 @@ def simulate(
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=f"{SIMULATOR_TAG}-")))
         servers, new_ports = [], {}
         for instruments in ports:
-            endpoint = Socket() if sockets else PseudoTerminal(folder / "+".join(instruments))
+            endpoint = _endpoint(instruments, folder, sockets=sockets)
             stack.enter_context(closing(endpoint))
             servers.append(_Server(rig, instruments, endpoint, reading, possible, trouble_rate))
             for each in instruments.values():
@@ -70,6 +82,14 @@ def simulate(
         yield Simulation(with_ports(rig, new_ports), coil)
     for server in serving:
         server.result()
+
+
+def _endpoint(instruments: Mapping[str, Driver], folder: Path, *, sockets: bool) -> Endpoint:
+    if any(each.is_modbus_tcp for each in instruments.values()):
+        return Socket(MODBUS_TCP)
+    if sockets or not has_pseudo_terminals():
+        return Socket()
+    return PseudoTerminal(folder / "+".join(instruments))
 
 
 class _Server:
@@ -118,10 +138,12 @@ class _Server:
         return values
 
     def _request_length(self, data: bytes) -> int:
-        frame = data[:MODBUS_REQUEST_BYTES]
+        if self._settings[0].is_modbus_tcp:
+            return TCP_REQUEST_BYTES if len(data) >= TCP_REQUEST_BYTES else 0
+        frame = data[:RTU_REQUEST_BYTES]
         has_modbus = any(isinstance(each, Modbus) for each in self._settings)
-        if has_modbus and len(frame) == MODBUS_REQUEST_BYTES and modbus_frame(frame[:-2]) == frame:
-            return MODBUS_REQUEST_BYTES
+        if has_modbus and len(frame) == RTU_REQUEST_BYTES and is_rtu_frame(frame):
+            return RTU_REQUEST_BYTES
         polls = (
             each.poll.encode() for each in self._settings if isinstance(each, Lines) and each.poll
         )
@@ -137,6 +159,8 @@ class _Server:
             reply = bytes(byte | 0x80 for byte in reply)
         late_s = _LATE_IN_TIMEOUTS * max(each.timeout for each in self._settings)
         middle = len(reply) // 2
+        # TCP lets no noise through, so there it stands for a gateway that spoils its header.
+        spoiled = 2 if self._settings[0].is_modbus_tcp else middle
         match self._trouble:
             case Trouble.SILENCE:
                 pass
@@ -147,7 +171,7 @@ class _Server:
                 self._endpoint.send(reply[:middle])
                 stop.wait(late_s)
             case Trouble.NOISE:
-                self._endpoint.send(reply[:middle] + b"\xfe" + reply[middle + 1 :])
+                self._endpoint.send(reply[:spoiled] + b"\xfe" + reply[spoiled + 1 :])
             case Trouble.UNPLUG:
                 self._endpoint.unplug()
                 stop.wait(_UNPLUGGED_S)

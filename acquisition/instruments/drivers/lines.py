@@ -26,16 +26,15 @@ class Lines(PatternDriver):
             line.request(self.poll)
         else:
             line.skip_to_latest(end=self.terminator)
+        read = line.read_reply if self.poll else line.read_line
         passed_over = ""
         while True:
             try:
-                message = line.read_line(end=self.terminator)
+                message = read(end=self.terminator)
             except NoAnswerError as silence:
                 if passed_over:
                     raise BadReplyError("no line is a record", passed_over) from silence
                 raise
-            if message == (self.poll or "").strip():  # an echoed command may be a number too
-                continue
             # Opening the port resets many boards, which then print a banner first.
             if readings := self.parse(message):
                 return readings

@@ -1,16 +1,15 @@
-"""Modbus RTU modules and transmitters. pymodbus builds and checks the frames."""
+"""Modbus modules and transmitters, on a serial line or behind a Modbus TCP gateway."""
 
 import struct
-import time
 from collections.abc import Mapping
-from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ....config.settings import Duration, SettingError
 from ..driver import Driver, Fault, Reading
-from ..line import WRONG_BAUD_RATE, BadReplyError, Line
+from ..line import BadReplyError, Line
+from .modbus_frames import ask_over_rtu, ask_over_tcp, reply_heads
 
 _Register = Annotated[int, Field(ge=0, le=0xFFFF)]
 _MOST_REGISTERS = 125
@@ -21,18 +20,24 @@ _USUAL_FAULTS = {
     "int32": (0x7FFF_FFFF, 0x8000_0000),
     "uint32": (0xFFFF_FFFF,),
 }
+_FUNCTIONS = {"holding": 3, "input": 4}
+_CHECK_REGISTERS = "Check register (counted from 0), register_kind and channels."
+_CHECK_BEHIND_GATEWAY = "Check address, the device's power and cable, and the gateway's settings."
 _EXCEPTIONS = {
-    1: "illegal function",
-    2: "illegal register",
-    3: "illegal value",
-    4: "device failure",
+    1: ("illegal function", _CHECK_REGISTERS),
+    2: ("illegal register", _CHECK_REGISTERS),
+    3: ("illegal value", _CHECK_REGISTERS),
+    4: ("device failure", _CHECK_REGISTERS),
+    6: ("device busy", "Try again, or lengthen the interval."),
+    10: ("the gateway has no path to it", _CHECK_BEHIND_GATEWAY),
+    11: ("it does not answer the gateway", _CHECK_BEHIND_GATEWAY),
 }
 
 
 class Modbus(Driver):
     """`channels` values of one `type`, in consecutive registers from `first_register`."""
 
-    address: Annotated[int, Field(ge=1, le=247)] = 1
+    address: Annotated[int, Field(ge=0, le=255)] = 1
     first_register: _Register = Field(default=0, alias="register")
     register_kind: Literal["input", "holding"] = "input"
     type: Literal["int16", "uint16", "int32", "uint32", "float32"] = "int16"
@@ -53,6 +58,8 @@ class Modbus(Driver):
         count = self.channels * self.words
         if count > _MOST_REGISTERS or self.first_register + count > 0x10000:
             raise SettingError("one request cannot reach so many. Split the section.", "channels")
+        if not (self.is_modbus_tcp or 1 <= self.address <= 247):
+            raise SettingError("on a serial line it must be 1 to 247. Check it.", "address")
         if self.scale == 0:
             raise SettingError("a scale of 0 would make every reading 0. Check it.", "scale")
         if self.xonxoff:
@@ -67,6 +74,10 @@ class Modbus(Driver):
     @property
     def words(self) -> int:
         return self.layout.size // 2
+
+    def request_for(self, first: int, count: int) -> bytes:
+        """Return the request for so many registers, without the frame around it."""
+        return struct.pack(">BBHH", self.address, _FUNCTIONS[self.register_kind], first, count)
 
     def read(self, line: Line) -> list[Reading]:
         registers = self._read_registers(line, self.first_register, self.channels * self.words)
@@ -96,38 +107,15 @@ class Modbus(Driver):
         return value
 
     def _read_registers(self, line: Line, first: int, count: int) -> list[int]:
-        from pymodbus.framer import FramerRTU
-        from pymodbus.pdu import DecodePDU
-        from pymodbus.pdu import register_message as messages
-
-        kinds = {
-            "input": messages.ReadInputRegistersRequest,
-            "holding": messages.ReadHoldingRegistersRequest,
-        }
-        request = kinds[self.register_kind](address=first, count=count, dev_id=self.address)
-        framer = FramerRTU(DecodePDU(is_server=False))
-        # Frames are told apart by a pause of 3.5 characters, and of 1.75 ms at the least.
-        time.sleep(max(3.5 * 11 / self.baudrate, 0.00175))
-        line.request(sent := framer.buildFrame(request))
-        # Some two-wire adapters hear themselves, so the request comes back before the reply.
-        while (frame := line.read_frame(partial(_frame_length, sent))) == sent:
-            pass
-        if not framer.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
-            raise BadReplyError("its CRC is wrong", advice=WRONG_BAUD_RATE)
-        if frame[:2] == bytes([self.address, request.function_code | 0x80]):
-            raise BadReplyError(
-                f"exception {frame[2]}, {_EXCEPTIONS.get(frame[2], 'see its manual')}",
-                advice="Check register (counted from 0), register_kind and channels.",
-            )
-        if frame[:3] != bytes([self.address, request.function_code, 2 * count]):
-            raise BadReplyError(f"it answers another request: {frame[:3].hex(' ')}")
-        return list(framer.decoder.decode(frame[1:-2]).registers)
-
-
-def _frame_length(sent: bytes, data: bytes) -> int | None:
-    """Address, function and a byte count or exception code come first; two CRC bytes last."""
-    if sent.startswith(data[: len(sent)]):
-        return len(sent)
-    if len(data) < 3:
-        return None
-    return 5 if data[1] & 0x80 else 5 + data[2]
+        request = self.request_for(first, count)
+        if self.is_modbus_tcp:
+            reply = ask_over_tcp(line, request)
+        else:
+            reply = ask_over_rtu(line, request, self.baudrate)
+        answer, refusal = reply_heads(request)
+        if reply.startswith(refusal):
+            meaning, advice = _EXCEPTIONS.get(reply[2], ("see its manual", _CHECK_REGISTERS))
+            raise BadReplyError(f"exception {reply[2]}, {meaning}", advice=advice)
+        if not reply.startswith(answer) or len(reply) != len(answer) + 2 * count:
+            raise BadReplyError(f"it answers another request: {reply[:3].hex(' ')}")
+        return list(struct.unpack(f">{count}H", reply[len(answer) :]))

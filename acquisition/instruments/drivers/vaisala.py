@@ -17,6 +17,10 @@ _QUANTITY = re.compile(
     rf"(?:[A-Z]\w*\s*=\s*)?([+-]?[0-9]+(?:\.[0-9]+)?|[*.]+)(?:\s*({_UNITS}))?(?:[\s,;]+|$)",
     re.IGNORECASE,
 )
+# As it leaves the factory, a PTB330 may send the pressure and two more, with no label and no unit.
+_THREE_PRESSURES = re.compile(" +".join([r"(?:[0-9]+\.[0-9]+|[*.]+)"] * 3))
+_UNIT_OF_PRESSURE = re.compile(r"^\W*P *: *(\S+)", re.MULTILINE)
+_QUIET_S = 0.25
 
 
 class Vaisala(PatternDriver):
@@ -33,27 +37,49 @@ class Vaisala(PatternDriver):
         told._units = units
         return told
 
+    def expected_unit(self, channel: int) -> str:
+        """Return the unit that the rig file takes a channel in, if it takes it as it comes."""
+        return self._units.get(channel, "")
+
     def start(self, line: Line) -> None:
-        """Stop a barometer that is streaming, and let its banner and prompt go by."""
+        """Stop a barometer that is streaming, and ask for its unit if its message names none."""
         line.send("S\r")
-        line.drain(0.25)
+        line.drain(_QUIET_S)
+        if self.pattern or not self.expected_unit(0) or any(_units_in(self._message(line))):
+            return
+        if match := _UNIT_OF_PRESSURE.search(line.ask_for_text("UNIT\r", quiet=_QUIET_S)):
+            self._require_unit(0, match[1])
 
     def read(self, line: Line) -> list[Reading]:
-        message = line.ask("SEND\r").lstrip("> ")
+        message = self._message(line)
         if (readings := self.parse(message)) is None:
             raise BadReplyError("it is not a measurement in a known layout", message)
-        for number, (_, unit) in enumerate([] if self.pattern else _QUANTITY.findall(message)):
-            # 765 mmHg taken for hPa is a plausible pressure, so no later check would catch it.
-            if _differ(unit, expected := self._units.get(number, "")):
-                raise BadReplyError(
-                    f"it reads in {unit}, and the rig file says {expected}",
-                    advice=f'Give its channel unit = "{unit}".',
-                )
-        return readings
+        if self.pattern:
+            return readings
+        for channel, unit in enumerate(_units_in(message)):
+            self._require_unit(channel, unit)
+        return readings[: self.channels] if _THREE_PRESSURES.fullmatch(message) else readings
+
+    def _message(self, line: Line) -> str:
+        return line.ask("SEND\r").lstrip("> ")
+
+    def _require_unit(self, channel: int, unit: str) -> None:
+        # 765 mmHg taken for hPa is a plausible pressure, so no later check would catch it.
+        if _differ(unit, expected := self.expected_unit(channel)):
+            raise BadReplyError(
+                f"it reads in {unit}, and the rig file says {expected}",
+                advice=f'Give its channel unit = "{unit}".',
+            )
 
     def split(self, message: str) -> list[str]:
         # All of it must be quantities, or the version in "PTB330 / 1.00" would be a pressure.
         return [] if _QUANTITY.sub("", message) else [v for v, _ in _QUANTITY.findall(message)]
+
+
+def _units_in(message: str) -> list[str]:
+    """Return each value's unit. One that follows several values is the unit of them all."""
+    units = [unit for _, unit in _QUANTITY.findall(message)]
+    return [next(filter(None, units[at:]), "") for at in range(len(units))]
 
 
 def _differ(*units: str) -> bool:

@@ -1,7 +1,7 @@
 """Scripted instruments on pseudo-terminals, and a logger to point at them."""
 
+import json
 import re
-import sys
 import threading
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from hxlab.acquisition.instruments import bus
 from hxlab.acquisition.recording import LogPlan, record
 from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.simulator.endpoints import PseudoTerminal
+from hxlab.config.operating_system import has_pseudo_terminals
 
 FIXED_RIG = """
 [exchanger]
@@ -39,21 +40,32 @@ class Peer(PseudoTerminal):
         super().__init__(link)
         self.requests = []
         self.ended = threading.Event()
+        self._cable, self._steady = threading.Lock(), threading.Event()
+        self._steady.set()
         self._thread = threading.Thread(target=self._serve, args=[script])
         self._thread.start()
 
     def pause(self, seconds):
         self.ended.wait(seconds)
 
+    def pull(self):
+        """Unplug it from another thread than the script's."""
+        self._steady.clear()
+        with self._cable:
+            self.unplug()
+        self._steady.set()
+
     def _serve(self, script):
         pending = b""
         while not self.ended.is_set():
-            pending += self.receive(0.01)
-            while match := re.match(rb"[\x01-\x08].{7}|[ -~]*(\r\n?|\n)", pending, re.DOTALL):
-                pending = pending[match.end() :]
-                self.requests.append(match[0])
-                if reply := script(self, match[0], len(self.requests)):
-                    self.send(reply)
+            self._steady.wait()
+            with self._cable:
+                pending += self.receive(0.01)
+                while match := re.match(rb"[\x01-\x08].{7}|[ -~]*(\r\n?|\n)", pending, re.DOTALL):
+                    pending = pending[match.end() :]
+                    self.requests.append(match[0])
+                    if reply := script(self, match[0], len(self.requests)):
+                        self.send(reply)
 
     def close(self):
         self.ended.set()
@@ -68,7 +80,7 @@ def short_start_up(monkeypatch):
 
 @pytest.fixture
 def peer(tmp_path):
-    if sys.platform == "win32":
+    if not has_pseudo_terminals():
         pytest.skip("there are no pseudo-terminals")
     numbers = count()
     with ExitStack() as stack:
@@ -82,7 +94,7 @@ def rig_of():
     """Return a rig with the instruments given as `name=dict(keys)`."""
 
     def value(item):
-        return str(item).lower() if isinstance(item, bool) else repr(item)
+        return json.dumps(item)
 
     def make(**instruments):
         sections = (

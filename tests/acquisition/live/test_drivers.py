@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hxlab.acquisition.instruments import BadReplyError, Fault, Line
@@ -112,6 +112,7 @@ def test_scpi_configures_first_and_turns_the_open_sensor_check_on():
     ]
     sent, values = converse("scpi", *replies, start=True, channels="101:108")
     assert b"".join(sent).decode().splitlines() == [
+        "ABOR",
         "*CLS",
         "*IDN?",
         "CONF:TEMP TC,K,(@101:108)",
@@ -271,3 +272,118 @@ def test_lines_does_not_take_the_echo_of_a_numeric_command_for_a_reading():
 def test_modbus_passes_over_an_adapters_echo(trickle):
     heard = rtu("01 04 0000 0001") + rtu("01 04 02 00FD")
     assert converse("modbus", heard, trickle=trickle)[1] == [253]
+
+
+@pytest.mark.parametrize("trickle", [False, True])
+@pytest.mark.parametrize(
+    ("command", "terminator"),
+    [("1\r", "\n"), ("1\n", "\r"), ("1\r\n", "\r"), ("1", ";"), ("2\r1\r", "\n")],
+)
+def test_lines_takes_no_part_of_an_echo_for_a_value(command, terminator, trickle):
+    keys = {"command": command, "terminator": terminator, "trickle": trickle}
+    echo = command if command[-1] in "\r\n" else command + terminator
+    assert converse("lines", f"{echo}12.5{terminator}".encode(), **keys)[1] == [12.5]
+    with pytest.raises(BadReplyError, match="1 values came"):
+        converse("lines", f"{echo}12.5{terminator}".encode(), channels=2, **keys)
+
+
+@settings(derandomize=True, deadline=None)
+@given(
+    address=st.sampled_from([1, 3, 4, 16, 247]),
+    register=st.sampled_from([0, 0x0200]),  # with 0x0200 the request begins as its reply does
+    before=st.binary(max_size=2),
+    echoes=st.booleans(),
+    trickle=st.booleans(),
+)
+def test_modbus_finds_its_frame_behind_stray_bytes(address, register, before, echoes, trickle):
+    echo = rtu(f"{address:02X} 04 {register:04X} 0001") * echoes
+    heard = before + echo + before + rtu(f"{address:02X} 04 02 00FD")
+    keys = {"address": address, "register": register, "trickle": trickle}
+    assert converse("modbus", heard, **keys)[1] == [253]
+
+
+@pytest.mark.parametrize("after", [b"\xff", b"\x01", b"\xfe\x00\x7f"])
+def test_modbus_lets_stray_bytes_follow_its_frame(after):
+    assert converse("modbus", rtu("01 04 02 00FD") + after)[1] == [253]
+
+
+@pytest.mark.parametrize("trickle", [False, True])
+def test_modbus_takes_no_frame_from_among_the_registers_of_another(trickle):
+    with pytest.raises(BadReplyError, match="another request"):
+        converse("modbus", rtu(f"02 04 08 {rtu('01 04 02 029A').hex()} 00"), trickle=trickle)
+    refusal = rtu("01 04 06 0184 02C2 C100")
+    assert converse("modbus", refusal, channels=3, trickle=trickle)[1] == [0x0184, 0x02C2, -0x3F00]
+
+
+@pytest.mark.parametrize(
+    "second", [rtu("01 04 02 00FD"), b"\xff" + rtu("02 04 02 00FD"), b"\1\4\2"]
+)
+def test_modbus_takes_a_second_frame_for_no_noise(second):
+    with pytest.raises(BadReplyError, match="two replies"):
+        converse("modbus", rtu("01 04 02 029A") + second)
+
+
+@pytest.mark.parametrize(
+    ("heard", "advice"),
+    [
+        (REGISTERS[:6], "cable and the timeout"),
+        (REGISTERS[:-1] + b"\x41", "termination"),
+        (bytes(byte | 0x80 for byte in REGISTERS), "baud rate"),
+        (b"\xff", "power and cable"),
+    ],
+)
+def test_modbus_blames_the_baud_rate_only_for_bytes_that_are_no_frame(heard, advice):
+    with pytest.raises(InstrumentError) as raised:
+        converse("modbus", heard, channels=4)
+    assert advice in raised.value.advice
+
+
+def scanner_setup(commands, error=b'+0,"No error"\n', readings=b"", **keys):
+    replies = [b"", IDENTITY, *[b""] * commands, error, readings]
+    sent, values = converse("scpi", *replies, start=True, **keys)
+    return b"".join(sent).decode().splitlines()[3:-2], values
+
+
+def test_scpi_sets_each_kind_of_input_up_and_gives_currents_in_milliamperes():
+    kinds = {"rtd": 102, "rtd_4wire": [103], "voltage": "104", "current": "121:122"}
+    readings = b"+2.10000000E+01," * 3 + b"+1.50000000E+00,+1.20010000E-02,+9.90000000E+37\n"
+    commands, values = scanner_setup(
+        10, readings=readings, channels="121,122,101:104", rtd_ohms=1000, **kinds
+    )
+    assert commands == [
+        "CONF:TEMP TC,K,(@101)",
+        "SENS:TEMP:TRAN:TC:RJUN:TYPE INT,(@101)",
+        "SENS:TEMP:TRAN:TC:CHEC ON,(@101)",
+        "CONF:TEMP RTD,85,(@102)",
+        "SENS:TEMP:TRAN:RTD:RES 1000,(@102)",
+        "CONF:TEMP FRTD,85,(@103)",
+        "SENS:TEMP:TRAN:FRTD:RES 1000,(@103)",
+        "CONF:VOLT:DC (@104)",
+        "CONF:CURR:DC (@121:122)",
+        "ROUT:SCAN (@101:104,121:122)",
+    ]
+    assert values == [12.001, None, 21, 21, 21, 1.5]
+
+
+@pytest.mark.parametrize("command", ["CONF:CURR:DC (@121)", ":configure:curr:dc 0.1,(@121:122)"])
+def test_scpi_makes_no_thermocouple_of_an_input_that_setup_configures(command):
+    found = scanner_setup(2, readings=b"+1.20000000E-02\n", channels="121", setup=[command])
+    assert found == ([command, "ROUT:SCAN (@121)"], [0.012])
+
+
+def test_scpi_names_the_key_that_a_refused_current_input_needs():
+    with pytest.raises(BadReplyError) as raised:
+        scanner_setup(4, b'+308,"Channel not able to perform"\n', channels="101,121:122")
+    assert 'current = "121:122"' in raised.value.advice
+
+
+@pytest.mark.parametrize(
+    ("reply", "channels", "values"),
+    [
+        (b"1004.95 1004.96 1012.40\r\n", 1, [1004.95]),
+        (b"SEND\r\n 998.05  998.06 1005.40\r\n>", 3, [998.05, 998.06, 1005.4]),
+        (b"****.** 1004.96 ****.**\r\n", 1, [None]),
+    ],
+)
+def test_vaisala_reads_the_three_bare_pressures_of_a_ptb330(reply, channels, values):
+    assert converse("vaisala", reply, channels=channels)[1] == values

@@ -9,6 +9,7 @@ import pytest
 import serial
 
 from hxlab.acquisition.instruments import BadReplyError, port
+from hxlab.acquisition.instruments.probing import probe
 from hxlab.acquisition.instruments.wiring import check_wiring, share_ports
 from hxlab.acquisition.rig import parse_rig
 from hxlab.errors import InputError
@@ -27,6 +28,9 @@ DCON = {"driver": "dcon", "port": "COM3"}
         ({**DCON, "address": 256}, "255"),
         ({**DCON, "driver": "scpi", "channels": "108:101"}, "not a range"),
         ({**DCON, "driver": "scpi", "channels": [101, 101]}, "once"),
+        ({**DCON, "driver": "scpi", "current": "121"}, 'tc.current.*channels = "101:108,121"'),
+        ({**DCON, "driver": "scpi", "rtd": 101, "voltage": [101]}, "in voltage too"),
+        ({**DCON, "driver": "scpi", "rtd": "all"}, "tc.rtd.*not a range"),
         ({**DCON, "driver": "modbus", "channels": 70, "type": "float32"}, "Split"),
         ({**DCON, "driver": "lines", "pattern": "(a"}, "not a regular expression"),
         ({**DCON, "driver": "lines", "pattern": "(a)", "channels": 2}, "2 group"),
@@ -140,8 +144,31 @@ def test_a_barometer_in_another_unit_than_the_rig_files_is_refused(rig_of):
 
     with pytest.raises(BadReplyError, match="reads in mmHg, and the rig file says hPa"):
         read("765.28 mmHg", "hPa")
+    with pytest.raises(BadReplyError, match="reads in mmHg"):
+        read("765.28 765.29 mmHg", "hPa")
     assert read("765.28 mmHg", "mmHg") == read("765.28", "hPa") == [765.28]
     assert read("1020.30 hPa", "mbar") == [1020.3]
+
+
+@pytest.mark.parametrize(
+    ("listing", "is_sound"),
+    [
+        (b"P    : mmHg\r\nP3h  : hPa\r\n>", False),
+        (b"P : mbar\r\nQNH : psi\r\n>", True),
+        (b"", True),
+    ],
+)
+def test_a_barometer_whose_message_has_no_unit_is_asked_for_it(
+    rig_of, peer, monkeypatch, listing, is_sound
+):
+    monkeypatch.setattr("hxlab.acquisition.instruments.drivers.vaisala._QUIET_S", 0.02)
+    replies = {b"SEND\r": b"765.28 765.29 770.12\r\n>", b"UNIT\r": listing}
+    device = peer(lambda _, request, __: request + b"\n" + replies.get(request, b">"))
+    text = rig_of(baro={"driver": "vaisala", "port": device.port, "timeout": "0.4 s"}).text
+    channel = '[channels]\nbarometer = { from = "baro.0", unit = "hPa" }'
+    found = probe(parse_rig(text.replace("[channels]", channel)))
+    assert found.is_sound == is_sound
+    assert all("reads in mmHg, and the rig file says hPa" in each for each in found.failures)
 
 
 def test_two_instruments_with_no_address_cannot_share_a_port(rig_of):

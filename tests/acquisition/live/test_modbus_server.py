@@ -1,7 +1,6 @@
 """The modbus driver against pymodbus's own RTU server, over two joined pseudo-terminals."""
 
 import asyncio
-import sys
 import threading
 from contextlib import closing
 
@@ -11,8 +10,9 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from hxlab.acquisition.instruments.probing import probe
 from hxlab.acquisition.simulator.endpoints import PseudoTerminal
+from hxlab.config.operating_system import has_pseudo_terminals
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="there are no pseudo-terminals")
+pytestmark = pytest.mark.skipif(not has_pseudo_terminals(), reason="there are no pseudo-terminals")
 
 DEVICES = [
     SimDevice(1, [SimData(0, values=[253, 0x7FFF, 0x8000, 0xFF9C], datatype=DataType.REGISTERS)]),

@@ -1,5 +1,4 @@
 import math
-import sys
 from types import SimpleNamespace
 
 import pandas as pd
@@ -15,6 +14,7 @@ from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.simulator import Coil, Trouble, simulate
 from hxlab.acquisition.simulator.rig_copy import write_copy
 from hxlab.acquisition.simulator.surface import CoilSurface
+from hxlab.config.operating_system import has_pseudo_terminals
 from hxlab.errors import InputError
 from hxlab.pipeline.live import reduce_so_far
 from hxlab.thermal import Water
@@ -26,11 +26,13 @@ cold = { fluid = "air" }
 
 [instruments]
 scan = { driver = "scpi", port = "COM1", channels = [102, 101], timeout = "0.1 s" }
+amps = { driver = "scpi", port = "COM7", channels = "121", current = 121, timeout = "0.1 s" }
 tc = { driver = "dcon", port = "COM2", checksum = true, channels = 2, timeout = "0.1 s" }
 loop = { driver = "modbus", port = "COM2", scale = 0.001, error_register = 9, timeout = "0.1 s" }
 baro = { driver = "vaisala", usb_serial = "A50285BI", timeout = "0.1 s" }
 dp = { driver = "mensor", port = "COM4", timeout = "0.1 s" }
 board = { driver = "lines", port = "COM5", timeout = "0.2 s" }
+gateway = { driver = "modbus", port = "tcp://localhost", timeout = "0.1 s" }
 polled = { driver = "lines", port = "COM6", command = "R", timeout = "0.1 s" }
 
 [channels]
@@ -110,7 +112,7 @@ def test_outlets_follow_a_step_with_a_first_order_lag(rig):
     assert (after - one_lag_on) / (after - before) == pytest.approx(math.exp(-1))
 
 
-@pytest.mark.parametrize("sockets", [sys.platform == "win32", True])
+@pytest.mark.parametrize("sockets", [False, True])
 def test_every_driver_reads_its_simulated_instrument(rig, sockets, monkeypatch):
     # pyserial sleeps for 0.3 s whenever it closes a socket.
     monkeypatch.setattr("serial.urlhandler.protocol_socket.time", SimpleNamespace(sleep=id))
@@ -123,7 +125,10 @@ def test_every_driver_reads_its_simulated_instrument(rig, sockets, monkeypatch):
     assert read == pytest.approx(settled(simulation.coil, rig, 8), rel=0.01)
 
 
-def test_with_every_fault_on_no_wrong_value_reaches_the_journal(rig, log):
+def test_with_every_fault_on_no_wrong_value_reaches_the_journal(rig, log, monkeypatch):
+    read = Coil.read  # with no noise, or a long run would meet an outlier
+    monkeypatch.setattr(Coil, "read", lambda coil, column, at, _: read(coil, column, at, 0.0))
+
     def has_enough(journal):
         return len(journal.events) > 30 and all(journal.values(column) for column in true)
 
@@ -131,10 +136,10 @@ def test_with_every_fault_on_no_wrong_value_reaches_the_journal(rig, log):
         true = settled(simulation.coil, rig, 8)
         journal = log(simulation.rig, has_enough, allow_missing=True)
     for column, value in true.items():
-        assert journal.values(column) == pytest.approx([value] * len(journal.values(column)), 0.015)
+        assert journal.values(column) == pytest.approx([value] * len(journal.values(column)), 0.002)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a socket has no baud rate")
+@pytest.mark.skipif(not has_pseudo_terminals(), reason="a socket has no baud rate")
 def test_probe_names_a_wrong_baud_rate(rig_of):
     rig = rig_of(tc={"driver": "dcon", "port": "COM1", "timeout": "0.15 s"})
     with simulate(rig, Clock()) as simulation:
