@@ -10,7 +10,8 @@ def command(rig: OptionalRigFile = None, output: Format = "table") -> None:
     if rig is not None:
         probed = probe_rig(rig)
         print_result(probed, output, lambda: print_probe(probed))
-    elif (ports := find_ports()).table.empty and output == "table":
-        tell(ports.notes)
-    else:
+        return
+    ports = find_ports()
+    if not ports.table.empty or output != "table":
         print_frame(ports.table, output)
+    tell(ports.notes)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..acquisition.instruments.adapters import adapters_among
 from ..acquisition.instruments.port import list_ports
 from ..acquisition.instruments.probing import Finding, probe
 from ..acquisition.readings import convert_frame
@@ -33,11 +34,20 @@ class ProbedRig(TableResult):
 
 
 def find_ports() -> TableResult:
-    """Return each port, with the serial number that `usb_serial` can name it by."""
-    rows = [(port.device, port.serial_number, port.description) for port in list_ports()]
-    table = pd.DataFrame(rows, columns=["port", "usb_serial", "description"])
-    none = "This computer shows no serial port. Is the adapter plugged in?"
-    return TableResult(table, () if rows else (Note("no_ports", none, "info"),))
+    """Return each port, with the serial number that `usb_serial` can name it by, and its socket."""
+    ports = list_ports()
+    rows = [(port.device, port.serial_number, port.description, port.location) for port in ports]
+    table = pd.DataFrame(rows, columns=["port", "usb_serial", "description", "usb_socket"])
+    if not rows:
+        none = "This computer shows no serial port. Is the adapter plugged in?"
+        return TableResult(table, (Note("no_ports", none, "info"),))
+    adapters = adapters_among(ports)
+    twins = [one.device for one in adapters if sum(map(one.looks_like, adapters)) > 1]
+    alike = (
+        f"{', '.join(twins)} have no serial numbers of their own, so their names can change "
+        "places. Keep each in its USB socket, and check the readings before a test."
+    )
+    return TableResult(table, (Note("adapters_alike", alike),) if twins else ())
 
 
 def probe_rig(path: Path) -> ProbedRig:
