@@ -12,7 +12,9 @@ def add_cleaning(db: Database, exchanger: str | None, when: Moment, *, note: str
     """Record a cleaning, and tell whether it was not known before."""
     with writing(db) as connection:
         added = connection.scalar(
-            "INSERT OR IGNORE INTO private.cleanings VALUES (?, ?, ?, ?)",
+            "INSERT INTO private.cleanings VALUES (?, ?, ?, ?, 1) ON CONFLICT DO UPDATE "
+            "SET note = excluded.note, recorded_at = excluded.recorded_at, changes = changes + 1 "
+            "WHERE changes % 2 = 0",
             *(find_exchanger(connection, exchanger), parse_moment(when), note, utc_now()),
         )
     return added == 1
@@ -23,7 +25,8 @@ def remove_cleaning(db: Database, exchanger: str | None, when: Moment) -> None:
     with writing(db) as connection:
         exchanger = find_exchanger(connection, exchanger)
         removed = connection.scalar(
-            "DELETE FROM private.cleanings WHERE exchanger = ? AND cleaned_at = ?",
+            "UPDATE private.cleanings SET changes = changes + 1 "
+            "WHERE exchanger = ? AND cleaned_at = ? AND changes % 2 = 1",
             *(exchanger, parse_moment(when)),
         )
     if not removed:

@@ -17,6 +17,7 @@ import duckdb
 
 from ... import __version__
 from ...config.files import DEFAULT_DB
+from ...config.records import record_in
 from .faults import DatabaseError as DatabaseError
 from .faults import DatabaseLockedError as DatabaseLockedError
 from .faults import DatabaseReadOnlyError, blaming, file_error, is_denial, read_only
@@ -42,9 +43,14 @@ def exists(db: Database) -> bool:
     return path.exists() and not (path.is_file() and path.stat().st_size == 0)
 
 
+def is_duckdb_file(path: Path) -> bool:
+    """Tell from its first bytes whether a file is a DuckDB database, sound or not."""
+    return record_in(path) == "a database"
+
+
 def log_of(db: Database) -> Path:
     """Return the write-ahead log, which has the changes that are not yet in the file itself."""
-    return Path(f"{db}.wal")
+    return Path(f"{os.path.realpath(db)}.wal")
 
 
 @contextmanager
@@ -220,7 +226,7 @@ def _attach(connection: Connection, catalog: str, options: str) -> None:
 def _version(connection: Connection) -> int:
     path, version = connection.db, stored_version(connection)
     if version is None:
-        raise DatabaseError(f"{path} is not an hxlab database. Name another file with --db.")
+        raise DatabaseError(f"{path} is not an hxlab database. Name one that `hxlab ingest` made.")
     if version > len(migrations()):
         raise DatabaseError(
             f"{path} is from a newer hxlab: its schema is version {version}, and hxlab "

@@ -49,7 +49,7 @@ NO_DEPENDENTS = Dependents([], [])
 
 
 def link_points(
-    connection: Connection, kind: Dependent, number: int, exchanger: str, points: pd.DataFrame
+    connection: Connection, kind: Dependent, key: int, exchanger: str, points: pd.DataFrame
 ) -> int:
     """Record the points that a result rests on, and return how many they are.
 
@@ -68,7 +68,7 @@ def link_points(
             )
         return connection.scalar(
             f"INSERT INTO private.{kind}_points SELECT ?, revision_id, point {found} AND usable",
-            *(number, exchanger),
+            *(key, exchanger),
         )
 
 
@@ -79,7 +79,8 @@ def resting_on(
 
     def numbers(kind: Dependent) -> list[int]:
         return connection.column(
-            f"SELECT DISTINCT {kind} FROM private.{kind}_points WHERE revision_id = ? "
+            f"SELECT DISTINCT {kind} FROM private.{kind}_points NATURAL JOIN private.{kind}s "
+            "WHERE revision_id = ? "
             "AND (? OR list_contains(?::VARCHAR[], point)) ORDER BY 1",
             *(revision.revision_id, not points, list(points)),
         )

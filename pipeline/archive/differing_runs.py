@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 
-from ...acquisition.rig import Rig, parse_rig
+from ...acquisition.rig import Rig
 from ...acquisition.rig.comparison import name_differences
+from ...acquisition.rig.stored import parse_stored_rig
 from ...errors import InputError
 from ...notes import Note
 from .connection import Database, reading
+from .sql import Connection
 
 _FIX = (
     "Fits and ratings would pool them. If a rig file is wrong, correct its runs with "
@@ -23,12 +25,19 @@ def differing_runs(db: Database, exchanger: str, run: str, new: Mapping[str, Rig
     `new` has the rig files of runs just derived, which a dry run has not stored.
     """
     with reading(db) as connection:
-        stored = connection.rows(
-            "SELECT run, text FROM runs JOIN private.rigs ON sha256 = rig_sha256 "
-            "WHERE exchanger = ? AND usable_points > 0 ORDER BY run",
-            exchanger,
-        )
-    rigs, parse = dict(new), cache(parse_rig)
+        return differing_runs_in(connection, exchanger, run, new)
+
+
+def differing_runs_in(
+    connection: Connection, exchanger: str, run: str, new: Mapping[str, Rig]
+) -> list[Note]:
+    """Do `differing_runs` on an open connection."""
+    stored = connection.rows(
+        "SELECT run, text FROM runs JOIN private.rigs ON sha256 = rig_sha256 "
+        "WHERE exchanger = ? AND usable_points > 0 ORDER BY run",
+        exchanger,
+    )
+    rigs, parse = dict(new), cache(parse_stored_rig)
     for name, text in stored:
         # A stored rig file that is no longer valid must not stand in the way of its correction.
         with suppress(InputError):

@@ -158,9 +158,11 @@ def carry_exclusions(connection: Connection, new: Revision, *, named: bool) -> l
     pending = connection.rows(
         "SELECT exclusion_id, reason, revision_id, list(x.point ORDER BY x.point) "
         "FROM private.exclusions JOIN private.excluded_points x USING (exclusion_id) "
-        f"WHERE {_ACTIVE} GROUP BY exclusion_id, reason, revision_id "
-        "QUALIFY revision_id = max(revision_id) OVER (PARTITION BY exclusion_id) ORDER BY 1",
-        *(new.exchanger, new.run),
+        "JOIN (SELECT revision_id, revision FROM private.revisions) USING (revision_id) "
+        f"WHERE {_ACTIVE} GROUP BY exclusion_id, reason, revision_id, revision "
+        "QUALIFY revision = max(revision) OVER (PARTITION BY exclusion_id) AND revision < ? "
+        "ORDER BY 1",
+        *(new.exchanger, new.run, new.revision),
     )
 
     @cache

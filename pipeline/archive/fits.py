@@ -88,9 +88,9 @@ def _latest(
 ) -> StoredFit | None:
     rows = connection.records(
         StoredFit,
-        "fits WHERE exchanger = ? "
+        "fits JOIN (SELECT fit, overtaken FROM private.fits) USING (fit) WHERE exchanger = ? "
         "AND model = coalesce(?, model) AND list_contains(coalesce(?, [target]), target) "
-        "ORDER BY fit DESC LIMIT 1",
+        "ORDER BY overtaken, fit DESC LIMIT 1",
         *(exchanger, model, targets),
     )
     return rows[0] if rows else None

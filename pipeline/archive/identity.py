@@ -1,6 +1,7 @@
 """Which run a file is. A run is known by its content, so that no reading is ever counted twice."""
 
 import os
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
@@ -90,6 +91,11 @@ def _by_start(connection: Connection, arrival: Arrival) -> Kin | None:
     return None
 
 
+def continues(longer: Content, shorter: Content) -> bool:
+    """Tell whether one file is the other, grown."""
+    return _ends_at(shorter, common_start(longer, shorter))
+
+
 def _ends_at(content: Content, position: int) -> bool:
     """Tell whether nothing follows `position` but a journal's torn line, which a restart drops."""
     if position == content.size_bytes or not content.head.startswith(SIGNATURE.encode()):
@@ -140,5 +146,10 @@ def free_name(connection: Connection, arrival: Arrival) -> str:
     name = Path(arrival.path).name
     sql = "SELECT run FROM private.revisions WHERE exchanger = ?"
     taken = set(connection.column(sql, arrival.exchanger))
+    return first_free(name, taken)
+
+
+def first_free(name: str, taken: Container[str]) -> str:
+    """Return `name`, or if that is taken, the first of `name#2`, `name#3` and so on that is not."""
     numbered = (f"{name}#{number}" for number in count(2))
     return next(run for run in chain([name], numbered) if run not in taken)

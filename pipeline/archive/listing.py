@@ -24,7 +24,7 @@ _THROUGH = {
     "cleanings": "exchanger IN (SELECT exchanger FROM chosen)",
     "rig_files": f"rig_sha256 IN (SELECT rig_sha256 FROM run_history WHERE {_OF_RUNS})",
     "fits": f"fit IN (SELECT fit FROM fit_points WHERE {_OF_RUNS})",
-    "certificates": f"certificate IN (SELECT certificate FROM certificate_points WHERE {_OF_RUNS})",
+    "certificates": f"fingerprint IN (SELECT fingerprint FROM certificate_points WHERE {_OF_RUNS})",
 }
 
 

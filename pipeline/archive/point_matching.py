@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .identity import SAME_READINGS
+from .identity import SAME_READINGS, continues
 from .loading import revision_points
 from .selection import Revision
+from .sources import load_content
 from .sql import Connection
 
 # Wide enough for a corrected calibration, and narrower than the step between two set points.
@@ -67,11 +68,7 @@ def _one_condition(old: pd.Series, new: pd.Series) -> bool:
 
 def succession(connection: Connection, old: Revision, new: Revision, named: bool) -> Succession:
     """Link two revisions' points by their lines or, if an edit may have moved those, by value."""
-    edited = connection.scalar(
-        "SELECT bool_or(cause = 'edited') FROM private.revisions "
-        "WHERE exchanger = ? AND run = ? AND revision > ? AND revision <= ?",
-        *(new.exchanger, new.run, old.revision, new.revision),
-    )
+    edited = _lines_may_differ(connection, old, new)
     table, same = ("points", SAME_READINGS) if edited else ("readings", "old.line = new.line")
     pairs = connection.rows(
         "SELECT old.point, list(DISTINCT new.point ORDER BY new.point) "
@@ -83,3 +80,18 @@ def succession(connection: Connection, old: Revision, new: Revision, named: bool
     links = {point: [point] if edited and point in heirs else heirs for point, heirs in pairs}
     points = (revision_points(connection, revision).set_index("point") for revision in (old, new))
     return Succession(next(points), next(points), links, named)
+
+
+def _lines_may_differ(connection: Connection, old: Revision, new: Revision) -> bool:
+    if old.source_sha256 == new.source_sha256:
+        return False
+    edited, merged = connection.rows(
+        "SELECT bool_or(cause = 'edited' AND revision > ? AND revision <= ?), "
+        "bool_or(merged_from IS NOT NULL) FROM private.revisions WHERE exchanger = ? AND run = ?",
+        *(old.revision, new.revision, new.exchanger, new.run),
+    )[0]
+    if not merged:
+        return edited
+    # A cause tells of the revision that came before on its own bench, so the files must be asked.
+    one, other = (load_content(connection, each.source_sha256) for each in (old, new))
+    return not (continues(one, other) or continues(other, one))

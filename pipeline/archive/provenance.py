@@ -9,7 +9,8 @@ import pandas as pd
 from ...acquisition.layouts.own_clocks import AlignedTable
 from ...acquisition.layouts.wide_table import WideTable
 from ...acquisition.readings import table_for
-from ...acquisition.rig import Rig, parse_rig
+from ...acquisition.rig import Rig
+from ...acquisition.rig.stored import parse_stored_rig
 from ...acquisition.tables.reader import Table
 from ...notes import Note
 from ...plain_values import plain
@@ -83,7 +84,7 @@ def trace(
         readings = revision_readings(connection, found, point).drop(columns="point")
         source = load_source(connection, found)
     with source.content.as_file(source.revision.file) as path:
-        table = _table_of(path, parse_rig(source.rig_text, source.revision.rig_file), point)
+        table = _table_of(path, parse_stored_rig(source.rig_text, source.revision.rig_file), point)
         rows = _raw_rows(table.written, readings["line"].tolist())
     notes = (Note("aligned_rows", _ALIGNED, "info"),) if isinstance(table, AlignedTable) else ()
     return Provenance(row, rows, readings, source, notes)

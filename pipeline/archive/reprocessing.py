@@ -11,6 +11,7 @@ import pandas as pd
 
 from ... import __version__
 from ...acquisition.rig import Rig, load_rig, parse_rig
+from ...acquisition.rig.stored import parse_stored_rig
 from ...errors import HxlabError, InputError, NoResultError
 from ...notes import Note
 from ...plain_values import plain
@@ -172,7 +173,7 @@ def _as_stored(db: Database, rig: Rig, exchanger: str | None) -> Rig:
     with reading(db) as connection:
         exchanger = find_exchanger(connection, exchanger)
         latest = selected_runs(connection, exchanger, EVERYTHING)[-1]
-        chosen = parse_rig(load_source(connection, latest).rig_text, latest.rig_file).chosen
+        chosen = parse_stored_rig(load_source(connection, latest).rig_text, latest.rig_file).chosen
     if chosen is None:
         raise rig.fault(
             f'"{exchanger}" was not named by a column. Ingest its files again.', "exchangers"

@@ -1,7 +1,7 @@
 """Talking to DuckDB."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -69,6 +69,11 @@ class Connection:
         """Insert one row."""
         names, places = ", ".join(values), ", ".join("?" * len(values))
         self.execute(f"INSERT INTO {table} ({names}) VALUES ({places})", list(values.values()))
+
+    def execute_each(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
+        """Run a statement once for each row of parameters, if there are any."""
+        if rows:
+            self.duck.executemany(sql, rows)
 
     def next_number(self, table: str, key: str) -> int:
         """Return the next value of a key. Unlike a sequence, this loses none to a rollback."""

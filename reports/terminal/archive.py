@@ -8,12 +8,14 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from ..tables import OutputFormat, plain_text, print_frame, print_result, tell
+from ...pipeline.archive.certificates import SHORT_FINGERPRINT
+from ..tables import OutputFormat, plain_text, print_as, print_frame, print_result, tell
 from ..units import UnitSystem
 
 if TYPE_CHECKING:
     from ...pipeline.archive.ingestion import Ingested
     from ...workflows.ingesting import Ingestion
+    from ...workflows.transfer import Transfer
 
 Item = TypeVar("Item")
 
@@ -67,10 +69,18 @@ def print_ingestion(result: "Ingestion", output: OutputFormat) -> None:
     print_result(replace(result, notes=()), output, lambda: print(plain_text(result.summary)))
 
 
+def print_transfer(result: "Transfer", output: OutputFormat) -> None:
+    """Print what a backup or a merge has copied."""
+    print_as(result, result.table, output, lambda: print(plain_text(result.summary)))
+
+
 def print_listing(view: str, rows: pd.DataFrame, units: UnitSystem) -> None:
     """Print the main columns of a view. An exchanger that all rows share goes in the title."""
     names = [name for name in _LISTED[view] if any(map(_says_something, rows[name].dropna()))]
     title = view.capitalize()
+    if view == "certificates" and len(rows["merged_from"].dropna()):
+        rows = rows.assign(fingerprint=rows["fingerprint"].str[:SHORT_FINGERPRINT])
+        names[1:1] = ["fingerprint", "merged_from"]
     if view != "exchangers" and len(set(rows["exchanger"])) == 1:
         names.remove("exchanger")
         title += f" of {rows['exchanger'].iat[0]}"
