@@ -95,6 +95,12 @@ def certify(
     return issue.store(db, Path(out), supersedes, force)
 
 
+def decide(db: Database, claim: Claim, exchanger: str | None = None) -> Certification:
+    """Decide a claim as `certify` would, and write nothing."""
+    evidence = _up_to_date(gather_evidence(db, exchanger, EVERYTHING))
+    return Certification(assess(claim, evidence.series), runs=evidence.runs)
+
+
 def require_room(db: Database, out: str | Path, *, draft: bool, force: bool = False) -> None:
     """Refuse a folder in which the next certificate, or a draft, would replace another file."""
     if draft:

@@ -56,18 +56,15 @@ def fit_law(
 
     If the archive cannot be written, the law is returned with a warning.
     """
-    if (best := model == "best") and (fixed or free):
+    if model == "best" and (fixed or free):
         raise InputError("--fix and --free name one model's parameters. Choose it with --model.")
     if save:
         require_free(save, SAVED_FIT, force=force, inputs=[origin.file, origin.rig])
-    options: dict[str, Any] = {"target": target, "weighted": weighted}
     with origin.opened() as series:
-        law = series.fit(model="power" if best else model, fixed=fixed, free=free, **options)
-        ranking = None
-        if target not in ("hot_dp", "cold_dp"):
-            tests = {"budget": series.budget, "rig": series.rig}
-            ranking = rank_models(series.used, beside=law, **tests, **options)
-            law = series.fit(model=ranking["model"].iloc[0], **options) if best else law
+        fitted = fit_series(
+            series, model=model, target=target, fixed=fixed, free=free, weighted=weighted
+        )
+    law = fitted.law
     told = []
     if save:
         save_fit(law, save, force=force)
@@ -77,7 +74,27 @@ def fit_law(
     if origin.select != EVERYTHING and not save:
         text = "predict and size take all usable points. To give them this fit, use --save FILE."
         told.append(Note("partial_fit", text, "info"))
-    return FittedLaw(law, ranking, (*series.notes, *law.notes, *told))
+    return replace(fitted, notes=(*fitted.notes, *told))
+
+
+def fit_series(
+    series: Series,
+    *,
+    model: str | None = None,
+    target: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    free: Collection[str] = (),
+    weighted: bool = False,
+) -> FittedLaw:
+    """Do `fit_law` on tests that are at hand, and store nothing."""
+    options: dict[str, Any] = {"target": target, "weighted": weighted}
+    best, ranking = model == "best", None
+    law = series.fit(model="power" if best else model, fixed=fixed, free=free, **options)
+    if target not in ("hot_dp", "cold_dp"):
+        tests = {"budget": series.budget, "rig": series.rig}
+        ranking = rank_models(series.used, beside=law, **tests, **options)
+        law = series.fit(model=ranking["model"].iloc[0], **options) if best else law
+    return FittedLaw(law, ranking, (*series.notes, *law.notes))
 
 
 def _store(db: Path, law: Fit, series: Series) -> Note:
@@ -91,15 +108,20 @@ def _store(db: Path, law: Fit, series: Series) -> Note:
 def plan_tests(origin: Origin | None, flows: Mapping[Side, Sequence[str]], **options: Any) -> Plan:
     """Propose tests over the `flows`, by default those tested. With no `origin` none is yet."""
     with origin.opened() if origin else nullcontext() as series:
-        reader, ranges = FlowReader(), {}
-        if series:
-            fluids = Ambient.of(series.used).fluids(series.rig)
-            reader = FlowReader(series.rig, fluids, inlet_ranges(series.used))
-            options |= {"points": series.used, "budget": series.budget, "rig": series.rig}
-        for side in SIDES:
-            if not (series and series.rig.stream(side).changes_phase):
-                ranges[side] = _span(side, reader.ranges(side, flows[side]), series)
-        planned = plan(ranges.get("hot"), ranges["cold"], **options)
+        return plan_after(series, flows, **options)
+
+
+def plan_after(series: Series | None, flows: Mapping[Side, Sequence[str]], **options: Any) -> Plan:
+    """Do `plan_tests` after tests that are at hand, if any."""
+    reader, ranges = FlowReader(), {}
+    if series:
+        fluids = Ambient.of(series.used).fluids(series.rig)
+        reader = FlowReader(series.rig, fluids, inlet_ranges(series.used))
+        options |= {"points": series.used, "budget": series.budget, "rig": series.rig}
+    for side in SIDES:
+        if not (series and series.rig.stream(side).changes_phase):
+            ranges[side] = _span(side, reader.ranges(side, flows[side]), series)
+    planned = plan(ranges.get("hot"), ranges["cold"], **options)
     law = planned.law and series and series.marked(planned.law)
     found = (*(series.notes if series else ()), *reader.notes.values(), *planned.found)
     return replace(planned, law=law, found=found)
