@@ -17,7 +17,6 @@ from .records import record_in
 
 _DESCRIPTOR_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 _STDOUT, _STDERR = 1, 2
-_REMEDY = "Name another place, or add --force to replace it."
 
 
 class OutputExistsError(InputError):
@@ -36,16 +35,18 @@ class OutputKind:
     """As it reads after "is not": "a saved fit"."""
     recognises: Callable[[Path], bool]
     """It is given a plain file that is not empty, and may be of any content and size."""
+    option: str | None = None
+    """The option that names its place, where a user may not have typed one: "--out"."""
 
 
-def copy_of(name: str, *sha256s: str) -> OutputKind:
+def copy_of(name: str, *sha256s: str, option: str | None = None) -> OutputKind:
     """Return the kind of an output that is known by its very bytes, through their SHA-256."""
 
     def recognises(path: Path) -> bool:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest() in sha256s
 
-    return OutputKind(name, recognises)
+    return OutputKind(name, recognises, option)
 
 
 def require_free(
@@ -115,22 +116,25 @@ def _require_replaceable(
     path: Path, kind: OutputKind, force: bool, inputs: Iterable[str | Path | None]
 ) -> None:
     is_input = any(is_same_file(path, name) for name in inputs if name)
+    elsewhere = f"Name another place with {kind.option}" if kind.option else "Name another place"
     try:
         if not is_input and kind.recognises(path):
             return
         record = record_in(path)
     except PermissionError:
         raise OutputExistsError(
-            f"{path} exists and cannot be read, so it was left alone. Name another place."
+            f"{path} exists and cannot be read, so it was left alone. {elsewhere}."
         ) from None
     if record:
         raise RecordExistsError(
             f"{path} is {record}, so it was left alone, and --force does not replace it either. "
-            "Name another place."
+            f"{elsewhere}."
         )
     if not force:
         what = "is an input of this command" if is_input else f"exists and is not {kind.name}"
-        raise OutputExistsError(f"{path} {what}, so it was left alone. {_REMEDY}")
+        raise OutputExistsError(
+            f"{path} {what}, so it was left alone. {elsewhere}, or add --force to replace it."
+        )
 
 
 def _state(path: Path) -> tuple[int, int, int] | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationError, model_validator
 
 from ..config.files import first_bytes, read_text
 from ..config.json_text import parse_json
@@ -26,7 +26,19 @@ from .sample import TARGETS, TEMPERATURES, Sample, Variables
 _FORMAT, _VERSION = "hxlab-fit", 2
 _OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"hxlab-fit"')
 
-_Positive = Annotated[FiniteFloat, Field(gt=0)]
+_ROUNDING = 1e-9
+# No fit comes near this, and the square of such a number is still finite.
+_LARGEST = 1e100
+
+
+def _moderate(number: float) -> float:
+    if abs(number) > _LARGEST:
+        raise ValueError("the number is too large")
+    return number
+
+
+_Number = Annotated[FiniteFloat, AfterValidator(_moderate)]
+_Positive = Annotated[_Number, Field(gt=0)]
 
 
 class _Point(BaseModel):
@@ -40,7 +52,7 @@ class _Point(BaseModel):
     cold_mean_c: FiniteFloat | None = None
     value: _Positive
     value_u95: FiniteFloat | None
-    residual: FiniteFloat
+    residual: _Number
     left_out: FiniteFloat | None
     leverage: FiniteFloat
     cooks_distance: FiniteFloat | None
@@ -55,19 +67,19 @@ class _Document(BaseModel):
     exchanger: str | None
     model: str
     target: str
-    terms: dict[str, FiniteFloat]
+    terms: dict[str, _Number]
     free: list[str]
     families_kg_s: list[_Positive]
     sides: list[Side]
     flow_sides: Annotated[list[Side], Field(min_length=1)]
-    covariance: list[list[FiniteFloat]]
+    covariance: list[list[_Number]]
     parameter_covariance: list[list[FiniteFloat]]
-    point_scatter: Annotated[FiniteFloat, Field(ge=0)]
-    sensor_shifts: dict[str, list[FiniteFloat]] | None
+    point_scatter: Annotated[_Number, Field(ge=0)]
+    sensor_shifts: dict[str, list[_Number]] | None
     missing_u: list[str]
     weighted: bool
     plain: bool = False
-    imbalance: Annotated[FiniteFloat, Field(ge=0)] = 0.0
+    imbalance: Annotated[_Number, Field(ge=0)] = 0.0
     notes: list[str]
     note_codes: list[str] = []
     points: list[_Point]
@@ -86,6 +98,8 @@ class _Document(BaseModel):
         rows = [*squares, *squares[0], *squares[1], *(self.sensor_shifts or {}).values()]
         if any(len(row) != len(self.free) for row in rows):
             raise ValueError("its covariance does not match its terms")
+        if any(min(np.diag(square), default=0) < -_ROUNDING for square in squares if square):
+            raise ValueError("a variance in its covariance is negative")
         flows = (getattr(p, f"{side}_flow_kg_s") for p in self.points for side in self.flow_sides)
         if len(self.points) < 2 or None in flows:
             raise ValueError("some of its points are missing")
@@ -179,6 +193,10 @@ def _curve(saved: _Document, tested: Variables, ambient: Ambient, rig: str | Non
     names = [term.name for term in model.terms]
     if set(names) != set(saved.terms) or saved.free != [n for n in names if n in saved.free]:
         raise InputError(f"its terms are not those of the {saved.model} model.")
+    for term in model.terms if saved.model == Films.name else ():
+        low, high = term.bounds or (-_LARGEST, _LARGEST)
+        if not low - _ROUNDING <= saved.terms[term.name] <= high + _ROUNDING:
+            raise InputError(f"its {term.name} is not between {low:g} and {high:g}.")
     curve = Curve(model, saved.terms, tuple(saved.free), tuple(saved.sides))
     if len(saved.points) <= len(curve.free) - len(curve.priors):
         raise InputError("some of its points are missing.")

@@ -40,7 +40,7 @@ def restore_files(source: RunSource, folder: Path, *, force: bool = False) -> Do
     notes = []
     with ExitStack() as drafts:  # so that neither is written if one is refused
         for path, digest, blocks in files:
-            kind = copy_of("the file that was stored", digest)
+            kind = copy_of("the file that was stored", digest, option="--out")
             require_free(path, kind, force=force)
             # Writing the same bytes again would take a journal from under its logger.
             if holds_anything(path) and kind.recognises(path):

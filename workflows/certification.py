@@ -30,9 +30,9 @@ from ..sizing.certification.remarks import on_reprocessing
 from ..sizing.certification.verification import TOLERANCE, compare_points
 
 _DRAFT = "certificate-draft.pdf"
-_DRAFT_KIND = OutputKind("a draft as certify wrote it", is_draft_certificate)
+_DRAFT_KIND = OutputKind("a draft as certify wrote it", is_draft_certificate, "--out")
 # A number is used once, so whatever bears it already came from elsewhere.
-_NEW_KIND = OutputKind("from this database", lambda _: False)
+_NEW_KIND = OutputKind("from this database", lambda _: False, "--out")
 
 Renderer = Callable[[Assessment, Manifest, str | None], bytes]
 """Makes the PDF of a decided claim, given its fingerprint, or None for a draft."""
@@ -231,7 +231,9 @@ def _write(
 ) -> None:
     """Write the PDF and the bundle as drafts, which take their names when `files` closes."""
     members = members | {PDF: Member.of(pdf)}
-    same_pdf = OutputKind("this certificate as issued", lambda path: read_pdf(path) == pdf)
-    same_bundle = OutputKind("this certificate's bundle", lambda path: is_bundle_of(path, members))
+    same_pdf = OutputKind("this certificate as issued", lambda path: read_pdf(path) == pdf, "--out")
+    same_bundle = OutputKind(
+        "this certificate's bundle", lambda path: is_bundle_of(path, members), "--out"
+    )
     files.enter_context(write_output(paths[0], same_pdf, force=force)).write_bytes(pdf)
     write_bundle(files.enter_context(write_output(paths[1], same_bundle, force=force)), members, at)

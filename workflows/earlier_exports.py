@@ -16,6 +16,8 @@ from ..pipeline.archive.glossary import VIEWS
 
 _HEAD_BYTES = 2**16
 _SHEET_NAME = re.compile(r'<sheet name="([^"]*)"')
+# Whatever saves a workbook again puts its own version in place of this one.
+_XLSXWRITER = 'lastEdited="4" lowestEdited="4" rupBuild="4505"'
 _LEGEND_HEADING = b'<c r="C1" s="1" t="inlineStr"><is><t>meaning</t>'
 # A CSV file has no place for a mark, so it is known by its header. These start the SHA-256 of each
 # header of release 0.1.0, whose views may have gained columns since.
@@ -84,12 +86,11 @@ def _workbook_has_rows(path: Path) -> bool | None:
                 with book.open(f"xl/{part}.xml") as file:
                     return file.read(_HEAD_BYTES)
 
-            sheets = _SHEET_NAME.findall(start_of("workbook").decode())
+            contents = start_of("workbook").decode()
             rows, legend = start_of("worksheets/sheet1"), start_of("worksheets/sheet2")
-            # Spreadsheets gather their text in a part of its own when they save.
-            is_resaved = "xl/sharedStrings.xml" in book.namelist()
     except (*ZIP_ERRORS, KeyError):
         return None
-    if is_resaved or sheets not in ([view, "columns"] for view in VIEWS):
+    sheets = _SHEET_NAME.findall(contents)
+    if _XLSXWRITER not in contents or sheets not in ([view, "columns"] for view in VIEWS):
         return None
     return b'<row r="2"' in rows if _LEGEND_HEADING in legend else None

@@ -10,7 +10,7 @@ from ..data import example_folder, example_names
 from ..errors import InputError, concerning
 from .results import Done
 
-_DRAFT = "this same draft, unedited"
+_DRAFT = "what init would write now"
 # The SHA-256 of each example file that has changed since a release, as it was then.
 _AS_RELEASED = {
     "certificate/readings.csv": [
@@ -52,7 +52,7 @@ def write_rig_draft(
     draft, outcome = draft_rig(file, settings) if file else rig_template(), None
     # Trying the draft takes long, and may change it, though never its first line.
     title = draft.text.partition("\n")[0].encode()
-    begun = OutputKind(_DRAFT, lambda path: first_bytes(path, len(title)) == title)
+    begun = OutputKind(_DRAFT, lambda path: first_bytes(path, len(title)) == title, "--out")
     require_free(out, begun, force=force, inputs=[file])
     if file:
         draft, outcome = tried(draft, file, str(out))
@@ -65,7 +65,7 @@ def write_rig_draft(
 
 def _same_draft(text: str) -> OutputKind:
     forms = (text.replace("\n", line_end).encode() for line_end in ("\n", "\r\n"))
-    return copy_of(_DRAFT, *(sha256(form).hexdigest() for form in forms))
+    return copy_of(_DRAFT, *(sha256(form).hexdigest() for form in forms), option="--out")
 
 
 def list_examples() -> Done:
@@ -79,7 +79,7 @@ def copy_example(name: str, out: Path, *, force: bool = False) -> Done:
     with ExitStack() as drafts:  # so that none is written if one is refused
         for path, content in contents.items():
             released = _AS_RELEASED.get(f"{name}/{path.name}", ())
-            kind = copy_of("the example's", sha256(content).hexdigest(), *released)
+            kind = copy_of("the example's", sha256(content).hexdigest(), *released, option="--out")
             drafts.enter_context(write_output(path, kind, force=force)).write_bytes(content)
     return Done({"files": list(map(str, contents))})
 

@@ -17,6 +17,7 @@ _STEADY = re.compile(r"^\s*\[\s*steady\s*\].*$", re.MULTILINE)
 RIG_COPY = OutputKind(
     "written by simulate",
     lambda path: first_bytes(path, len(_BANNER) - 1) == _BANNER.encode()[:-1],
+    "--out",
 )
 
 

@@ -22,13 +22,17 @@ def _exchanger_reported_in(path: Path) -> str | None:
     return None
 
 
-REPORT = OutputKind("a report that hxlab wrote", lambda path: bool(_exchanger_reported_in(path)))
+REPORT = OutputKind(
+    "a report that hxlab wrote", lambda path: bool(_exchanger_reported_in(path)), "--out"
+)
 
 
 def report_on(exchanger: str) -> OutputKind:
     """Return the kind of a report that may replace none but one on the same exchanger."""
     return OutputKind(
-        f'a report on "{exchanger}"', lambda path: _exchanger_reported_in(path) == exchanger
+        f'a report on "{exchanger}"',
+        lambda path: _exchanger_reported_in(path) == exchanger,
+        "--out",
     )
 
 

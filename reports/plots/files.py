@@ -5,6 +5,7 @@ import struct
 import zlib
 from pathlib import Path
 
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from ... import __version__
@@ -37,6 +38,7 @@ _FIRST_SIZES = {
     *((7.0, 4.2), (7.0, 6.4), (8.0, 4.6), (8.5, 4.5), (8.5, 6.8)),
     *((10.0, 4.4), (12.0, 4.2), (12.0, 4.4)),
 }
+_FIRST_FIELDS_PIXELS = (1800, 630)
 _FIRST_GRID_RGB = (0xE5, 0xE7, 0xEB)
 _FIRST_GRID_SVG = b"stroke: #e5e7eb; stroke-width: 0.6"
 _FIRST_GRID_PDF = re.compile(rb"0\.898\d*\s+0\.905\d*\s+0\.921\d*\s+RG")
@@ -69,8 +71,11 @@ def _is_png_plot(path: Path) -> bool:
     if not _has_first_size(*struct.unpack(">II", head["size"]), per_inch=_DOTS_PER_INCH):
         return False
     with Image.open(path) as image:
+        marks = {_FIRST_GRID_RGB}
+        if image.size == _FIRST_FIELDS_PIXELS:  # filled contours hide their grid
+            marks = {tuple(round(255 * c) for c in colormaps["inferno"](n)[:3]) for n in range(256)}
         colours = image.convert("RGB").getcolors(image.width * image.height) or ()
-        return any(rgb == _FIRST_GRID_RGB and count > image.height for count, rgb in colours)
+        return any(rgb in marks and count > image.height for count, rgb in colours)
 
 
 def _is_svg_plot(path: Path) -> bool:

@@ -11,8 +11,10 @@ from pypdf import PdfReader
 
 from hxlab.data import example_folder
 from hxlab.pipeline.archive.ingestion import ingest
+from hxlab.reports.documents import blocks
 from hxlab.reports.documents.certificate import certify
 from hxlab.sizing.certification import verification
+from hxlab.workflows.certification import require_room
 
 EXAMPLE = example_folder("certificate")
 BUNDLE, READINGS = "certificate-0001.zip", "runs/1/readings.csv"
@@ -185,6 +187,33 @@ def test_another_certificate_of_the_same_name_is_not_overwritten(lab):
     Path("certificate-0002.pdf").write_text("signed")
     assert lab("certify", "claim.toml").code == 2
     assert Path("certificate-0002.pdf").read_text() == "signed"
+
+
+def test_force_replaces_a_stray_file_but_never_a_certificate(lab):
+    issued = Path("certificate-0001.pdf").read_bytes()
+    words = ("certify", "claim.toml", "readings.csv", "--rig", "rig.toml", "--db", "other.duckdb")
+    assert "is an issued certificate" in lab(*words, "--force").err
+    assert not Path("other.duckdb").exists()
+
+    assert lab("certify", "--reprint", 1).code == 0
+    Path(BUNDLE).write_text("mine")
+    assert lab("certify", "--reprint", 1).code == 2
+    assert lab("certify", "--reprint", 1, "--force").code == 0
+    assert members(BUNDLE)["certificate.pdf"] == issued
+
+    Path("certificate-0001.pdf").write_bytes(signed := issued + b"\nsignature\n%%EOF")
+    assert lab("certify", "--reprint", 1, "--force").code == 2
+    assert Path("certificate-0001.pdf").read_bytes() == signed
+
+
+def test_plots_too_large_to_draw_are_set_as_bitmaps_in_a_draft(lab, monkeypatch):
+    monkeypatch.setattr(blocks, "_LARGEST_DRAWING", 0)  # as with 1,500 points
+    assert lab("certify", "claim.toml", "--draft").code == 0
+    draft = Path("certificate-draft.pdf")
+    assert sum(len(page.images) for page in PdfReader(draft).pages) == 2
+    require_room("hxlab.duckdb", ".", draft=True)
+    draft.write_bytes(draft.read_bytes() + b"\na proofreader's comment\n%%EOF")
+    assert "--force" in lab("certify", "claim.toml", "--draft").err
 
 
 def test_a_changed_reading_is_placed_even_if_the_hashes_were_made_again(hxlab, archive):
