@@ -20,7 +20,7 @@ from ...config.files import DEFAULT_DB
 from ...config.records import record_in
 from .faults import DatabaseError as DatabaseError
 from .faults import DatabaseLockedError as DatabaseLockedError
-from .faults import DatabaseReadOnlyError, blaming, file_error, is_denial, read_only
+from .faults import blaming, file_error, is_denial, read_only
 from .schema import migrate, migrations, stored_version, upgrade_in_memory
 from .sql import Connection, Database, literal
 from .turns import turn_at
@@ -57,14 +57,14 @@ def log_of(db: Database) -> Path:
 def reading(db: Database) -> Iterator[Connection]:
     """Open an existing database to read. One with an older schema is brought up to date first.
 
-    If it cannot be written, that is done in memory.
+    If it cannot be written, for whatever reason, that is done in memory.
     """
     with turn_at(db):
         with reading_as_stored(db) as connection:
             if _version(connection) == len(migrations()):
                 yield connection
                 return
-        with suppress(DatabaseReadOnlyError), writing(db):
+        with suppress(DatabaseError), writing(db):
             pass
         with reading_untouched(db) as connection:
             yield connection

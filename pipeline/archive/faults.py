@@ -29,18 +29,14 @@ class DatabaseLockedError(DatabaseError):
     """Another program holds the database."""
 
 
-class DatabaseReadOnlyError(DatabaseError):
-    """The database can be read, but not changed."""
-
-
 def damaged(db: Database, evidence: str) -> DatabaseError:
     """Return the error for a database that no longer holds what was stored."""
     return DatabaseError(f"{db} is damaged: {evidence}. Restore it from a backup.")
 
 
-def read_only(db: Database, cause: str) -> DatabaseReadOnlyError:
+def read_only(db: Database, cause: str) -> DatabaseError:
     """Return the error for a write that the file, or its folder, does not allow."""
-    return DatabaseReadOnlyError(
+    return DatabaseError(
         f"{db} cannot be changed, because {cause}. Allow writing there, or work on a copy made "
         "with `hxlab backup`."
     )

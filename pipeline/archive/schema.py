@@ -40,13 +40,17 @@ def stored_version(connection: Connection) -> int | None:
 
 def migrate(connection: Connection, version: int) -> None:
     """Apply the migrations that follow `version`, inside the caller's transaction."""
+    _apply(connection, version)
+    _comment_views(connection)
+
+
+def _apply(connection: Connection, version: int) -> None:
     connection.execute(_LEDGER)
     for number, script in enumerate(migrations()[version:], version + 1):
         connection.execute(script)
         connection.insert(
             "private.migrations", version=number, applied_at=utc_now(), hxlab_version=__version__
         )
-    _comment_views(connection)
 
 
 def upgrade_in_memory(connection: Connection, version: int) -> None:
@@ -65,7 +69,7 @@ def upgrade_in_memory(connection: Connection, version: int) -> None:
         else:
             statements.append(f"INSERT INTO {table} FROM {stored}.{table}")
     connection.execute(";".join(statements))
-    migrate(connection, version)
+    _apply(connection, version)
 
 
 def _comment_views(connection: Connection) -> None:

@@ -1,8 +1,11 @@
+import gzip
 import shutil
+from pathlib import Path
 
 import pytest
 
 from hxlab.pipeline.archive import CertificateContent, issue_certificate, load_points, save_fit
+from hxlab.pipeline.archive.connection import reading
 from hxlab.pipeline.archive.ingestion import ingest
 
 # Constant heat capacities and equal end differences give k by hand: see `k_of`.
@@ -56,6 +59,10 @@ class Lab:
     def ingest(self, path, rig=None, **options):
         return ingest(self.db, path, rig or self.rig, **options).iloc[0]
 
+    def ask(self, sql):
+        with reading(self.db) as connection:
+            return connection.rows(sql)
+
     def usable_flows(self):
         return load_points(self.db).query("usable")["hot_flow_kg_s"].tolist()
 
@@ -65,9 +72,9 @@ class Lab:
             self.db, "plate", model="power", target="k", document={"c": c}, points=points
         )
 
-    def certify(self, **options):
+    def certify(self, document=None, **options):
         def compose(number, issued_at):
-            return CertificateContent("pass", {"number": number}, b"%PDF\0\xff")
+            return CertificateContent("pass", document or {"number": number}, b"%PDF\0\xff")
 
         points = load_points(self.db)
         return issue_certificate(self.db, "plate", points=points, **{"compose": compose} | options)
@@ -94,3 +101,19 @@ def lab(empty, first_run):
     shutil.copy(first_run, empty.db)
     empty.table("a.csv", empty.flows)
     return empty
+
+
+@pytest.fixture
+def bench(lab, first_run):
+    """A second lab, in a folder of the first, that began with a copy of its archive."""
+    other = Lab(lab.folder / "bench")
+    other.db = shutil.copy(first_run, other.folder / "bench.duckdb")
+    return other
+
+
+@pytest.fixture
+def released(tmp_path):
+    """The archive that the first release wrote: two runs, 21 points and one of all else."""
+    packed = Path(__file__).parents[2] / "fixtures" / "releases" / "0.1.0" / "hxlab.duckdb.gz"
+    (path := tmp_path / "released.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    return path
