@@ -120,7 +120,7 @@ class _Tally:
         if not self.in_value:
             self.dots += word.count(".")
             _at_most(self.dots + 1, _MOST_LEVELS, "a key has {} dotted parts. Shorten it.")
-        what = "a value without quotes" if self.in_value else "a key"
+        what = "a number or a bare word" if self.in_value else "a key"
         _at_most(len(word), _MOST_WORD, what + " has {} characters. Shorten it.")
         if self.in_value:
             _check_number(word)

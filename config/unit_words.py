@@ -121,7 +121,7 @@ _PHRASES = {
     r"(?i)^(c?m|in|ft)\.? (?=Hg$|H2O$)": r"\1",
     r"(?i)^мм ?рт\.? ?ст\.?$": "mmHg",
     r"(?i)^мм ?вод\.? ?ст\.?$": "mmH2O",
-    r"(?i)^(mm?) ?c\.? ?[ae]\.?$": r"\1ca",
+    r"(?i)^(mm?)(?: c\.?|c\.) ?[ae]\.?$": r"\1ca",
     # Viscosities are never in megapascal seconds, nor flows in kilograms a millisecond.
     r"(?i)^mpa[ .·⋅*-]+s(?:ec)?$": "mPa*s",
     r"(?i)^kg/\(?ms\)?$": "kg/(m*s)",
@@ -273,7 +273,7 @@ def _tiers(word: str) -> tuple[_Meanings, ...]:
 
 
 def _in_pint(word: str) -> _Meanings:
-    """Return the word itself if pint knows it, and not just by an accident of its prefixes."""
+    """Return what a word of pint's means, unless pint knows it by an accident of its prefixes."""
     if word == "dimensionless":
         return (word,)
     if not (parsed := registry().parse_unit_name(word)):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import InputError, suggest
 from ..thermal.arrays import FloatArray
-from .settings_limits import LARGEST, check_size
+from .settings_limits import LARGEST
 from .unit_notation import as_product
 from .unit_notation import plain_spelling as plain_spelling
 from .unit_words import open_question, possible_meanings, registry, trap
@@ -112,7 +112,7 @@ def _parse(product: str | None) -> "pint.Unit | None":
 
 
 def _powers(unit: "pint.Unit") -> dict[str, float]:
-    return {name: power.real for name, power in registry().Quantity(1.0, unit).unit_items()}
+    return {name: float(power.real) for name, power in registry().Quantity(1.0, unit).unit_items()}
 
 
 def _line(unit: "pint.Unit", kind: Kind) -> Conversion | None:
@@ -271,7 +271,10 @@ def parse_measure(text: object, *kinds: Kind) -> tuple[float, Conversion]:
         raise InputError(f'"{text}" is not above absolute zero. Check its sign and unit.')
     if convert.kind is Kind.TEMPERATURE and value > 5000:
         raise InputError(f'"{text}" is hotter than any exchanger. Check its digits and unit.')
-    check_size(number, f"{number:g}")
+    if number and not 1 / LARGEST <= abs(number) <= LARGEST:
+        raise InputError(
+            f'"{text}" is no {convert.kind.label} of an exchanger. Check its unit and its exponent.'
+        )
     return value, convert
 
 

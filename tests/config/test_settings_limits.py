@@ -47,7 +47,7 @@ def test_case_files_have_the_same_limits(hxlab, command):
     [
         ("1 " + "(" * 10 + "min/s" + ")^9" * 10, "not a unit"),
         ("1 Ym^9/ym^9", "not a unit"),
-        ("1e300 %", "Check its exponent"),
+        ("1e300 %", "its exponent"),
         ("9" * 5000, "5,000 characters"),
         ("1 a" + " " * 90_000 + "b", "90,004 characters"),
     ],

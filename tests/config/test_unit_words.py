@@ -61,7 +61,7 @@ MEANINGS = {
     },
     Kind.FRACTION: {"gr/lb|grains/lb|gr/lbm|GR/LB": 1 / 7000, "gr/kg|G/KG": 1e-3},
     Kind.DENSITY: {"gr/cm3|gr/cc": 1e3, "gr/ft3": POUND / 7000 / FOOT**3},
-    Kind.CURRENT: {"MA|Ma|ma|mA|mAmps": 1e-3},
+    Kind.CURRENT: {"MA|Ma|ma|mA|mAmps": 1e-3, "mcA": 1e-6},
     Kind.VOLTAGE: {"MV|Mvolts|mVDC": 1e-3, "UV": 1e-6},
     Kind.LENGTH: {"Mm|MM": 1e-3, "m|M|mts": 1},
     Kind.DURATION: {"Ms|MS": 1e-3, "hs|Hrs": 3600, "ps": 1e-12},
