@@ -19,11 +19,12 @@ import gzip
 import math
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import groupby
+from pathlib import Path
 from typing import Literal, cast
 from urllib.parse import quote, unquote
 
@@ -39,6 +40,8 @@ RemarkKind = Literal["event", "note", "mark"]
 
 _REMARK = re.compile(r"# (event|note|mark) (\S+) ([0-9.]+) (.*)")
 _RIG = re.compile(r"# rig (\S+) ([0-9.]+) exchanger=(\S*) file=(\S*) text=([\w+/=]*)")
+_RIG_LINE = re.compile(rb'\n("?# rig [^\n]*)')
+_PIECE_BYTES = 2**22
 _RIG_CHARACTERS_A_LINE = 24_000  # a spreadsheet's cell holds 32,767
 _MOST_RIG_BYTES = 2**24
 
@@ -150,6 +153,29 @@ def parse_rig_records(lines: Iterable[tuple[int, str]]) -> list[tuple[int, RigRe
             record = RigRecord(at, unquote(exchanger) or None, unquote(name), text)
             records.append((numbers[0], record))
     return records
+
+
+def recorded_rig(journal: Path) -> tuple[str, str] | None:
+    """Return the name and the text of the latest rig file that a journal records, if it has one."""
+    latest = next(reversed(rig_records(journal)), None)
+    return (latest.name, latest.text) if latest and latest.text is not None else None
+
+
+def rig_records(path: Path) -> list[RigRecord]:
+    """Return a journal's rig files, oldest first. Any other file, or none, has none."""
+    with suppress(OSError):
+        if path.is_file():
+            return [record for _, record in parse_rig_records(enumerate(_rig_lines(path)))]
+    return []
+
+
+def _rig_lines(path: Path) -> Iterator[str]:
+    with path.open("rb") as file:
+        if version_of(file.readline(_PIECE_BYTES).decode(errors="replace")) is None:
+            return
+        while piece := file.read(_PIECE_BYTES) + file.readline(_PIECE_BYTES):
+            for line in _RIG_LINE.findall(b"\n" + piece.rpartition(b"\n")[0]):
+                yield unpadded(line.decode(errors="replace"))
 
 
 def _unpacked(packed: str) -> str | None:

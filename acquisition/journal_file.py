@@ -32,7 +32,7 @@ class Rescue:
     """If not, the new file is empty."""
 
 
-class JournalFile:
+class GuardedFile:
     """A locked file to append to, with a nameless spare copy in the folder for temporary files."""
 
     def __init__(self, path: Path) -> None:

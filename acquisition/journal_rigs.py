@@ -1,45 +1,17 @@
-"""The rig files that a journal was logged with, and whether another may go on with it."""
+"""A rig file held against those that a journal records."""
 
-import re
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..notes import Note
-from . import journal
 from .journal import Moment, RigRecord
 from .rig import Rig
 from .rig.comparison import changed_settings
 from .rig.unfinished import parse_rig_so_far
 
-_PIECE_BYTES = 2**22
-_RIG_LINE = re.compile(rb'\n("?# rig [^\n]*)')
 _MOST_KEYS_NAMED = 4
-
-
-def recorded_rig(journal: Path) -> tuple[str, str] | None:
-    """Return the name and the text of the latest rig file that a journal records, if it has one."""
-    latest = next(reversed(rig_records(journal)), None)
-    return (latest.name, latest.text) if latest and latest.text is not None else None
-
-
-def rig_records(path: Path) -> list[RigRecord]:
-    """Return a journal's rig files, oldest first. Any other file, or none, has none."""
-    with suppress(OSError):
-        if path.is_file():
-            found = journal.parse_rig_records(enumerate(_rig_lines(path)))
-            return [record for _, record in found]
-    return []
-
-
-def _rig_lines(path: Path) -> Iterator[str]:
-    with path.open("rb") as file:
-        if journal.version_of(file.readline(_PIECE_BYTES).decode(errors="replace")) is None:
-            return
-        while piece := file.read(_PIECE_BYTES) + file.readline(_PIECE_BYTES):
-            for line in _RIG_LINE.findall(b"\n" + piece.rpartition(b"\n")[0]):
-                yield journal.unpadded(line.decode(errors="replace"))
 
 
 def record_of(rig: Rig, at: Moment) -> RigRecord:
@@ -57,10 +29,10 @@ def is_corrected(record: RigRecord, rig: Rig) -> bool:
     return record.at.stamp in rig.file.corrects
 
 
-def how_to_correct(record: RigRecord, rig: Rig) -> str:
-    """Return the words that tell the user to let a rig file take the place of a recorded one."""
-    stamps = ", ".join(f'"{stamp}"' for stamp in (*rig.file.corrects, record.at.stamp))
-    return f"set corrects = [{stamps}] under [file] in {rig.name}"
+def how_to_correct(records: Iterable[RigRecord], rig: Rig) -> str:
+    """Return the words that tell the user to let a rig file take the place of recorded ones."""
+    stamps = (*rig.file.corrects, *(record.at.stamp for record in records))
+    return f"set corrects = {json.dumps(stamps)} under [file] in the rig file"
 
 
 def is_of_another_exchanger(record: RigRecord, rig: Rig) -> bool:
@@ -87,22 +59,29 @@ def listed(keys: list[str]) -> str:
     return ", ".join(keys[:_MOST_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def check_going_on(path: Path, records: list[RigRecord], rig: Rig) -> list[Note]:
-    """Refuse to log another exchanger into a journal, and warn of a changed rig file."""
-    for record in records:
-        if is_of_another_exchanger(record, rig):
-            raise InputError(
-                f'{path} is the journal of "{record.exchanger}", and {rig.name} describes '
-                f'"{rig.exchanger.id}", so it was left alone. Name a new file with --journal. '
-                f"If the exchanger has only been renamed, {how_to_correct(record, rig)}."
-            )
-    if not records or records[-1].text == rig.text or is_corrected(records[-1], rig):
-        return []
+def require_same_exchanger(path: Path, records: list[RigRecord], rig: Rig) -> None:
+    """Refuse to log one exchanger into the journal of another."""
+    if others := [record for record in records if is_of_another_exchanger(record, rig)]:
+        raise InputError(
+            f'{path} is the journal of "{others[0].exchanger}", and {rig.name} describes '
+            f'"{rig.exchanger.id}", so it was left alone. Name a new file with --journal. '
+            f"If the exchanger has only been renamed, {how_to_correct(others, rig)}."
+        )
+
+
+def doubt_going_on(path: Path, records: list[RigRecord], rig: Rig) -> str | None:
+    """Return a warning if a journal's earlier scans may not suit the rig file of its next run."""
+    if not records:
+        return (
+            f"{path} does not record which exchanger its scans are of. Unless it is that of "
+            f"{rig.name}, stop and name a new file with --journal."
+        )
+    if records[-1].text == rig.text or is_corrected(records[-1], rig):
+        return None
     if not (keys := changes_between(as_rig(records[-1]), rig)):
-        return []
-    text = (
+        return None
+    return (
         f"{rig.name} differs in {listed(keys)} from the rig file that {path} was last logged "
-        "with, so the earlier points will be flagged. If the rig itself has changed, stop and "
-        "name a new file with --journal."
+        "with. If the rig itself was changed, stop and name a new file with --journal. If the "
+        f"earlier scans need this correction too, {how_to_correct(records[-1:], rig)}."
     )
-    return [Note("rig_changed", text)]

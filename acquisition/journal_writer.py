@@ -12,7 +12,7 @@ from ..errors import InputError
 from . import journal
 from .clock import Clock
 from .journal import Moment, Remark, RigRecord, Scan
-from .journal_file import JournalFile, cannot_write
+from .journal_file import GuardedFile, cannot_write
 
 _SYNC_EVERY_S = 0.25
 _HEAD_BYTES = 2**20
@@ -54,7 +54,7 @@ class JournalWriter:
         self._preamble = journal.preamble(columns, simulated=simulated)
         self._scans = 0
         self._queue: queue.SimpleQueue[_Entry | threading.Event | None] = queue.SimpleQueue()
-        self._file = JournalFile(path)
+        self._file = GuardedFile(path)
         try:
             self._prepare(self._preamble.encode())
         except BaseException:

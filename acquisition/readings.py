@@ -14,6 +14,7 @@ from .layouts.opening import open_layout
 from .layouts.wide_table import WideTable
 from .rig import Rig
 from .rig.signals import column_kinds
+from .rig_history import RigHistory
 from .row_stages import RowStages
 from .table_doubts import (
     doubt_one_exchanger,
@@ -52,6 +53,8 @@ class Readings:
         self._time = self._time_column(has_clock)
         self._seconds = self._time_scale()
         self._doubts_of_table: list[str] = []
+        self.history = RigHistory(self.name, rig)
+        """How the rig stands to the rig files of a journal, as far as that has been read."""
         self.names_points = False
         """Whether any row read so far carries a point's label."""
 
@@ -61,6 +64,8 @@ class Readings:
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         for block in self._blocks():
+            if isinstance(self._table, WideTable) and self._table.format == "journal":
+                self.history.add(block["line"].to_numpy(), self._table.written.rig_records)
             frame = {"line": block["line"], **self._sensors(block)}
             if self.is_time_series:
                 frame["time_s"] = block["time_s"]
@@ -89,6 +94,7 @@ class Readings:
             (p.line, p.code, p.message, channels.get(p.column or ""), p.point)
             for p in (*self._table.problems, *self._log.listed())
         ]
+        rows += [(line, "assumed", text, None, None) for line, text in self.history.assumptions()]
         rows += [(None, "assumed", message, None, None) for message in self._doubts()]
         texts = ["code", "message", "channel", "point"]
         frame = pd.DataFrame(rows, columns=["line", *texts])

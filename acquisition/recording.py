@@ -9,14 +9,13 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from ..notes import Note
 from .clock import Clock
 from .instruments.bus import columns_of
 from .instruments.scanning import Scanner
 from .instruments.wiring import open_buses, require_answers
-from .journal import ALARM, STARTED, Remark, RemarkKind
+from .journal import ALARM, STARTED, Remark, RemarkKind, rig_records
 from .journal_file import already_logged
-from .journal_rigs import check_going_on, record_of, rig_records
+from .journal_rigs import doubt_going_on, record_of, require_same_exchanger
 from .journal_writer import JournalWriter
 from .logger_link import LoggerLink, RequestKind, is_being_logged
 from .rig import Rig
@@ -80,7 +79,7 @@ def record(
     if is_being_logged(plan.journal):
         raise already_logged(plan.journal)
     records = rig_records(plan.journal)
-    warnings = check_going_on(plan.journal, records, as_written)
+    require_same_exchanger(plan.journal, records, as_written)
     with open_buses(rig) as buses:
         if not plan.allow_missing:
             require_answers(rig, buses)
@@ -96,7 +95,8 @@ def record(
             journal.rig = record_of(as_written, clock.now())
             if not records or records[-1].text != as_written.text:
                 journal.append(journal.rig)
-            for event in _opening_events(journal, clock, plan.interval, warnings):
+            warning = doubt_going_on(plan.journal, records, as_written) if journal.last else None
+            for event in _opening_events(journal, clock, plan.interval, warning):
                 _remark(journal, clock, "event", event)
             journal.flush()
             link.requests()
@@ -123,10 +123,11 @@ def _listen(link: LoggerLink, recording: Recording) -> None:
 
 
 def _opening_events(
-    journal: JournalWriter, clock: Clock, interval: float, warnings: list[Note]
+    journal: JournalWriter, clock: Clock, interval: float, warning: str | None
 ) -> Iterator[str]:
     yield f"{STARTED}, with a scan every {interval:g} s"
-    yield from (f"{ALARM}{warning}" for warning in warnings)
+    if warning:
+        yield f"{ALARM}{warning}"
     if journal.torn_bytes:
         yield f"logger: removed a torn last line of {journal.torn_bytes} bytes"
     if journal.last:

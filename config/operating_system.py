@@ -14,9 +14,12 @@ import signal
 import subprocess
 import sys
 import time
+import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from ..errors import HxlabError
 
 _PLAIN_WINDOWS_WORD = re.compile(r"[\w./\\:+-]+")
 _SQL = re.compile(r"\W*(select|with|from|describe|summarize|explain|pivot)\s", re.IGNORECASE)
@@ -150,7 +153,24 @@ def seconds_with_sleep() -> float:
     return time.clock_gettime(time.CLOCK_MONOTONIC)
 
 
-# Locks
+# Files and their locks
+
+
+@contextmanager
+def closing_files_on_error() -> Iterator[None]:
+    """Let a refusal leave the block only once the files that it was reading are closed.
+
+    A reader that stops halfway lives on in the traceback with its file open, and Windows then
+    refuses to delete that file or its folder.
+    """
+    try:
+        yield
+    except (HxlabError, OSError, KeyboardInterrupt) as error:
+        cause: BaseException | None = error
+        while cause:
+            traceback.clear_frames(cause.__traceback__)
+            cause = cause.__context__
+        raise
 
 
 def take_lock(fileno: int) -> bool:

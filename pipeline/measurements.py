@@ -1,5 +1,6 @@
 """From a table's rows to the measurements of its points, ready to reduce."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ..acquisition.readings import Readings
 from ..acquisition.rig import Rig
+from ..acquisition.rig_history import OtherRigFile
 from ..errors import InputError, NoResultError
 from .averaging import average_readings
 from .method import CURRENT, Method
@@ -38,6 +40,7 @@ class Measurements:
     advice: tuple[str, ...]
     """Lines for `[steady]` that suit the log better."""
     started_at: datetime | None
+    other_rig_files: Sequence[OtherRigFile] = ()
 
     @property
     def is_time_series(self) -> bool:
@@ -86,6 +89,7 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
         is_short=is_short,
         advice=advice,
         started_at=source.started_at,
+        other_rig_files=source.history.other_rig_files(),
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ..acquisition.readings import Readings, frame_readings, open_readings, rig_named, rigs_in
 from ..acquisition.rig import Rig
 from ..acquisition.rig.rules import assumptions
+from ..config.operating_system import closing_files_on_error
 from ..config.quantities import QUANTITIES, names_in
 from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
@@ -28,6 +29,7 @@ from .uncertainty.propagation import (
     unstated_sources,
     with_duty_weights,
 )
+from .validation.journal_checks import journal_checks
 from .validation.physics_checks import physics_checks, result_checks
 from .validation.pressure_drop_checks import pressure_drop_checks
 from .validation.reading_checks import reading_checks
@@ -55,9 +57,9 @@ def reduce_file(
     >>> len(reduction.points), reduction.points["run"][0]
     (9, 'points.csv')
     """
-    return analyse(open_readings(path, rig_named(path, rig, exchanger))).reduction(
-        run or Path(path).name
-    )
+    with closing_files_on_error():
+        analysis = analyse(open_readings(path, rig_named(path, rig, exchanger)))
+    return analysis.reduction(run or Path(path).name)
 
 
 def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") -> pd.DataFrame:
@@ -155,7 +157,8 @@ def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analys
     values = reduce_arrays(inputs, rig)
     verdicts = Verdicts(len(means))
     with np.errstate(all="ignore"):
-        checks = [*reading_checks(measured), *physics_checks(inputs, values, rig)]
+        checks = [*journal_checks(measured), *reading_checks(measured)]
+        checks += physics_checks(inputs, values, rig)
         verdicts.apply([check for check in checks if check.flag not in method.unknown_flags])
         partners = find_partners(values, rig, verdicts.usable)
         values |= standard_values(inputs, values, rig, partners)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
@@ -11,13 +11,14 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import InputError, concerning
+from ..journal import RigRecord, parse_rig_records
 from . import limits, workbook
 from .columns import Column, find_column
 from .data_file import DataFile
 from .delimited import DelimitedText
 from .frames import ColumnChoice, FrameMaker
 from .header import find_layout
-from .layout import Layout, RowSource
+from .layout import Block, Layout, RowSource
 from .loggers import logger_layout
 from .number_spelling import split_reading
 from .numbers import NumberReader
@@ -80,6 +81,7 @@ class Table:
         self._source, self._layout, self._settings = source, layout, settings
         self._rows = [r for r in source.head if r.line >= layout.first_line and r.filled]
         self._log = ProblemLog()
+        self._rig_lines: list[tuple[int, str]] = []
         self._times = TimeColumns(source, layout, settings, self._rows, has_unit=time_has_unit)
         self.name = source.name
         self.format = source.kind if layout.format == "table" else layout.format
@@ -120,6 +122,11 @@ class Table:
     def problems(self) -> list[Problem]:
         """What the latest pass through the file has left out or assumed so far."""
         return [*self._source.assumed, *self._layout.assumed, *self._log.listed()]
+
+    @property
+    def rig_records(self) -> list[tuple[int, RigRecord]]:
+        """The rig files of a journal that the latest pass has come to, each with its line."""
+        return parse_rig_records(self._rig_lines)
 
     def find(self, name: str) -> Column:
         """Return the column called `name`, forgiving case, padding and a unit."""
@@ -174,6 +181,8 @@ class Table:
         first_cells = self.first_cells(selection.first)
         maker = FrameMaker(self._layout, selection, reader, settings.fault_values, first_cells, log)
         blocks = self._source.blocks(self._layout, selection.request(decimal), log)
+        if self.format == "journal":
+            blocks = self._noting_rig_lines(blocks)
         rows = 0
         for frame in maker.frames(blocks, lost):
             self.origin_s = maker.origin_s
@@ -183,6 +192,12 @@ class Table:
             faults = [problem for problem in log.listed() if problem.code == "bad_row"]
             cause = f"Line {faults[0].line}: {faults[0].message}" if faults else "Is it complete?"
             raise InputError(f"{self.name} has no rows of readings. {cause}")
+
+    def _noting_rig_lines(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        self._rig_lines = []
+        for block in blocks:
+            self._rig_lines += [each for each in block.remarks if each[1].startswith("# rig ")]
+            yield block
 
     def _select(self, numbers: Names, texts: Names, time: str | None) -> ColumnChoice:
         def found(names: Names) -> dict[str, Column]:
