@@ -1,12 +1,13 @@
 import math
-import shlex
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..config.operating_system import command_line
 from ..errors import HxlabError, InputError
 from ..notes import warn_caller
 from .options import OptionalRigFile, Units, quantity_option
@@ -39,6 +40,9 @@ def command(
     plain: Annotated[
         bool, typer.Option("--plain", help="Print status lines in place of the live view.")
     ] = False,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", help="Print only events: no live view and no status lines.")
+    ] = False,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Log a simulated rig; with no --rig, an example.")
     ] = False,
@@ -58,18 +62,19 @@ def command(
     """
     from ..acquisition.recording import LogPlan
     from ..reports.live.display import TerminalDisplay
-    from ..reports.live.status import has_terminal
-    from ..workflows.live import load_live_rig, log_test, require_speed
+    from ..reports.live.ending import outliving_the_terminal
+    from ..reports.live.status import has_terminal, print_line
+    from ..workflows import live
 
     if rig is None and not simulate:
         raise InputError("Name the rig file with --rig, or try an example with --simulate.")
     if not simulate:
         _refuse({"--fault": faults}, "needs --simulate")
         _refuse({"--speed": speed is not None and not replay}, "needs --simulate or --replay")
-    pace = require_speed(_DEFAULT_SPEED if speed is None else speed)
-    settings, notes = load_live_rig(rig, whole=simulate or db is not None)
+    pace = live.require_speed(_DEFAULT_SPEED if speed is None else speed)
+    settings, notes = live.load_live_rig(rig, whole=simulate or db is not None)
     warn_caller(notes)  # `tell` would load pandas
-    screen = has_terminal() and not plain
+    screen = has_terminal() and not (plain or quiet)
     if replay:
         writing = {"--journal": journal, "--duration": duration, "--db": db, "--simulate": simulate}
         _refuse(writing, "does not go with --replay")
@@ -82,17 +87,28 @@ def command(
         math.inf if duration is None else _seconds("--duration", duration),
         allow_missing=allow_missing,
     )
-    with TerminalDisplay(units, screen=screen) as display:
+    hand_over = partial(live.ingest_detached, rig=settings, db=db) if db else None
+    with (
+        outliving_the_terminal(live.transcript_of(plan.journal)),
+        TerminalDisplay(units, screen=screen, quiet=quiet, hand_over=hand_over) as display,
+    ):
         simulated = pace if simulate else None
-        logged = log_test(settings, plan, display, speed=simulated, faults=faults or ())
-    print(*logged.notes)
-    ingest = shlex.join(["hxlab", "ingest", str(plan.journal), "--rig", str(rig or "rig.toml")])
-    if db:
-        _ingest(plan.journal, settings, db, f"{ingest} --db {shlex.quote(str(db))}")
-    elif settings.is_finished:
-        print(f"Next: {'' if rig else 'hxlab example live && '}{ingest}")
-    else:
-        print(f"Next, once {rig} describes the whole test: {ingest}")
+        logged = live.log_test(settings, plan, display, speed=simulated, faults=faults or ())
+        *rescues, tally = logged.notes
+        for rescue in rescues:
+            print_line(f"warning: {rescue}")
+        print(tally)
+        written = Path(logged.facts["journal"])
+        named = settings.name if rig or db else "rig.toml"
+        ingest = command_line(["hxlab", *live.ingest_arguments(written, named, db)])
+        if db:
+            _ingest(written, settings, db, ingest)
+        elif not rig:
+            print(f"Next: hxlab example live\nThen: {ingest}")
+        elif settings.is_finished:
+            print(f"Next: {ingest}")
+        else:
+            print(f"Next, once {rig} describes the whole test: {ingest}")
 
 
 def _refuse(options: dict[str, object], reason: str) -> None:
@@ -119,10 +135,14 @@ def _replay(path: Path, rig: "Rig", speed: float, units: Units, screen: bool) ->
 
 
 def _ingest(journal: Path, rig: "Rig", db: Path, by_hand: str) -> None:
-    from ..reports.terminal.archive import print_ingestion, tell_each_file
-    from ..workflows.ingesting import ingest_files
+    from ..reports.live.ending import hard_to_interrupt
 
-    try:
-        print_ingestion(ingest_files(db, [journal], rig, track=tell_each_file), "table")
-    except HxlabError as error:
-        raise type(error)(f"{error}\nThe journal is safe. To ingest it later: {by_hand}") from None
+    later = f"The journal is safe. To ingest it later: {by_hand}"
+    with hard_to_interrupt(f"Storing {journal} in {db}.", f"Storing was given up. {later}"):
+        from ..reports.terminal.archive import print_ingestion, tell_each_file
+        from ..workflows.ingesting import ingest_files
+
+        try:
+            print_ingestion(ingest_files(db, [journal], rig, track=tell_each_file), "table")
+        except HxlabError as error:
+            raise type(error)(f"{error}\n{later}") from None

@@ -5,8 +5,10 @@ The logger imports this module, so it must not load pandas.
 
 import gc
 import math
+import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -17,6 +19,7 @@ from ..acquisition.recording import LogPlan, Recording, record
 from ..acquisition.rig import Rig, load_rig
 from ..acquisition.rig.unfinished import UnfinishedRig, parse_rig_so_far
 from ..config.files import read_text
+from ..config.operating_system import start_detached
 from ..data import example_folder
 from ..errors import InputError
 from ..notes import Note
@@ -78,7 +81,7 @@ def log_test(
     With a `speed`, a simulation of the rig is logged, whose replies suffer the `faults`.
     """
     clock = Clock(1.0 if speed is None else require_speed(speed))
-    as_written = rig
+    as_written, folder = rig, _working_folder()
     with ExitStack() as stack:
         if speed:
             from ..acquisition.simulator import simulate
@@ -95,11 +98,48 @@ def log_test(
         display.begin(recording, rig)
         stack.callback(display.end, recording)
         while not recording.has_ended(within=_TICK_S):
+            _return_to(folder)
             for request in display.refresh(recording):
                 recording.obey(*request)
-    counts = {"scans": recording.journal.scans_synced, "skipped": recording.scanner.skipped}
-    logged = Note("logged", f"{plan.journal}: {recording.tally()}.", "info")
-    return Done({"journal": str(plan.journal), **counts}, (logged,))
+    _return_to(folder)
+    journal = recording.journal
+    counts = {"scans": journal.scans_synced, "skipped": recording.scanner.skipped}
+    rescues = (Note("journal_rescued", text) for text in journal.rescues)
+    logged = Note("logged", f"{journal.path}: {recording.tally()}.", "info")
+    return Done({"journal": str(journal.path), **counts}, (*rescues, logged))
+
+
+def _working_folder() -> Path:
+    try:
+        return Path.cwd()
+    except OSError:
+        raise InputError("The current folder has been deleted. Change to another.") from None
+
+
+def _return_to(folder: Path) -> None:
+    """Enter the working folder again, if it was deleted and has been made anew for the journal."""
+    try:
+        Path.cwd()
+    except OSError:
+        with suppress(OSError):
+            os.chdir(folder)
+
+
+def ingest_arguments(journal: Path, rig: str | Path, db: Path | None) -> list[str]:
+    """Return the words after `hxlab` that store a journal."""
+    return ["ingest", str(journal), "--rig", str(rig), *(["--db", str(db)] if db else [])]
+
+
+def transcript_of(journal: Path) -> Path:
+    """Return the file that takes what a logger has to say once its terminal is gone."""
+    return _working_folder() / journal.parent / f"{journal.name}.out"
+
+
+def ingest_detached(journal: Path, rig: Rig, db: Path) -> None:
+    """Leave the storing of a journal to a process that outlives this one."""
+    # -P keeps a user's own files, in the current folder, from being imported.
+    command = [sys.executable, "-P", "-m", "hxlab.cli", *ingest_arguments(journal, rig.name, db)]
+    start_detached(command, cwd=_working_folder(), output=transcript_of(journal))
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The view's own process, as the logger sees it. The logger never sends to it or waits on it."""
 
 import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -11,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.unfinished import parse_rig_so_far
+from ...config.operating_system import run_behind_others
 from ...errors import HxlabError
 from ...workflows.live import Request
 from ..units import UnitSystem
+from .status import print_line
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -23,6 +24,7 @@ class ViewProcess:
     """Shows a journal that is being written: on the whole screen, or else in plain lines."""
 
     def __init__(self, journal: Path, rig: Rig, units: UnitSystem, *, screen: bool) -> None:
+        self.journal = journal
         # A forked child would inherit the ports and the journal's lock.
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
@@ -63,11 +65,8 @@ def _show(
     screen: bool,
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform != "win32":
-        os.nice(5)
-        # After Ctrl-Z and bg, touching the terminal would suspend the logger along with the view.
-        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-        signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    # After Ctrl-Z and bg, touching the terminal would suspend the logger along with the view.
+    run_behind_others()
     from ...pipeline.live_feeds import JournalFeed
     from .watching import Logger, watch
 
@@ -76,4 +75,4 @@ def _show(
         feed = JournalFeed(journal, parse_rig_so_far(rig_text, rig_name))
         watch(feed, journal.name, units, screen=screen, logger=Logger(pipe))
     except (HxlabError, OSError) as error:
-        print(f"The live view has closed, and logging goes on: {error}", file=sys.stderr)
+        print_line(f"The live view has closed, and logging goes on: {error}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -21,6 +21,45 @@ from .status import clock_text
 _BARS = "▁▂▃▄▅▆▇█"
 # A trend is drawn at least this tall, so that noise on a channel with no band looks flat.
 _LEAST_SPAN = 0.002
+_TITLES = {
+    "channel": "channel",
+    "value": "value",
+    "unit": "",
+    "trend": "last window",
+    "spread": "spread",
+    "drift": "drift",
+    "band": "band",
+    "state": "",
+}
+_NUMERIC = ("value", "spread", "drift", "band")
+_FIRST_TO_GO = ("trend", "band", "spread", "drift", "state")
+_GAP = 2
+
+
+@dataclass(frozen=True)
+class _ChannelTable:
+    """Rows of cells under `_TITLES`. A narrow terminal loses whole columns, and never a digit."""
+
+    rows: list[list[Text]]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        columns = {key: [row[at] for row in self.rows] for at, key in enumerate(_TITLES)}
+        widths = {
+            key: max([len(_TITLES[key]), 1, *(cell.cell_len for cell in cells)])
+            for key, cells in columns.items()
+        }
+        for key in _FIRST_TO_GO:
+            if sum(widths.values()) + _GAP * (len(widths) - 1) > options.max_width:
+                del widths[key], columns[key]
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for key in columns:
+            justify = "right" if key in _NUMERIC else "left"
+            table.add_column(
+                _TITLES[key], justify=justify, no_wrap=key != "channel", overflow="fold"
+            )
+        for row in zip(*columns.values(), strict=True):
+            table.add_row(*row)
+        yield table
 
 
 @dataclass(frozen=True)
@@ -39,6 +78,8 @@ class Screen:
         parts: list[RenderableType] = [self._title(now)]
         if footer:
             parts.append(self._keys(draft))
+        if alarm := self.feed.health.alarm:
+            parts.append(plain_text(alarm, "bold red"))
         if now is None:
             parts += ["", "Waiting for the first reading."]
         else:
@@ -87,22 +128,15 @@ class Screen:
         so_far.append(f"   {balance}{over}", "red" if off_balance else style)
         return [so_far, Text(f"         {'   '.join(flows)}")]
 
-    def _channels(self, now: Snapshot) -> Table:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-        for title in ("channel", "value", "", "last window", "spread", "drift", "band", ""):
-            numeric = title in ("value", "spread", "drift", "band")
-            table.add_column(title, justify="right" if numeric else "left", no_wrap=True)
+    def _channels(self, now: Snapshot) -> _ChannelTable:
+        rows = []
         for name, channel in now.channels.items():
             unit = sensor_unit(self.feed.rig, name)
-            table.add_row(
-                name,
-                format_number(unit(channel.value), unit.decimals),
-                plain_text(unit.label),
-                sparkline(channel.trend, _least_span(channel)),
-                *self._against_band(channel.stillness),
-                _state(channel),
-            )
-        return table
+            value = format_number(unit(channel.value), unit.decimals)
+            trend = sparkline(channel.trend, _least_span(channel))
+            texts = (name, value, unit.label, trend, *self._against_band(channel.stillness))
+            rows.append([*map(plain_text, texts), _state(channel)])
+        return _ChannelTable(rows)
 
     def _against_band(self, status: Stillness | None) -> list[str]:
         if status is None:

@@ -1,22 +1,19 @@
 """The logger's terminal: whether there is one, its status lines and its signals."""
 
-import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from threading import Event
+
+from ...config.operating_system import hang_up_signals, interrupt_signals, is_in_foreground
 
 
 def has_terminal() -> bool:
     """Tell whether there is a terminal to draw on and take keys from."""
-    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr)):
-        return False
-    if sys.platform != "win32":
-        # A background job that touches its terminal is suspended, and the scans with it.
-        with suppress(OSError):
-            return os.tcgetpgrp(0) == os.getpgrp()
-    return True
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    # A background job that touches its terminal is suspended, and the scans with it.
+    return all(stream and stream.isatty() for stream in streams) and is_in_foreground()
 
 
 def clock_text(seconds: float) -> str:
@@ -37,13 +34,22 @@ def print_line(text: str) -> None:
         print(printable, file=sys.stderr, flush=True)
 
 
-@contextmanager
-def stop_on_signals(stop: Event) -> Iterator[None]:
+def ring_bell() -> None:
+    """Call the operator, who may be at the rig and not at the screen."""
+    with suppress(OSError):
+        if sys.stderr and sys.stderr.isatty():
+            print("\a", end="", file=sys.stderr, flush=True)
+
+
+def stop_on_signals(stop: Event) -> AbstractContextManager[None]:
     """Have Ctrl-C, SIGTERM and a closed terminal set `stop`, unless nohup shields the last."""
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    return handling([*interrupt_signals(), *hang_up_signals()], stop.set)
+
+
+@contextmanager
+def handling(signals: Iterable[int], act: Callable[[], None]) -> Iterator[None]:
+    """Answer each of the signals with `act` until the block ends."""
+    before = {number: signal.signal(number, lambda *_: act()) for number in signals}
     try:
         yield
     finally:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.live import Live
 
+from ...config.operating_system import keyboard
 from ...pipeline.live import Monitor, Snapshot
 from ...pipeline.live_feeds import Feed
 from ...workflows.live import Request
 from ..units import UnitSystem
-from .keys import Keys, keyboard
+from .keys import Keys
 from .screen import Screen
 from .status import say
 

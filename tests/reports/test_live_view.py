@@ -51,11 +51,11 @@ def remark(kind, second, text):
 
 @pytest.fixture
 def view(tmp_path):
-    def show(body, rig=RIG, units="si"):
+    def show(body, rig=RIG, units="si", width=80):
         path = tmp_path / "journal.csv"
         path.write_text(f"# hxlab journal 1\ntime,elapsed_s,a.0,a.1,a.2,a.3,a.4,a.5\n{body}")
         feed = JournalFeed(path, parse_rig_so_far(rig, "rig.toml"))
-        monitor, console = Monitor(feed.rig), Console(width=80, color_system=None)
+        monitor, console = Monitor(feed.rig), Console(width=width, color_system=None)
         for readings in feed.take():
             monitor.add(readings)
         with console.capture() as capture:
@@ -85,6 +85,25 @@ def test_it_names_the_channel_that_drifts_and_the_time_to_a_full_window(view):
     assert "NOT STEADY  0:00:20 to a full window; waiting for cold_out\n" in text
     assert line_of(text, "cold_out").endswith("+3.90  0.50 K  not yet")
     assert np.nanmin(np.diff(now.channels["cold_out"].trend)) > 0
+
+
+def test_a_narrow_view_drops_the_trend_before_any_digit(view):
+    body = rows(range(40), cold_out=lambda second: 36 + second / 10)
+    wide = line_of(view(body)[1], "cold_out").split()
+    assert wide[:3] == ["cold_out", "39.90", "°C"]
+    assert line_of(view(body, width=64)[1], "cold_out").split() == [*wide[:3], *wide[4:]]
+    for width in (56, 48, 40, 32, 26):
+        cells = line_of(view(body, width=width)[1], "cold_out  ").split()
+        assert cells[:3] == wide[:3]
+        assert set(cells) < set(wide)
+
+
+def test_a_warning_about_the_journal_stays_whole_at_the_top(view):
+    warning = remark(
+        "event", 1, "logger: WARNING: j.csv was deleted. " + "It is back. " * 8 + "End"
+    )
+    text = view(warning + "".join(remark("note", 2, n) for n in range(5)) + rows([3]))[1]
+    assert text.index("j.csv was deleted") < text.index("End") < text.index("NOT STEADY")
 
 
 def test_a_mark_starts_a_new_window(view):
