@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory, gettempdir
 import numpy as np
 import pandas as pd
 
+from ...config.operating_system import closing_files_on_error
 from ...errors import InputError
 from ...thermal.arrays import FloatArray
 from ..tables import limits
@@ -133,7 +134,10 @@ def put_in_order(tracks: Sequence[Track], name: str) -> None:
 def track_folder(name: str) -> Iterator[Path]:
     """Lend a temporary folder for the tracks of the file `name`."""
     try:
-        with TemporaryDirectory(prefix="hxlab-", ignore_cleanup_errors=True) as folder:
+        with (
+            TemporaryDirectory(prefix="hxlab-", ignore_cleanup_errors=True) as folder,
+            closing_files_on_error(),
+        ):
             yield Path(folder)
     except OSError as error:
         raise InputError(

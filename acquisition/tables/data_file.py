@@ -31,6 +31,7 @@ class DataFile:
 
     def __init__(self, path: Path) -> None:
         self._name, self.path = str(path), path
+        self._readers: list[IO[bytes]] = []
         self.start = self._read_start()
         try:
             if packed := self._packed_table():
@@ -44,6 +45,14 @@ class DataFile:
 
     def __str__(self) -> str:
         return self._name
+
+    def open(self) -> IO[bytes]:
+        """Open the bytes for a reader that may be given up halfway."""
+        self._readers[:] = [
+            *(file for file in self._readers if not file.closed),
+            self.path.open("rb"),
+        ]
+        return self._readers[-1]
 
     def _read_start(self) -> bytes:
         try:
@@ -83,7 +92,7 @@ class DataFile:
 
     def _unpack(self, packed: IO[bytes] | io.BufferedIOBase) -> None:
         folder = mkdtemp(prefix="hxlab-")
-        weakref.finalize(self, rmtree, folder, ignore_errors=True)
+        weakref.finalize(self, _discard, folder, self._readers)
         self.path = Path(folder, "unpacked")
         try:
             with self.path.open("wb") as file:
@@ -98,6 +107,12 @@ class DataFile:
                 "Make room there, or set TMPDIR."
             ) from None
         self.start = self._read_start()
+
+
+def _discard(folder: str, readers: list[IO[bytes]]) -> None:
+    for file in readers:
+        file.close()  # Windows deletes no open file
+    rmtree(folder, ignore_errors=True)
 
 
 def is_archive_of_many(path: Path) -> bool:

@@ -130,7 +130,7 @@ def line_too_long(data: DataFile, place: str) -> InputError:
 def _pieces(data: DataFile, wide_encoding: str | None, size: int) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(wide_encoding)("replace") if wide_encoding else None
     try:
-        with data.path.open("rb") as file:
+        with data.open() as file:
             if file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
                 file.seek(0)
             while piece := file.read(size):

@@ -27,7 +27,7 @@ class ParquetColumns(TypedColumns):
     def _batches(self, indexes: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
         names = [self._schema.names[at] for at in indexes]
         try:
-            with parquet.ParquetFile(self._data.path) as file:
+            with self._data.open() as raw, parquet.ParquetFile(raw) as file:
                 for batch in file.iter_batches(rows, columns=names):
                     yield [batch[name] for name in names]
         except (pa.ArrowException, OSError, KeyError):

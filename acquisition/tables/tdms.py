@@ -125,7 +125,7 @@ class TdmsChannels(TypedColumns):
     def _opened(self) -> Iterator[Any]:
         try:
             # As an open file, so that a stale index beside it is not used.
-            with self._data.path.open("rb") as raw, TdmsFile.open(raw) as file:
+            with self._data.open() as raw, TdmsFile.open(raw) as file:
                 yield file
         except HxlabError:
             raise
