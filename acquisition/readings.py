@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..config.operating_system import closing_files_on_error
 from ..config.units import Conversion, Kind, ask_for_unit, conversion, find_conversion
 from ..errors import InputError, suggest
 from ..thermal.arrays import FloatArray, floats
@@ -200,6 +201,7 @@ def _differ(header: Conversion | None, stated: Conversion) -> bool:
     )
 
 
+@closing_files_on_error()
 def open_readings(path: str | Path, rig: Rig) -> Readings:
     """Return the readings of a file, which must be of one exchanger."""
     rig = rig_named(path, rig, None)
@@ -218,6 +220,7 @@ def table_for(path: str | Path, rig: Rig) -> WideTable:
     return open_layout(path, rig.file_settings, wanted, time_has_unit=has_unit)
 
 
+@closing_files_on_error()
 def rigs_in(data: str | Path | pd.DataFrame, rig: Rig) -> list[Rig]:
     """Return a rig for each exchanger that the readings name, or else the rig itself."""
     if not rig.is_of_several:

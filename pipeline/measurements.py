@@ -11,6 +11,7 @@ import pandas as pd
 from ..acquisition.readings import Readings
 from ..acquisition.rig import Rig
 from ..acquisition.rig_history import OtherRigFile
+from ..config.operating_system import closing_files_on_error
 from ..errors import InputError, NoResultError
 from .averaging import average_readings
 from .method import CURRENT, Method
@@ -52,6 +53,7 @@ class Measurements:
         return pd.factorize(self.readings["point"])[0]
 
 
+@closing_files_on_error()
 def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     """Read a table through, find its points and average them."""
     rig, unlabelled, searched = source.rig, [], []

@@ -10,7 +10,6 @@ import pandas as pd
 from ..acquisition.readings import Readings, frame_readings, open_readings, rig_named, rigs_in
 from ..acquisition.rig import Rig
 from ..acquisition.rig.rules import assumptions
-from ..config.operating_system import closing_files_on_error
 from ..config.quantities import QUANTITIES, names_in
 from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
@@ -57,9 +56,9 @@ def reduce_file(
     >>> len(reduction.points), reduction.points["run"][0]
     (9, 'points.csv')
     """
-    with closing_files_on_error():
-        analysis = analyse(open_readings(path, rig_named(path, rig, exchanger)))
-    return analysis.reduction(run or Path(path).name)
+    return analyse(open_readings(path, rig_named(path, rig, exchanger))).reduction(
+        run or Path(path).name
+    )
 
 
 def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") -> pd.DataFrame:

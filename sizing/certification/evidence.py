@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from ...acquisition.rig import Rig
-from ...config.operating_system import closing_files_on_error
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series, load_series
 from ...pipeline.archive import Selection, resolve_exchanger
@@ -133,7 +132,7 @@ def reduce_again(
     """Reduce a run from the bytes of its source file, by way of a temporary copy."""
     # One rig file can serve tests of many days, so the run's own date overrules the file's.
     dated = rig.model_copy(update={"test": rig.test.model_copy(update={"date": run.date})})
-    with TemporaryDirectory(prefix="hxlab-") as folder, closing_files_on_error():
+    with TemporaryDirectory(prefix="hxlab-") as folder:
         if size_bytes > disk_usage(folder).free:
             raise NoRoomError(
                 f"{Path(folder).parent} has no room for a copy of {run.file} "
