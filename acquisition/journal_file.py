@@ -39,7 +39,7 @@ class GuardedFile:
         self.path = path
         """Where the journal is. It changes only if its own place cannot be had back."""
         try:
-            self._absolute = path.absolute()
+            self._absolute = Path(os.path.realpath(path))
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = FileIO(path, "a+")
         except OSError as error:
@@ -47,6 +47,7 @@ class GuardedFile:
         if not take_lock(self._file.fileno()):
             self._file.close()
             raise already_logged(path)
+        self._is_link = path.is_symlink()
         self.size = os.fstat(self._file.fileno()).st_size
         self._spare: IO[bytes] | None = None
         self._compared = 0
@@ -96,12 +97,15 @@ class GuardedFile:
             with suppress(OSError):
                 old.close()  # Windows renames no open file
         self.size = self.size if source else 0
+        if self._is_link:
+            # The link is the user's own, and the journal is what it led to.
+            self.path, self._is_link = self._absolute, False
         aside = self._free_the_name()
         try:
             self.path, self._file = self._write_again(source, f"{was} was {harm}")
         finally:
             old.close()
-        self._absolute = self._absolute if self.path == was else self.path
+        self._absolute = self._absolute if self.path == was else Path(os.path.realpath(self.path))
         self._has_identity, self._compared = self._is_at(self.path), 0
         place = "" if self.path == was else f" as {self.path}"
         done = (

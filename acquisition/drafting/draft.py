@@ -8,6 +8,7 @@ from pathlib import Path
 from ...config.settings import toml_string
 from ...config.units import PRESSURE_WITH_DATUM
 from ...notes import Note
+from ..journal import rig_records
 from ..rig.channels import FLOWS, LABELS, STREAM_TEMPERATURES
 from ..table_doubts import arrangement_columns, arrangements_in_titles, exchanger_columns
 from ..tables.columns import Column
@@ -132,6 +133,7 @@ def draft_rig(path: str | Path, settings: TableSettings | None = None) -> Draft:
     fluids = {side: _fluid(name) for side, name in guesses.fluids.items()}
     missing += tuple(f"the {n}'s data" for n in _FLUIDS_TO_FILL_IN if n in guesses.fluids.values())
     name = re.sub(r"[\W_]+", "-", _printable(path.stem)).strip("-").lower() or "my-exchanger"
+    name = next((each.exchanger for each in reversed(rig_records(path)) if each.exchanger), name)
     timing, (arrangement, parting) = survey.timing, _exchangers(survey)
     missing += ("the time between rows",) * timing.lacks_clock
     sections = (

@@ -149,6 +149,12 @@ def test_a_corrected_rig_file_reprocesses_a_journal_and_says_so(hxlab):
     assert (results(stored), stored.json[0]["status"]) == ([(50, ["rig_corrected"])], "ok")
 
 
+def test_init_names_the_exchanger_that_the_journal_records(hxlab):
+    write_journal(RIG)
+    hxlab("init", "journal.csv")
+    assert 'id = "coil A"' in Path("rig.toml").read_text()
+
+
 def test_scans_from_before_the_first_record_are_reduced_with_a_warning(reduce):
     write_journal(None, RIG)
     outcome = reduce(RIG)

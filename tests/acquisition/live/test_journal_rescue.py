@@ -132,6 +132,14 @@ def test_reading_touching_and_linking_do_no_harm(path):
     assert writer.rescues == []
 
 
+def test_a_journal_named_by_a_link_is_put_back_behind_the_link(path, tmp_path):
+    (link := tmp_path / "latest.csv").symlink_to(path)
+    with JournalWriter(link, ["a.0"]) as writer:
+        saved_as_new(path, b"theirs")
+        write(writer, [5])
+    assert (link.readlink(), seconds_in(path)) == (path, list(range(6)))
+
+
 def test_a_program_that_is_still_writing_keeps_its_file(path):
     with JournalWriter(path, ["a.0"]) as writer, path.open("w") as editor:
         write(writer, [5])
