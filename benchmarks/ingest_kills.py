@@ -1,7 +1,8 @@
 """Kill `hxlab ingest` at random moments, and check that the run is then whole or absent.
 
 Most of an ingest only reads, so three kills in four wait until the database starts to change.
-The kills take turns at a first ingest, one beside another run, and one that supersedes a run.
+The kills take turns at a first ingest, one beside another run, one that supersedes a run, and a
+`hxlab merge` that brings the run from another archive.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,13 +22,15 @@ from ingest_speed import HXLAB, RIG, SECONDS_TO_A_POINT, write_log
 from hxlab.pipeline.archive import load_sources, query
 
 State = dict[str, int]
+INGEST = ("ingest", "log.csv", "--rig", "rig.toml")
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A database to start from, and how an undisturbed ingest into it goes."""
+    """A database to start from, and how an undisturbed command goes in it."""
 
     name: str
+    words: Sequence[str]
     start: Path | None
     before: State
     after: State
@@ -57,8 +60,8 @@ def fresh_database(folder: Path, start: Path | None) -> Path:
     return db
 
 
-def launch(db: Path, file: str = "log.csv", rig: str = "rig.toml") -> subprocess.Popen[bytes]:
-    command = [*HXLAB, "ingest", file, "--rig", rig, "--db", str(db)]
+def launch(db: Path, words: Sequence[str]) -> subprocess.Popen[bytes]:
+    command = [*HXLAB, *words, "--db", str(db)]
     quiet = subprocess.DEVNULL
     return subprocess.Popen(command, cwd=db.parents[1], stdout=quiet, stderr=quiet)
 
@@ -80,25 +83,27 @@ def changes(db: Path, process: subprocess.Popen[bytes]) -> Iterator[float]:
         time.sleep(0.001)
 
 
-def rehearse(name: str, folder: Path, start: Path | None) -> Scene:
+def rehearse(name: str, folder: Path, start: Path | None, words: Sequence[str] = INGEST) -> Scene:
     db = fresh_database(folder, start)
     before, began = state(db), time.perf_counter()
-    process = launch(db)
+    process = launch(db, words)
     moments = list(changes(db, process))
     if process.returncode:
-        sys.exit(f"The ingest {name} failed with nothing disturbing it.")
-    return Scene(name, start, before, state(db), moments[-1] - began, moments[-1] - moments[0])
+        sys.exit(f"The {words[0]} {name} failed with nothing disturbing it.")
+    return Scene(
+        name, words, start, before, state(db), moments[-1] - began, moments[-1] - moments[0]
+    )
 
 
 def prepared(folder: Path, file: str, rig: str) -> Path:
     db = fresh_database(folder, None)
-    launch(db, file, rig).wait()
+    launch(db, ["ingest", file, "--rig", rig]).wait()
     return db.rename(folder / f"{file}.duckdb")
 
 
 def kill_once(folder: Path, scene: Scene, delay: float, while_writing: bool) -> str:
     db = fresh_database(folder, scene.start)
-    process = launch(db)
+    process = launch(db, scene.words)
     if while_writing:
         next(changes(db, process), None)
     time.sleep(delay * (scene.writing_s if while_writing else scene.seconds))
@@ -107,7 +112,7 @@ def kill_once(folder: Path, scene: Scene, delay: float, while_writing: bool) -> 
     found = state(db)
     if found not in (scene.before, scene.after):
         return "TORN"
-    if launch(db).wait() != 0 or state(db) != scene.after:
+    if launch(db, scene.words).wait() != 0 or state(db) != scene.after:
         return "STUCK"
     return "whole" if found == scene.after else "absent"
 
@@ -125,19 +130,22 @@ def main() -> int:
         write_log(folder / "other.csv", 3000, 2)
         (folder / "rig.toml").write_text(RIG)
         (folder / "old.toml").write_text(RIG.replace("5 m2", "6 m2"))
+        other = prepared(folder, "other.csv", "rig.toml")
+        earlier = prepared(folder, "log.csv", "old.toml")
         scenes = [
             rehearse("into no database", folder, None),
-            rehearse("beside another run", folder, prepared(folder, "other.csv", "rig.toml")),
-            rehearse("superseding a run", folder, prepared(folder, "log.csv", "old.toml")),
+            rehearse("beside another run", folder, other),
+            rehearse("superseding a run", folder, earlier),
+            rehearse("of another archive", folder, other, ["merge", earlier.name]),
         ]
         for number in range(options.kills):
-            scene, while_writing = scenes[number % 3], number % 4 != 0
+            scene, while_writing = scenes[number % 4], (number + number // 4) % 4 != 0
             outcome = kill_once(folder, scene, chance.random(), while_writing)
             outcomes[outcome] += 1
             when = "while writing" if while_writing else "at any time"
             print(f"{number + 1:3}  {scene.name:20} {when:14} {outcome}", flush=True)
     sound = outcomes["whole"] + outcomes["absent"] == options.kills
-    print(f"{dict(outcomes)}; whole or absent, and whole after a second ingest: ", end="")
+    print(f"{dict(outcomes)}; whole or absent, and whole after a second try: ", end="")
     print("holds" if sound else "MISSED")
     return 0 if sound else 1
 

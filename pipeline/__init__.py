@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from .archive import Selection, exclude, load_budget, load_points, query, undo_exclusion
+    from .archive import (
+        Selection,
+        backup,
+        exclude,
+        load_budget,
+        load_points,
+        merge,
+        query,
+        undo_exclusion,
+    )
     from .archive.ingestion import ingest
     from .archive.provenance import trace
     from .archive.reprocessing import reprocess
@@ -19,6 +28,8 @@ else:
     __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
         submod_attrs={
+            "archive.backups": ["backup"],
+            "archive.merging": ["merge"],
             "archive.ingestion": ["ingest"],
             "archive.provenance": ["trace"],
             "archive.reprocessing": ["reprocess"],

@@ -10,14 +10,14 @@ from .results import Done
 
 
 @dataclass(frozen=True, kw_only=True)
-class Transfer(Done):
+class ArchiveTransfer(Done):
     """What was copied: a `summary` in a sentence or two, and a `table`."""
 
     summary: str
     table: pd.DataFrame
 
 
-def back_up_archive(db: Path, file: Path, *, force: bool = False) -> Transfer:
+def back_up_archive(db: Path, file: Path, *, force: bool = False) -> ArchiveTransfer:
     """Write a checked copy of an archive. The table has one row, with what the copy holds."""
     done = backup(db, file, force=force)
     summary = (
@@ -25,10 +25,10 @@ def back_up_archive(db: Path, file: Path, *, force: bool = False) -> Transfer:
         f"It holds {str(done.held) or 'no runs yet'}."
     )
     facts = done.to_dict()
-    return Transfer(facts, summary=summary, table=pd.DataFrame([facts]))
+    return ArchiveTransfer(facts, summary=summary, table=pd.DataFrame([facts]))
 
 
-def merge_archives(db: Path, other: Path, *, dry_run: bool = False) -> Transfer:
+def merge_archives(db: Path, other: Path, *, dry_run: bool = False) -> ArchiveTransfer:
     """Bring another archive into this one. The table says what became of each of its runs."""
     done = merge(db, other, dry_run=dry_run)
     gained = str(done.gained) or "changes to its exclusions or cleanings"
@@ -38,4 +38,4 @@ def merge_archives(db: Path, other: Path, *, dry_run: bool = False) -> Transfer:
         summary = f"{other} would bring {gained}. This was a dry run: nothing was stored."
     else:
         summary = f"Merged {other} into {db}, which gained {gained}."
-    return Transfer(done.to_dict(), done.notes, summary=summary, table=done.runs)
+    return ArchiveTransfer(done.to_dict(), done.notes, summary=summary, table=done.runs)

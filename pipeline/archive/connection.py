@@ -30,7 +30,7 @@ _LOCK_SIGNS = re.compile("set lock on file|used by another process|already (open
 # DuckDB holds a row group in memory until it is full. Small groups and a memory limit keep a
 # source of gigabytes flat.
 _WRITE_OPTIONS = "ROW_GROUP_SIZE 16384"
-_WRITE_MEMORY = "512MB"
+_MEMORY = "512MB"
 _READ_OPTIONS = "READ_ONLY"
 # Other DuckDB clients can read this format. A file keeps the one that it has, so it is stated
 # only for a new file.
@@ -114,10 +114,11 @@ def writing(db: Database, *, create: bool = False) -> Iterator[Connection]:
             connection.duck.commit()
 
 
-def limit_memory(connection: Connection, written: Path) -> None:
-    """Have a large write spill beside the file that it goes into."""
-    connection.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
-    connection.execute(f"SET temp_directory = {literal(f'{written.resolve()}.tmp')}")
+def limit_memory(connection: Connection, written: Path | None = None) -> None:
+    """Keep DuckDB from caching a whole archive. A large write spills beside the file `written`."""
+    connection.execute(f"SET memory_limit = '{_MEMORY}'")
+    if written:
+        connection.execute(f"SET temp_directory = {literal(f'{written.resolve()}.tmp')}")
 
 
 def _upgrade_in_memory(connection: Connection) -> None:

@@ -3,8 +3,9 @@
 from collections import deque
 
 from ...errors import InputError
+from .connection import limit_memory
 from .faults import blaming, damaged
-from .schema import stored_tables
+from .schema import stored_tables, stored_version
 from .sources import load_content
 from .sql import Connection, identifier
 
@@ -16,6 +17,7 @@ def table_digests(connection: Connection) -> Digests:
 
     This reads every block that holds data, and DuckDB checks each against its checksum.
     """
+    limit_memory(connection)
     with blaming(connection.db):
         return {
             f"{schema}.{name}": connection.rows(
@@ -28,6 +30,8 @@ def table_digests(connection: Connection) -> Digests:
 
 def damaged_source(connection: Connection) -> str | None:
     """Return the name of a run's file whose stored bytes do not give its SHA-256, if any."""
+    if not stored_version(connection):
+        return None
     with blaming(connection.db):
         files = connection.rows(
             "SELECT source_sha256, min(file), bool_or(sha256 IS NULL) FROM private.revisions "

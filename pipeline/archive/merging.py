@@ -13,7 +13,7 @@ from ...config.outputs import is_same_file
 from ...errors import InputError
 from ...notes import Note
 from ...plain_values import plain
-from .connection import exists, is_duckdb_file, reading_beside, reading_untouched, writing
+from .connection import exists, is_duckdb_file, reading_as_stored, reading_beside, writing
 from .dependents import Dependents
 from .differing_runs import differing_runs_in
 from .holdings import Holdings
@@ -28,7 +28,7 @@ _MOST_DOUBLES_TOLD = 10
 
 
 @dataclass(frozen=True)
-class Merger:
+class MergeResult:
     """What a merge has brought into an archive."""
 
     changed: bool
@@ -43,7 +43,7 @@ class Merger:
         return plain(vars(self) | {"gained": vars(self.gained)})
 
 
-def merge(db: Database, other: Database, *, dry_run: bool = False) -> Merger:
+def merge(db: Database, other: Database, *, dry_run: bool = False) -> MergeResult:
     """Bring in all that another archive holds and this one lacks, in one transaction.
 
     Runs are known by their content, so none is doubled. Certificates keep their numbers.
@@ -82,7 +82,7 @@ def merge(db: Database, other: Database, *, dry_run: bool = False) -> Merger:
         text = f"These tables of {other} are not hxlab's, and stay there: "
         notes.append(Note("tables_not_merged", f"{text}{', '.join(plan.foreign_tables)}."))
     table = pd.DataFrame(map(vars, runs), columns=list(MergedRun.__annotations__))
-    return Merger(bool(plan.lacking()), gained, table, dry_run, tuple(notes))
+    return MergeResult(bool(plan.lacking()), gained, table, dry_run, tuple(notes))
 
 
 def _require_mergeable(db: Database, other: Path) -> None:
@@ -96,7 +96,7 @@ def _require_mergeable(db: Database, other: Path) -> None:
         raise InputError(
             f"{other} is this archive itself. Name the other bench's file, and yours with --db."
         )
-    with reading_untouched(other) as theirs:
+    with reading_as_stored(other) as theirs:
         require_sound(theirs)
 
 

@@ -98,7 +98,8 @@ _Histories = dict[tuple[str, str], History]
 def _histories(connection: Connection) -> _Histories:
     digests = dict(connection.rows(_POINT_DIGESTS))
     by_run = defaultdict[tuple[str, str], list[Revision]](list)
-    for revision in reversed(revisions(connection, "true")):
+    # Repeats are counted in the order of storing, which no merge changes.
+    for revision in sorted(revisions(connection, "true"), key=lambda each: each.revision_id):
         by_run[revision.exchanger, revision.run].append(revision)
 
     def derivation(of: Revision) -> Hashable:

@@ -138,8 +138,10 @@ class Revision:
 
 
 def revisions(connection: Connection, where: str, *parameters: Any) -> list[Revision]:
-    """Return the revisions that meet a condition, the latest first."""
-    source = f"private.revisions WHERE {where} ORDER BY revision_id DESC"
+    """Return the revisions that meet a condition, run by run, the latest first."""
+    # Within a run only `revision` tells the order, since a merge may store an old one last.
+    order = "max(revision_id) OVER (PARTITION BY exchanger, run) DESC, revision DESC"
+    source = f"private.revisions WHERE {where} ORDER BY {order}"
     return connection.records(Revision, source, *parameters)
 
 

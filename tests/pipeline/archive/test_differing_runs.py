@@ -57,9 +57,9 @@ def test_correcting_every_run_in_one_ingest_leaves_nothing_to_name(lab, larger):
 
 def test_each_stored_rig_file_is_parsed_once(lab, larger, monkeypatch):
     lab.ingest(lab.table("c.csv", [0.5]))
-    parsed, parse = [], differing_runs.parse_rig
+    parsed, parse = [], differing_runs.parse_stored_rig
     monkeypatch.setattr(
-        differing_runs, "parse_rig", lambda text: parsed.append(text) or parse(text)
+        differing_runs, "parse_stored_rig", lambda text: parsed.append(text) or parse(text)
     )
     receipts = ingest(lab.db, [lab.table("d.csv", [0.4]), lab.table("b.csv", [0.3])], larger)
     assert [note.code for notes in receipts["warnings"] for note in notes] == ["runs_differ"]

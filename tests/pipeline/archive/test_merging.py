@@ -71,6 +71,8 @@ def test_the_later_of_two_corrections_counts_on_both_benches(lab, bench, monkeyp
         assert [k for (k,) in history] == pytest.approx([lab.k_of(0.1, a) for a in (2, 5, 4)])
         assert side.usable_flows() == [0.1, 0.3, 0.4]
     assert not merge(lab.db, bench.db).changed
+    exclude(lab.db, "a.csv", ["3"], reason="door")
+    assert lab.usable_flows() == [0.1, 0.4]
 
 
 def test_an_exclusion_follows_its_measurement_into_the_other_benchs_edit(lab, bench):
