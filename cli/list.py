@@ -29,7 +29,6 @@ def command(
     result = list_stored(db, what, exchanger=exchanger, select=select)
     if output != "table":
         print_frame(result.table, output)
-    elif result.table.empty:
-        tell(result.notes)
-    else:
+    elif not result.table.empty:
         print_listing(what, result.table, units)
+    tell(note for note in result.notes if output == "table" or note.level == "warning")

@@ -21,14 +21,16 @@ def command(
     output: Format = "table",
 ) -> None:
     """Ask the database in SQL; it cannot be changed."""
-    from ..reports.tables import inform, print_frame
+    from ..reports.tables import inform, print_frame, tell
     from ..workflows.archive import run_query
 
     text = sys.stdin.read() if sql == "-" else sql
-    rows = run_query(db, text, dict(map(_parameter, params or ()))).table
+    result = run_query(db, text, dict(map(_parameter, params or ())))
+    rows = result.table
     print_frame(rows.head(_MOST_TABLE_ROWS) if output == "table" else rows, output)
     if output == "table" and len(rows) > _MOST_TABLE_ROWS:
         inform(f"These are the first {_MOST_TABLE_ROWS} of {len(rows)} rows; --format csv has all.")
+    tell(result.notes)
 
 
 def _parameter(text: str) -> tuple[str, str]:

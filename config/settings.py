@@ -144,7 +144,6 @@ Resistance = Annotated[float, NonNegative, quantity(Kind.RESISTANCE)]
 Conductivity = Annotated[float, Positive, quantity(Kind.CONDUCTIVITY)]
 SpecificHeat = Annotated[float, Positive, quantity(Kind.SPECIFIC_HEAT)]
 Density = Annotated[float, Positive, quantity(Kind.DENSITY)]
-Viscosity = Annotated[float, Positive, quantity(Kind.VISCOSITY)]
 Share = Annotated[float, NonNegative, BeforeValidator(_share)]
 """A fraction, written as 0.05 or "5 %"."""
 Name = Annotated[str, AfterValidator(_not_blank)]

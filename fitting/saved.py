@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -180,9 +181,16 @@ def from_document(document: Any, name: str) -> Fit:
         place = f" at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""
         raise InputError(f"{name} is damaged{place}: {cause}. Save the fit again.") from None
     try:
-        return _rebuild(saved, saved.rig)
+        law = _rebuild(saved, saved.rig)
     except HxlabError as error:
         raise InputError(f"{name} is damaged: {error} Save the fit again.") from None
+    if version != 1 or saved.rig is None:
+        return law
+    from ..acquisition.rig.stored import misreadings
+
+    advice = "Reprocess its runs, and fit them again."
+    misread = (f"{name} may be wrong: {each} {advice}" for each in misreadings(saved.rig))
+    return replace(law, notes=(*(Note("unit_misread", text) for text in misread), *law.notes))
 
 
 def _curve(saved: _Document, tested: Variables, ambient: Ambient, rig: str | None) -> Curve:

@@ -12,6 +12,8 @@ from ..config.outputs import copy_of, holds_anything, require_free, write_output
 from ..notes import Note
 from ..pipeline.archive import RunSource, query
 from ..pipeline.archive.listing import load_view
+from ..pipeline.archive.misread_runs import misread_runs
+from ..pipeline.archive.querying import brief_query
 from ..pipeline.archive.selection import EVERYTHING, Selection
 from .results import Done, TableResult
 
@@ -23,12 +25,21 @@ def list_stored(
     rows = load_view(view, db, exchanger=exchanger, select=select)
     which = " that meet those conditions" if exchanger or select != EVERYTHING else ""
     nothing = Note("nothing_listed", f"{db} has no {view}{which}.", "info")
-    return TableResult(rows, (nothing,) if rows.empty else ())
+    return TableResult(rows, (nothing,) if rows.empty else misread_runs(db, exchanger))
 
 
 def run_query(db: Path, sql: str, parameters: Mapping[str, str]) -> TableResult:
     """Answer one SELECT, whose text may start with the byte order mark of a saved file."""
-    return TableResult(query(db, sql.removeprefix("\ufeff"), parameters))
+    return TableResult(query(db, sql.removeprefix("\ufeff"), parameters), misread_runs(db))
+
+
+def glance(
+    db: Path, sql: str, parameters: Mapping[str, str], *, most_rows: int, most_seconds: float
+) -> TableResult:
+    """Do `run_query` for a screen: in a short time, and for the first rows only."""
+    rows = brief_query(db, sql, parameters, most_rows, most_seconds)
+    cut = Note("rows_cut", f"These are only the first {most_rows:,} rows. `hxlab query` gives all.")
+    return TableResult(rows.head(most_rows), (*[cut] * (len(rows) > most_rows), *misread_runs(db)))
 
 
 def restore_files(source: RunSource, folder: Path, *, force: bool = False) -> Done:

@@ -26,6 +26,7 @@ _AS_A_POWER = re.compile(r"(.+?)[\s_/]+(\w+[ .·⋅*]+(?:s|min|h)(?:\^?[-−]1|�
 _AMID = re.compile(r"(.+?)\s*[\[(]([^\[\]()]+)[\])]\s*(\S.*)")
 _MARGIN = re.compile(r"(?<=[(\[])\s*(?:±|\+/-)\s*[\d.,]+\s*(?=[^\s\d.,%)\]])")
 _IN_CAMEL_CASE = re.compile(r"(.+[a-z])(Lpm|Lph|Gpm|Cfm|DegC|DegF)")
+_QUALIFIED = re.compile(r"(.+?)[\s_]+(n|std|norm|normal|standard|imp|uk)", re.IGNORECASE)
 _WIDE_BRACKETS = str.maketrans("（）［］【】〔〕", "()[][][]")
 _SUFFIXES = {
     **{unit.lower().replace("/", "_"): unit for unit in Kind.MASS_FLOW.usual},
@@ -78,9 +79,10 @@ def is_unit(text: str) -> bool:
 
 def unit_conversion(written: str, wanted: str) -> Callable[[Any], Any] | None:
     """Return the way from one unit to another, if they measure the same from the same datum."""
-    if _unit_key(written) == _unit_key(wanted):
-        return lambda value: value
     source, target = (find_conversion(unit, *Kind) for unit in (written, wanted))
+    # Case alone may part two units, as it does mW and MW.
+    if source == target if source and target else _unit_key(written) == _unit_key(wanted):
+        return lambda value: value
     if not (source and target) or (source.kind, source.gauge) != (target.kind, target.gauge):
         return None
     return lambda value: (source(value) - target.offset) / target.scale
@@ -109,12 +111,20 @@ def split_unit(header: str) -> tuple[str, str | None]:
         if match := pattern.fullmatch(header):
             stem, unit = (group for group in match.groups() if group is not None)
             if is_unit(unit):
-                return stem, unit.strip()
+                return _requalified(stem, unit) if pattern is _SPACED else (stem, unit.strip())
     if match := _SUFFIXED.fullmatch(header):
-        return match[1], _SUFFIXES[match[2].lower()]
+        return _requalified(match[1], _SUFFIXES[match[2].lower()])
     if match := _SUFFIXED_LETTER.fullmatch(header):
         return (match[1], "degC") if match[1] else (match[3], match[4].lower())
     return next(_rarer_splits(header), (header, None))
+
+
+def _requalified(stem: str, unit: str) -> tuple[str, str]:
+    """Give a volume flow back the word that changes it, as in `air std m3/h` or `flow_uk_gpm`."""
+    match = _QUALIFIED.fullmatch(stem)
+    if match is None or find_conversion(unit, Kind.VOLUME_FLOW) is None:
+        return stem, unit
+    return match[1], f"{match[2]} {unit}"
 
 
 def _rarer_splits(header: str) -> Iterator[tuple[str, str]]:

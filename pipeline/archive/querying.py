@@ -1,7 +1,9 @@
 """Users' own SQL, run so that it can change nothing and touch no other file."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from threading import Timer
 from typing import Any
 
 import duckdb
@@ -46,11 +48,40 @@ def query(
        points
     0       9
     """
+    with _asking(db, sql, parameters) as connection:
+        return as_frame(connection.execute(sql, parameters))
+
+
+def brief_query(
+    db: Database, sql: str, parameters: Mapping[str, Any], most_rows: int, most_seconds: float
+) -> pd.DataFrame:
+    """Do `query` without keeping others waiting. Fetching stops once past `most_rows`."""
+    with _asking(db, sql, parameters) as connection:
+        (limit := Timer(most_seconds, connection.duck.interrupt)).start()
+        try:
+            result = connection.execute(sql, parameters)
+            parts = [as_frame(result, partly=True)]
+            while len(parts[-1]) and sum(map(len, parts)) <= most_rows:
+                parts.append(as_frame(result, partly=True))
+            return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+        except duckdb.Error as error:
+            if "interrupt" not in str(error).lower():
+                raise
+            raise InputError(
+                f"The query was stopped after {most_seconds:g} s, since it keeps all else from "
+                "writing to the database. Narrow it, or give it to `hxlab query`."
+            ) from None
+        finally:
+            limit.cancel()
+
+
+@contextmanager
+def _asking(db: Database, sql: str, parameters: object) -> Iterator[Connection]:
     with reading(db) as connection:
         connection.execute(_SEAL)
         try:
             _check(connection, sql, parameters)
-            return as_frame(connection.execute(sql, parameters))
+            yield connection
         except duckdb.Error as error:
             if is_damage(error):
                 raise

@@ -92,10 +92,10 @@ class Connection:
         self.duck.unregister(name)
 
 
-def as_frame(result: duckdb.DuckDBPyConnection) -> pd.DataFrame:
-    """Fetch a result, with lists as Python lists, as a reduction has them."""
+def as_frame(result: duckdb.DuckDBPyConnection, *, partly: bool = False) -> pd.DataFrame:
+    """Fetch a result, or its next part, with lists as Python lists, as a reduction has them."""
     types = [str(described[1]) for described in result.description]
-    table = result.df(date_as_object=True)
+    table = (result.fetch_df_chunk if partly else result.df)(date_as_object=True)
     for position, kind in enumerate(types):
         cells = table.iloc[:, position]
         # A sum of integers is a HUGEINT, which arrives as a float.

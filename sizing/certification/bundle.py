@@ -56,7 +56,7 @@ def _sums_text(sums: Mapping[str, str]) -> bytes:
     return "".join(f"{sums[name]}  {name}\n" for name in sorted(sums)).encode()
 
 
-def fingerprint(sums: Mapping[str, str]) -> str:
+def fingerprint_of(sums: Mapping[str, str]) -> str:
     """Return the one hash that the PDF prints: that of the sorted sums of every other file."""
     return hashlib.sha256(_sums_text({n: s for n, s in sums.items() if n != PDF})).hexdigest()
 

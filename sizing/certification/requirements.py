@@ -18,7 +18,7 @@ def certifiable_law(series: Series, model: str | None) -> Fit:
     if series.used.empty:
         raise refusal([f"There is no usable point.{series.left_out()} Repeat the tests."])
     target = TARGETS[measured_target(series.used)]
-    reasons = [*_unstated(series, target.columns.values()), *_undated(series)]
+    reasons = [*series.misread, *_unstated(series, target.columns.values()), *_undated(series)]
     if difference := series.difference():
         advice = "Correct the rig file, or choose the runs of one series with --run."
         reasons.insert(0, f"{difference} {advice}")

@@ -13,6 +13,7 @@ from typing import Any
 
 from ... import __version__
 from ...acquisition.rig import parse_rig
+from ...acquisition.rig.stored import misreadings, parse_stored_rig
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series
 from ...notes import Note
@@ -26,7 +27,7 @@ from .bundle import (
     PDF,
     SUMS,
     EvidenceBundle,
-    fingerprint,
+    fingerprint_of,
     open_bundle,
     readings_name,
     rig_name,
@@ -68,6 +69,7 @@ class Verification:
         decision_today: what this hxlab's own method decides from the same files, or "refused".
             It is None unless the bundle matches.
         reason_today: why, where that is not an acceptance.
+        misread_units: the units of its rig files that were read wrongly, or may have been.
     """
 
     number: str
@@ -79,6 +81,7 @@ class Verification:
     differences: tuple[Difference, ...]
     decision_today: str | None = None
     reason_today: str | None = None
+    misread_units: tuple[str, ...] = ()
 
     @property
     def matches(self) -> bool:
@@ -92,7 +95,7 @@ class Verification:
             told["compare_with_signed"] = (
                 "Compare the fingerprint and the figures with those on the signed certificate."
             )
-        elif self.hxlab_version != __version__:
+        elif self.hxlab_version != __version__ and not self.misread_units:
             told["other_version"] = (
                 f"The bundle was made by hxlab {self.hxlab_version}, and this is {__version__}. "
                 "If no file differs, verify it with that version too."
@@ -100,7 +103,8 @@ class Verification:
         told["no_signature"] = "This is a check of consistency. It is no signature."
         notes = tuple(Note(code, text, "info") for code, text in told.items())
         if not self.reason_today:
-            return notes
+            lead = "The certificate's figures may be wrong:"
+            return *(Note("unit_misread", f"{lead} {why}") for why in self.misread_units), *notes
         lead = "The certificate is as it was issued, but this hxlab would not issue it."
         return Note("not_accepted_today", f"{lead} {self.reason_today}"), *notes
 
@@ -129,11 +133,13 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
             *_compare_files(listed, sums),
             *_compare_figures(bundle, manifest, tolerance),
         ]
-        found = fingerprint(sums)
+        found = fingerprint_of(sums)
         # The PDF has it among its keywords, which PDF/A keeps as plain text.
         if found.encode() not in pdf:
             differences.append(Difference(PDF, "fingerprint", "that of other files", found))
         decision, reason = (None, None) if differences else _decide_today(bundle, manifest)
+        rigs = (bundle.text(rig_name(position)) for position in range(len(manifest.runs)))
+        misread = [str(each) for rig in rigs for each in misreadings(rig, manifest.hxlab_version)]
     return Verification(
         number=manifest.number,
         exchanger=str(manifest.result.get("exchanger")),
@@ -144,6 +150,7 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
         differences=tuple(differences),
         decision_today=decision,
         reason_today=reason,
+        misread_units=tuple(dict.fromkeys(misread)),
     )
 
 
@@ -183,9 +190,9 @@ def _compare_figures(
 
 
 def _series(bundle: EvidenceBundle, manifest: Manifest, method: Method) -> Series:
-    runs = []
+    runs, parse = [], parse_stored_rig if method is FIRST else parse_rig
     for position, run in enumerate(manifest.runs):
-        rig = parse_rig(bundle.text(rig_name(position)), rig_name(position))
+        rig = parse(bundle.text(rig_name(position)), rig_name(position))
         name = readings_name(position, run.suffix)
         blocks = bundle.blocks(name, MOST_READINGS_BYTES)
         runs.append((reduce_again(run, rig, blocks, bundle.sizes[name], method), rig, run.excluded))

@@ -80,3 +80,10 @@ def test_a_stored_rig_keeps_its_text_and_the_reading_of_its_day(rig_text):
 )
 def test_only_units_that_were_misread_are_named(rig_text, old, new, units):
     assert [each.unit for each in misreadings(rig_text.replace(old, new), "0.1.0")] == units
+
+
+def test_list_and_query_warn_of_a_misread_run(hxlab, store):
+    store("gr/s", "grain/s", 1000 / 60)
+    for command in (["list"], ["list", "--format", "json"], ["query", "SELECT 1"]):
+        done = hxlab(*command)
+        assert (done.code, '"gr/s" was taken' in done.err) == (0, True)

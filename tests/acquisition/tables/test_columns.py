@@ -80,3 +80,8 @@ def test_units_in_cells_are_converted_or_refused(read):
     result = read("n;dp\n" + "".join(f"1;{cell}\n" for cell in cells), ["dp"])
     assert result["dp"] == pytest.approx([2.5, 2.6, 0.9, 2.7, None, 2.8])
     assert result.problems == [(5, "assumed"), (6, "bad_cell")]
+
+
+def test_a_word_that_changes_a_volume_flow_stays_with_its_unit():
+    assert split_unit("air std m3/h") == ("air", "std m3/h")
+    assert split_unit("flow_uk_gpm") == ("flow", "uk GPM")
