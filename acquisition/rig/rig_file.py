@@ -31,6 +31,7 @@ class Rig(RigSections):
         instruments: the driver of each serial instrument, by its name.
         exchangers: the column that names each row's exchanger, if a file holds several.
         chosen: the one of those that this copy of the rig file is about.
+        windows: the windows that were chosen by hand for single points of a log, by point.
     """
 
     @model_validator(mode="after")

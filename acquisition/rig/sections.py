@@ -30,7 +30,7 @@ from ..tables.settings import TableSettings
 from .channels import FLOWS, KINDS, LABELS, Channel, Terms
 from .exchangers import Chosen, Exchangers
 from .signals import Accuracy, Signal, column_kinds, make_signal
-from .steady import SteadySettings
+from .steady import SteadySettings, TimeRange
 
 
 class Exchanger(ExchangerKeys):
@@ -138,6 +138,7 @@ class RigSections(SettingsFile):
     instruments: dict[str, InstrumentSettings] = Field(default_factory=dict)
     exchangers: Exchangers | None = None
     chosen: Chosen | None = None
+    windows: dict[Name, TimeRange] | None = None
 
     @model_validator(mode="before")
     @classmethod

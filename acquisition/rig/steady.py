@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, model_validator
 
 from ...config.settings import (
@@ -18,6 +20,7 @@ from ...config.settings import (
 )
 from ...config.units import Kind, parse_quantity
 from ...errors import InputError
+from ...thermal.arrays import BoolArray, FloatArray
 
 
 def _moment(value: object) -> float | datetime:
@@ -68,6 +71,12 @@ class TimeRange(Section):
     @property
     def is_dated(self) -> bool:
         return isinstance(self.end, datetime)
+
+    def holds(self, time_s: FloatArray, time: NDArray[np.datetime64]) -> BoolArray:
+        """Tell which rows belong to it, from their elapsed times and their dates."""
+        clock = time if self.is_dated else time_s
+        start, end = np.array([self.start, self.end], dtype=clock.dtype)
+        return (clock >= start) & (clock <= end)
 
 
 def _order(moment: float | datetime) -> float:

@@ -8,17 +8,23 @@ from typing import Literal
 
 from ...acquisition.rig import Rig
 from ...config.operating_system import command_line
+from ...errors import InputError
 from ...notes import Note
+from ..readings_to_points import reduce_file
 from ..reduction_frames import Reduction
 from .connection import Database, exists, reading, writing
 from .identity import Arrival, Kin, free_name, identify, in_its_place, shared_points
-from .saving import Cause, Details, RevisionDraft, rig_hash, save_revision
+from .saving import Cause, Details, RevisionDraft, rig_for_run, rig_hash, save_revision
 from .selection import Revision, current_revisions, place_of, printable
 from .sources import Content
 from .sql import Connection
 
 Outcome = Literal["stored", "superseded", "unchanged", "empty", "failed"]
 
+_ON_KEPT_WINDOWS = (
+    "The stored run has windows that were chosen by hand. To drop them, add an empty [windows] "
+    "section to the rig file."
+)
 _CAUSES = {
     "rig": "The rig file has changed",
     "details": "The operator or the tags have changed",
@@ -85,25 +91,44 @@ class Intake:
         )
         with writing(self.db, create=True) as connection:
             kin = identify(connection, arrival)
-            cause = "new" if kin is None else self._cause(kin)
-            if kin and cause is None:
+            rig = rig_for_run(connection, self.rig, kin.revision) if kin else self.rig
+            own = replace(self, rig=rig)
+            if kin and own._cause(kin) is None:
                 return _unchanged(connection, path, kin)
-            previous = kin.revision if kin else None
-            draft = RevisionDraft(
-                run=previous.run if previous else free_name(connection, arrival),
-                previous=previous,
-                cause=cause or "new",
-                path=place,
-                content=content,
-                rig=self.rig,
-                details=self._details(previous),
-                reduction=reduction,
-            )
-            warnings = list(_perhaps_not_meant(connection, arrival, draft))
-            saved = save_revision(connection, draft)
-            outcome = "superseded" if previous else "stored"
-            receipt = _receipt(connection, path, saved.revision, outcome, _stored_message(draft))
-            return replace(receipt, warnings=warnings + saved.notes, **asdict(saved.dependents))
+            if rig is self.rig:
+                return self._store(connection, path, arrival, reduction, kin)
+        # Only now is it known which run this is, and that windows were chosen for it by hand.
+        try:
+            with content.as_file(str(path)) as copy:
+                reduction = reduce_file(copy, rig, run=printable(path))
+        except InputError as error:
+            raise InputError(f"{error} {_ON_KEPT_WINDOWS}") from None
+        return own.admit(path, content, reduction)
+
+    def _store(
+        self,
+        connection: Connection,
+        path: Path,
+        arrival: Arrival,
+        reduction: Reduction,
+        kin: Kin | None,
+    ) -> Receipt:
+        previous = kin.revision if kin else None
+        draft = RevisionDraft(
+            run=previous.run if previous else free_name(connection, arrival),
+            previous=previous,
+            cause=(kin and self._cause(kin)) or "new",
+            path=place_of(path),
+            content=arrival.content,
+            rig=self.rig,
+            details=self._details(previous),
+            reduction=reduction,
+        )
+        warnings = list(_perhaps_not_meant(connection, arrival, draft))
+        saved = save_revision(connection, draft)
+        outcome = "superseded" if previous else "stored"
+        receipt = _receipt(connection, path, saved.revision, outcome, _stored_message(draft))
+        return replace(receipt, warnings=warnings + saved.notes, **asdict(saved.dependents))
 
     def _cause(self, kin: Kin) -> Cause | None:
         old = kin.revision

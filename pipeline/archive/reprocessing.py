@@ -23,7 +23,7 @@ from .differing_runs import differing_runs
 from .file_intake import tally
 from .loading import RunSource, load_source, selected_runs
 from .point_matching import Succession, succession
-from .saving import Details, RevisionDraft, rig_hash, save_revision
+from .saving import Details, RevisionDraft, rig_for_run, rig_hash, save_revision
 from .selection import EVERYTHING, Revision, Selection, find_exchanger, find_run
 
 _SIDE_BY_SIDE = ("status", "q_w", "ua_w_k", "k_w_m2k", "k_std_w_m2k")
@@ -150,6 +150,23 @@ def reprocess(
     if not runs:
         raise InputError(f"No run of {db} meets those conditions. See `hxlab list runs`.")
     job = _Job(db, corrected, singled_out=len(select.runs) == 1, dry_run=dry_run)
+    return _reprocessed(job, runs, track)
+
+
+def rederive(db: Database, rig: Rig, run: str, revision: int, *, dry_run: bool) -> Reprocessing:
+    """Do `reprocess` for one run, if it is still at `revision`, and keep all its details."""
+    with reading(db) as connection:
+        if (old := find_run(connection, rig.exchanger.id, run)).revision != revision:
+            raise InputError(f'Run "{run}" was changed meanwhile. Open it again.')
+    return _reprocessed(_Job(db, rig, singled_out=False, dry_run=dry_run), [old])
+
+
+def _reprocessed(
+    job: "_Job",
+    runs: list[Revision],
+    track: Callable[[Iterable[Any], int], Iterable[Any]] = lambda steps, _: steps,
+) -> Reprocessing:
+    db, corrected = job.db, job.rig
     done = dict(track(((old.run, job.attempt(old)) for old in runs), len(runs)))
     new = {run: corrected for run in done if corrected and done[run].outcome == "superseded"}
     compared = next(iter(new or done))
@@ -164,7 +181,7 @@ def reprocess(
         pd.DataFrame(changes, columns=list(CHANGE_COLUMNS)),
         dependents.fits,
         dependents.certificates,
-        dry_run,
+        job.dry_run,
     )
 
 
@@ -189,21 +206,22 @@ class _Job:
     dry_run: bool
 
     def attempt(self, old: Revision) -> _Redone:
-        same_rig = self.rig is None or rig_hash(self.rig) == old.rig_sha256
-        if same_rig and old.hxlab_version == __version__:
-            return _Redone("unchanged", "It was derived with this rig file and this hxlab.")
         with reading(self.db) as connection:
+            rig = self.rig and rig_for_run(connection, self.rig, old)
+            same_rig = rig is None or rig_hash(rig) == old.rig_sha256
+            if same_rig and old.hxlab_version == __version__:
+                return _Redone("unchanged", "It was derived with this rig file and this hxlab.")
             source = load_source(connection, old)
         try:
-            return self._save(self._derive(source))
+            return self._save(self._derive(source, rig))
         except DatabaseError:
             raise
         except HxlabError as error:
             return _Redone("failed", str(error))
 
-    def _derive(self, source: RunSource) -> RevisionDraft:
+    def _derive(self, source: RunSource, corrected: Rig | None) -> RevisionDraft:
         old = source.revision
-        rig = self.rig or parse_rig(source.rig_text, old.rig_file)
+        rig = corrected or parse_rig(source.rig_text, old.rig_file)
         details = Details.of(old)
         if self.rig is not None and self.singled_out:
             details = details.updated(Details.stated_in(rig))

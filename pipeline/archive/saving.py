@@ -12,6 +12,7 @@ import pandas as pd
 
 from ... import __version__
 from ...acquisition.rig import Rig
+from ...acquisition.rig.windows import keeping_windows
 from ...notes import Note
 from ..reduction_frames import Reduction
 from .dependents import NO_DEPENDENTS, Dependents, resting_on
@@ -77,6 +78,12 @@ class Saved:
 def rig_hash(rig: Rig) -> str:
     """Return the key under which a rig file is stored."""
     return hashlib.sha256(rig.text.encode()).hexdigest()
+
+
+def rig_for_run(connection: Connection, rig: Rig, current: Revision) -> Rig:
+    """Return the rig by which to derive a stored run again: with the windows chosen for it."""
+    text = connection.scalar("SELECT text FROM private.rigs WHERE sha256 = ?", current.rig_sha256)
+    return keeping_windows(rig, text)
 
 
 def save_revision(connection: Connection, draft: RevisionDraft) -> Saved:

@@ -25,6 +25,11 @@ def describe(window: Windows, rule: Rule) -> str:
     return "; ".join(faults) + "." if faults else ""
 
 
+def during(start_s: float, end_s: float) -> str:
+    """Return a stretch of the log in words."""
+    return f"from {start_s:.0f} s to {end_s:.0f} s"
+
+
 def _fault(window: Windows, at: int, rule: Rule) -> str:
     channel = rule.channels[at]
     if not window.covered[0, at]:

@@ -130,9 +130,7 @@ class RowReader:
     def _ranges(self, time_s: FloatArray, time: NDArray[np.datetime64]) -> IndexArray:
         label = np.full(len(time_s), UNLABELLED)
         for code, span in enumerate(self._rule.settings.ranges):
-            clock = time if span.is_dated else time_s
-            start, end = np.array([span.start, span.end], dtype=clock.dtype)
-            label[(clock >= start) & (clock <= end)] = code
+            label[span.holds(time_s, time)] = code
         return label
 
     def _gaps(self, steps: FloatArray) -> BoolArray:

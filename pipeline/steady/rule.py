@@ -35,6 +35,14 @@ class JudgedChannel:
     def is_flow(self) -> bool:
         return self.name in FLOWS
 
+    def band_about(self, reading: float) -> tuple[float, float]:
+        """Return the readings that lie half a band either side of one."""
+        near = reading + np.linspace(-1, 1, 201) * max(abs(reading), 2 * self.band)
+        level = float(self.figure(floats(reading)))
+        half = self.band / 2 * (abs(level) if self.is_flow else 1)
+        low, high = np.interp([level - half, level + half], self.figure(near), near)
+        return float(low), float(high)
+
 
 @dataclass(frozen=True)
 class Rule:

@@ -10,8 +10,9 @@ import pandas as pd
 from ...acquisition.rig import Rig
 from ...acquisition.tables.settings import how_to_set
 from ..reduction_frames import PROBLEM_COLUMNS
+from .by_hand import ChosenWindows
 from .conditions import ConditionTracker, Run
-from .notes import describe
+from .notes import describe, during
 from .plateaus import Merger, PlateauTracker
 from .rows import UNLABELLED, RowReader, Rows
 from .rule import Rule, rule_of, usual_flows
@@ -62,11 +63,13 @@ def find_steady(
     """Return the steadiest window of each operating condition in blocks of readings.
 
     The rig's time ranges, or else a `point` column, say what the conditions are if they are there.
+    Its `[windows]` then move or add single points.
     """
     rule = rule_of(rig, judges_means=judges_means)
     plateaus, mergers = PlateauTracker(rule), []
     reader, trace, conditions = RowReader(rule), Trace(rule), ConditionTracker(rule)
-    clean = trace.watch(despike(reader.read(blocks), rule))
+    by_hand = ChosenWindows(rig, rule)
+    clean = by_hand.watch(trace.watch(despike(reader.read(blocks), rule)))
     if rig.steady.ranges:
         clean = filter(len, (rows[rows.label != UNLABELLED] for rows in clean))
     for windows, shares in slide(clean, rule):
@@ -94,6 +97,8 @@ def find_steady(
     if longer and not rig.steady.ranges:
         message = f'to average out noise, try more rows: window = "{longer:g} s" in [steady].'
         problems.append((None, "few_rows", message))
+    problems += by_hand.conditions_lost(chosen)
+    chosen = by_hand.among(chosen)
     finest = sorted(mergers, key=lambda merger: -merger.value)
     advice = {merger.key: merger.setting for merger in finest}
     return SteadySearch(
@@ -161,10 +166,6 @@ def _clock_problems(reader: RowReader) -> Iterator[_Problem]:
         yield reader.first_clock_fault, "clock_back", f"the time steps back here{more}. {advice}"
 
 
-def _during(start_s: float, end_s: float) -> str:
-    return f"from {start_s:.0f} s to {end_s:.0f} s"
-
-
 def _sparse_problems(chosen: Mapping[str, Windows], rig: Rig) -> Iterator[_Problem]:
     if rig.file.blank is None and chosen and not any(w.covered.all() for w in chosen.values()):
         message = (
@@ -177,7 +178,7 @@ def _sparse_problems(chosen: Mapping[str, Windows], rig: Rig) -> Iterator[_Probl
 def _merger_problems(mergers: list[Merger]) -> Iterator[_Problem]:
     for merger in mergers:
         message = (
-            f"{_during(merger.run.start_s, merger.run.end_s)} the rig is steady at {merger.count} "
+            f"{during(merger.run.start_s, merger.run.end_s)} the rig is steady at {merger.count} "
             f"levels in turn, which give only one point. To part them, set {merger.setting} in "
             "[steady]."
         )
@@ -192,13 +193,13 @@ def _search_problems(
         yield None, "at_rest", f"a flow is zero or negative all through the log. {advice}"
     for run in resting:
         message = (
-            f"{_during(run.start_s, run.end_s)} a flow is under {rule.idle_flow * 100:g} % of its "
+            f"{during(run.start_s, run.end_s)} a flow is under {rule.idle_flow * 100:g} % of its "
             "usual value, which counts as rest. To make it a point, give ranges in [steady]."
         )
         yield run.first_line, "at_rest", message
     for span in conditions.interludes:
         message = (
-            f"{_during(span.start_s, span.end_s)} the flows do not hold for a window of "
+            f"{during(span.start_s, span.end_s)} the flows do not hold for a window of "
             f"{rule.settings.window:g} s. If a set point is missing, shorten window in [steady]."
         )
         yield span.first_line, "not_held", message
@@ -209,13 +210,13 @@ def _label_problems(
 ) -> Iterator[_Problem]:
     best = conditions.best_of_label
     for run in working:
-        during = _during(run.start_s, run.end_s)
+        when = during(run.start_s, run.end_s)
         if run.steady and run.label == UNLABELLED:
-            message = f"the rig is steady {during}, but those rows name no point and were not used."
+            message = f"the rig is steady {when}, but those rows name no point and were not used."
             yield run.first_line, "unused_condition", message
         elif run.steady and not conditions.alike(run, best[run.label]):
             message = (
-                f'point "{labels[run.label]}" holds another steady condition {during}, which was '
+                f'point "{labels[run.label]}" holds another steady condition {when}, which was '
                 "not used. Give each condition its own name, or give ranges in [steady]."
             )
             yield run.first_line, "unused_condition", message
@@ -232,7 +233,7 @@ def _range_problems(
             rows = chosen[name].rows
             message = (
                 f'range "{name}" of [steady] has a gap in time. Its longest part, '
-                f"{_during(*rows.time_s[[0, -1]])}, was used. To join the parts, set max_gap."
+                f"{during(*rows.time_s[[0, -1]])}, was used. To join the parts, set max_gap."
             )
             yield int(rows.line[0]), "split_range", message
 

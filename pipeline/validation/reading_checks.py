@@ -278,15 +278,24 @@ def _window_checks(measured: Measurements) -> Iterator[Check]:
     short = (
         " The log is no longer, and holds still. If that is the test, shorten window in [steady]."
     )
+    by_hand = points.isin(list(measured.rig.windows or ())).to_numpy(bool)
+    steady = floats(windows["steady"])
     yield Check(
         "short_log" if measured.is_short else "not_steady",
         # Where the user chose the window, it is their call.
         "warning" if measured.windows_given or measured.is_short else "rejected",
         "steady",
-        floats(windows["steady"]),
+        np.where(by_hand, 1.0, steady),
         lambda row: windows["note"].iat[row] + short * measured.is_short,
         low=1,
     )
+    if by_hand.any():
+        held = np.where(by_hand, steady, 1.0)
+        yield Check(
+            "not_steady", "warning", "steady", held, lambda row: windows["note"].iat[row], low=1
+        )
+        chosen = "Its window was chosen by hand."
+        yield Check("window_chosen", "note", "by_hand", floats(by_hand), lambda _: chosen, high=0)
     yield Check(
         "spikes",
         "note",

@@ -45,11 +45,11 @@ class Check:
     """True if an earlier rejection makes this check fail too, and so makes it mere noise."""
 
     @property
-    def bounds(self) -> "_Bounds":
-        return _Bounds(self.low, self.high, self.strict)
+    def bounds(self) -> "_Expected":
+        return _Expected(self.low, self.high, self.strict)
 
 
-class _Bounds(NamedTuple):
+class _Expected(NamedTuple):
     low: float | None
     high: float | None
     strict: bool
@@ -138,7 +138,7 @@ def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
 
 def _stacks(checks: Sequence[Check]) -> list[list[int]]:
     """Number the checks that can share a column, since they have the same bounds."""
-    alike: dict[_Bounds, list[int]] = {}
+    alike: dict[_Expected, list[int]] = {}
     for number, check in enumerate(checks):
         alike.setdefault(check.bounds, []).append(number)
     most = max(_ROWS_WORTH_AN_EXPECTATION // max(len(checks[0].values), 1), 1)
@@ -165,7 +165,7 @@ def _batch_definition() -> "BatchDefinition":
     return asset.add_batch_definition_whole_dataframe("all")
 
 
-def _validate(columns: Sequence[tuple[_Bounds, FloatArray]]) -> list[tuple[str, np.ndarray]]:
+def _validate(columns: Sequence[tuple[_Expected, FloatArray]]) -> list[tuple[str, np.ndarray]]:
     definition, longest = _batch_definition(), max(len(values) for _, values in columns)
     import great_expectations as gx
 
