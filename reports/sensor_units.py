@@ -2,9 +2,21 @@
 
 from ..acquisition.rig import Rig
 from ..config.units import Kind
-from .units import DisplayUnit
+from .units import DisplayUnit, UnitSystem, display_unit
 
 _LABELS = {"degC": "°C", "C": "°C", "degF": "°F", "F": "°F"}
+_ENDINGS = {
+    Kind.TEMPERATURE: "_c",
+    Kind.MASS_FLOW: "_kg_s",
+    Kind.VOLUME_FLOW: "_m3_s",
+    Kind.PRESSURE: "_pa",
+}
+
+
+def channel_unit(rig: Rig, name: str, units: UnitSystem) -> DisplayUnit:
+    """Return the unit of a system for a channel's readings, or failing that the sensor's own."""
+    ending = _ENDINGS.get(rig.signal(name).kind)
+    return display_unit(ending, units) if ending else sensor_unit(rig, name)
 
 
 def sensor_unit(rig: Rig, name: str) -> DisplayUnit:

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from ..notes import Note
 from ..plain_values import is_missing, to_csv, to_json
+from .summaries.parts import FactList, Part
 from .units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 
 if TYPE_CHECKING:
@@ -166,6 +167,15 @@ def print_facts(facts: Iterable[tuple[str, str]], *, title: str | None = None) -
         grid.add_row(plain_text(label), plain_text(value))
     console.print(grid)
     console.print()
+
+
+def print_parts(parts: Iterable[Part], units: UnitSystem) -> None:
+    """Print a summary."""
+    for part in parts:
+        if isinstance(part, FactList):
+            print_facts(part.lines, title=part.title)
+        else:
+            print_frame(part.frame, columns=part.columns, units=units, title=part.title)
 
 
 class Printable(Protocol):

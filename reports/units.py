@@ -10,6 +10,7 @@ _BTU_H = 1055.05585262 / 3600
 _KCAL_H = 1.163
 _FOOT = 0.3048
 _POUND = 0.45359237
+_GALLON = 3.785411784e-3
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ _BY_ENDING = {
     "_kg_kg": (_U("g/kg", 1e-3), _U("gr/lb", 1 / 7000), _U("g/kg", 1e-3)),
     "_kg_s": (_U("kg/s"), _U("lb/h", _POUND / 3600), _U("kg/h", 1 / 3600)),
     "_w_k": (_U("W/K"), _U("Btu/(h·°F)", _BTU_H * 1.8), _U("kcal/(h·K)", _KCAL_H)),
+    "_m3_s": (_U("m³/h", 1 / 3600), _U("US gal/min", _GALLON / 60), _U("m³/h", 1 / 3600)),
     "_m_s": (_U("m/s"), _U("ft/s", _FOOT), _U("m/s")),
     "_pct": (_U("%", decimals=1),) * 3,
     "_m2": (_U("m²"), _U("ft²", _FOOT**2), _U("m²")),

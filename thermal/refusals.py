@@ -1,7 +1,9 @@
 """Why a relation has no answer, raised for a scalar and warned of for an array."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +30,26 @@ class ThermalWarning(UserWarning):
     """Some elements of an array are NaN, or an approximation is outside its range."""
 
 
+_KEPT: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+
+
+@contextmanager
+def cautions_kept() -> Iterator[list[str]]:
+    """Gather the block's `ThermalWarning`s as texts. Python's own way would mix threads up."""
+    token = _KEPT.set(kept := [])
+    try:
+        yield kept
+    finally:
+        _KEPT.reset(token)
+
+
+def _caution(message: str) -> None:
+    if (kept := _KEPT.get()) is None:
+        warnings.warn(message, ThermalWarning, stacklevel=4)
+    else:
+        kept.append(str(message))
+
+
 def refuse_gaps(result: FloatArray, explain: Callable[..., HxlabError], *inputs: ArrayLike) -> None:
     """Raise for a scalar NaN, or warn of those in an array. `explain` gets one element's inputs."""
     gaps = np.isnan(result)
@@ -37,11 +59,9 @@ def refuse_gaps(result: FloatArray, explain: Callable[..., HxlabError], *inputs:
     error = explain(*(float(np.broadcast_to(each, gaps.shape)[first]) for each in inputs))
     if result.ndim == 0:
         raise error
-    warnings.warn(
+    _caution(
         f"{gaps.sum()} of {gaps.size} elements have no answer and are NaN. "
-        f"The first is at [{', '.join(map(str, first))}]: {error}",
-        ThermalWarning,
-        stacklevel=3,
+        f"The first is at [{', '.join(map(str, first))}]: {error}"
     )
 
 
@@ -63,7 +83,7 @@ def warn_of_excess(arrangement: Arrangement, better: FloatArray, worse: FloatArr
     with np.errstate(invalid="ignore"):
         message = describe_excess(arrangement, better / worse - 1)
     if message:
-        warnings.warn(message, ThermalWarning, stacklevel=3)
+        _caution(message)
 
 
 def bad_number(**values: float) -> InputError | None:

@@ -1,13 +1,16 @@
 """Sizing an exchanger from a case file, or checking one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..config.settings import load_settings
 from ..config.units import Kind
 from ..errors import InputError, NoResultError, concerning
 from ..plain_values import plain
-from ..sizing.area.solution import Sizing, size_case
+from ..sizing.area.case import sizing_case_of
+from ..sizing.area.settings import SizingFile
+from ..sizing.area.solution import Sizing, size
 from ..sizing.area.variants import USUAL_OVERSIZE, variant_notes, variant_table
 from ..sizing.case_keys import require_plausible
 from .results import TableResult
@@ -27,13 +30,23 @@ class SizedUnit(TableResult):
 
 
 def size_unit(
-    case: Path, db: Path, view: SizingView, *, area: float | None, oversize: float | None
+    case: Path,
+    db: Path,
+    view: SizingView,
+    *,
+    area: float | None = None,
+    oversize: float | None = None,
+    unsaved: SizingFile | None = None,
 ) -> SizedUnit:
-    """Size a case's exchanger, or check one of `area` m². One that falls short is a failure."""
+    """Size a case's exchanger, or check one of `area` m². One that falls short is a failure.
+
+    `unsaved` is what the file `case` would hold, and is taken in its place.
+    """
     if area is not None:
         with concerning("--area"):
             require_plausible(area, Kind.AREA)
-    sizing = size_case(case, area=area, db=db)
+    stated = sizing_case_of(unsaved or load_settings(case, SizingFile), case, db)
+    sizing = size(stated if area is None else replace(stated, area=area))
     table, notes = sizing.season if view == "season" else sizing.regimes, sizing.notes
     if table is None:
         raise InputError(f"{case} has no [season] for --season to print. Add one.")

@@ -36,7 +36,7 @@ def tried(draft: Draft, file: Path, name: str) -> tuple[Draft, str | None]:
     except HxlabError as error:
         return replace(draft, assumed=(*draft.assumed, Note("draft_fails", str(error)))), "no point"
     causes = list(rejection_causes(points, str(file)))[:_MOST_CAUSES]
-    return replace(draft, assumed=(*draft.assumed, *causes)), _outcome(points)
+    return replace(draft, assumed=(*draft.assumed, *causes)), sum_up(points)
 
 
 def _with_best_settings(draft: Draft, file: Path, name: str) -> tuple[Draft, list[Measurements]]:
@@ -74,7 +74,7 @@ def _sources(draft: Draft, file: Path, name: str) -> Iterator[Readings]:
         yield open_readings(file, rig.with_units(stand_ins))
 
 
-def _outcome(points: pd.DataFrame) -> str:
+def sum_up(points: pd.DataFrame) -> str:
     """Sum points up, as in "12 points, balance within 2 %"."""
     counts = Counter(points["status"])
     usable, exchangers = counts["ok"] + counts["warning"], len(set(points["exchanger"]))

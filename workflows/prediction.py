@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from ..config.streams import StreamSettings
 from ..errors import InputError, concerning
-from ..fitting import load_fit, measured_law
+from ..fitting import Fit, load_fit, measured_law
 from ..fitting.prediction import Prediction, predict_regimes, unit_to_predict
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.fluids import Fluid, Glycol, Water
@@ -19,7 +19,7 @@ from .sources import Origin
 
 
 def predict_table(
-    origin: Origin | Path,
+    origin: Origin | Path | Fit,
     flows: Mapping[Side, Sequence[str]],
     inlets: Mapping[Side, float | None],
     *,
@@ -30,11 +30,14 @@ def predict_table(
 ) -> Prediction:
     """Predict at every pair of `flows`; a side with none runs over its tested range.
 
-    `origin` may be a saved fit. `air` may word a `pressure` or a `humidity`, as `[cold]` would.
-    `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that tested.
+    `origin` may be a law, or a saved one. `air` may word a `pressure` or a `humidity`, as `[cold]`
+    would. `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that
+    tested.
     """
     found = ()
-    if isinstance(origin, Path):
+    if isinstance(origin, Fit):
+        law = origin
+    elif isinstance(origin, Path):
         law = load_fit(origin)
     elif origin.file is None:
         law = measured_law(origin.db, origin.exchanger, model=model)

@@ -5,16 +5,16 @@ from pathlib import Path
 import pandas as pd
 
 from ..acquisition.readings import rigs_in
-from ..acquisition.rig import load_rig
+from ..acquisition.rig import Rig, load_rig
 from ..errors import NoResultError
 from ..pipeline.findings import reduction_notes
 from ..pipeline.readings_to_points import reduce_file
 from .results import TableResult
 
 
-def reduce_data(file: Path, rig: Path) -> TableResult:
+def reduce_data(file: Path, rig: Rig | Path) -> TableResult:
     """Return the points of a data file, and store nothing. With no usable point, it fails."""
-    rigs = rigs_in(file, load_rig(rig))
+    rigs = rigs_in(file, rig if isinstance(rig, Rig) else load_rig(rig))
     reductions = {each.exchanger.id: reduce_file(file, each) for each in rigs}
     points = pd.concat([each.points for each in reductions.values()], ignore_index=True)
     notes = (

@@ -16,7 +16,7 @@ from ...fitting.series import Series
 from ...fitting.wilson_films import film_coefficients
 from ...thermal.arrangements import SIDES
 from ..plots.fit import law_caption, law_figure, residual_figure
-from ..terminal.fit import FILM_TITLES, ranking_table
+from ..summaries.fit import FILM_TITLES, ranking_table
 from ..units import UnitSystem
 from .blocks import Block, Bullets, Plot, TableBlock, Text
 from .description import law_blocks, law_formula

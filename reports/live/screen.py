@@ -14,6 +14,14 @@ from ...pipeline.live import ChannelNow, Snapshot, Stillness
 from ...pipeline.live_feeds import Feed
 from ...thermal.arrays import FloatArray
 from ..sensor_units import sensor_unit
+from ..summaries.live import (
+    NO_BALANCE,
+    channel_state,
+    is_off_balance,
+    remark_line,
+    results_so_far,
+    why_not_steady,
+)
 from ..tables import plain_text
 from ..units import UnitSystem, display_unit, format_number
 from .status import clock_text
@@ -34,6 +42,7 @@ _TITLES = {
 _NUMERIC = ("value", "spread", "drift", "band")
 _FIRST_TO_GO = ("trend", "band", "spread", "drift", "state")
 _GAP = 2
+_STATE_STYLES = {"no reading": "bold red", "steady": "green", "not yet": "yellow", "": ""}
 
 
 @dataclass(frozen=True)
@@ -89,7 +98,7 @@ class Screen:
     def summary(self, now: Snapshot) -> str:
         """Return the gist of the view in one line."""
         verdict = _verdict(now).plain.strip()
-        return f"{verdict}; {', '.join(self._figures(now))}" if now.results else verdict
+        return f"{verdict}; {', '.join(self._figures(now)[:3])}" if now.results else verdict
 
     def _title(self, now: Snapshot | None) -> Text:
         parts = [self.feed.rig.exchanger.id, self.name]
@@ -103,29 +112,20 @@ class Screen:
         keys = "m start the next point   n add a note   " if self.has_keys else ""
         return _one_line(f"{keys}Ctrl-C stop", "dim")
 
-    def _value(self, now: Snapshot, label: str, name: str) -> str:
-        return f"{label} {display_unit(name, self.units).text(now.results[name])}"
-
     def _figures(self, now: Snapshot) -> list[str]:
-        rig = self.feed.rig
-        law = ("k", "k_w_m2k") if rig.exchanger.area else ("UA", "ua_w_k")
-        balance = self._value(now, "balance", "balance_pct")
+        """Return k, the duty, the balance and the two flows, each after its label."""
         return [
-            self._value(now, *law),
-            self._value(now, "duty", "q_w"),
-            "no balance check" if rig.from_balance else balance,
+            "no balance check" if value == NO_BALANCE else f"{label} {value}"
+            for label, value in results_so_far(now, self.feed.rig, self.units).items()
         ]
 
     def _results(self, now: Snapshot) -> list[Text]:
         if not now.results:
             return [Text("No k or balance until the rig file describes the whole test.", "dim")]
-        *figures, balance = self._figures(now)
-        off_balance = abs(now.results["balance_pct"]) > 100 * self.feed.rig.limits.balance
+        law, duty, balance, *flows = self._figures(now)
         style = "bold" if now.window.steady else ""
-        flows = (self._value(now, f"{side} flow", f"{side}_flow_kg_s") for side in ("hot", "cold"))
-        so_far = Text.assemble("So far:  ", ("   ".join(figures), style))
-        over = " (over the limit)" * off_balance
-        so_far.append(f"   {balance}{over}", "red" if off_balance else style)
+        so_far = Text.assemble("So far:  ", (f"{law}   {duty}", style))
+        so_far.append(f"   {balance}", "red" if is_off_balance(now, self.feed.rig) else style)
         return [so_far, Text(f"         {'   '.join(flows)}")]
 
     def _channels(self, now: Snapshot) -> _ChannelTable:
@@ -160,8 +160,7 @@ class Screen:
 
     def _remarks(self) -> Iterator[Text]:
         for remark in self.feed.health.recent:
-            lead = {"event": "", "note": "note: ", "mark": "start of point "}[remark.kind]
-            yield _one_line(f"{clock_text(remark.at.elapsed_s)}  {lead}{remark.text}", "dim")
+            yield _one_line(remark_line(remark), "dim")
 
 
 def sparkline(values: FloatArray, least_span: float) -> str:
@@ -181,22 +180,13 @@ def _least_span(channel: ChannelNow) -> float:
 
 
 def _state(channel: ChannelNow) -> Text:
-    if math.isnan(channel.value):
-        return Text("no reading", "bold red")
-    if (status := channel.stillness) is None:
-        return Text()
-    return Text("steady", "green") if status.steady else Text("not yet", "yellow")
+    return Text(state := channel_state(channel), _STATE_STYLES[state])
 
 
 def _verdict(now: Snapshot) -> Text:
-    window = now.window
-    if window.steady:
+    if now.window.steady:
         return Text(" STEADY ", "bold black on green")
-    moving = [name for name, c in now.channels.items() if c.stillness and not c.stillness.steady]
-    causes = [f"waiting for {', '.join(moving)}"] if moving else []
-    if window.seconds_to_full > 0:
-        causes.insert(0, f"{clock_text(window.seconds_to_full)} to a full window")
-    return Text.assemble((" NOT STEADY ", "black on yellow"), f" {'; '.join(causes)}")
+    return Text.assemble((" NOT STEADY ", "black on yellow"), f" {why_not_steady(now)}")
 
 
 def _one_line(text: str, style: str) -> Text:

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from ...fitting.comparison import Comparison, gap, read_law, shared_range
 from ...thermal.arrangements import SIDES, Side
+from ..law_curves import flow_title, sweep
 from ..units import UnitSystem, display_unit
 from .figures import GREY, PALETTE, literal, new_figure
-from .fit import flow_title, sweep
 
 _CURVE_POINTS = 40
 

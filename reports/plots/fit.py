@@ -1,8 +1,8 @@
 """The figures of a fitted law."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,17 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ...fitting.law import Fit
-from ...fitting.models import group_flows
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import BoolArray, FloatArray
-from ..units import UnitSystem, decimals_for, display_unit, format_number
+from ..law_curves import families, flow_title, inlet_levels, law_curves, mean_inlets, other_side
+from ..units import UnitSystem, display_unit
 from .figures import GREY, MARKERS, PALETTE, new_figure
 
-_MOST_FAMILIES = 6
-_BANDS_OF_FLOW = 4
-_CURVE_POINTS = 60
-# Inlets within this range were one setting. Across it, a film of water changes by about 2 %.
-_ONE_LEVEL_K = 3.0
 # A mean temperature that moves less than this, as that of steam does, can show no trend.
 _LEAST_SPREAD_K = 0.5
 # For each level of the inlets: the dashes of its curves, and the fill of its marks.
@@ -58,7 +53,7 @@ def law_caption(law: Fit) -> str:
     caption = "Marks are test points; a curve is dotted outside the tested region."
     if np.isfinite(law.sample.u95).any():
         caption += " Bars are 95 % intervals."
-    if law.films and not _levels(law):
+    if law.films and not inlet_levels(law):
         caption += (
             " The inlet temperatures vary from point to point, so a black dash gives the law at "
             "each point's own, and the curves are at the mean of them."
@@ -100,100 +95,34 @@ def fit_figure(law: Fit, *, units: UnitSystem = "si") -> Figure:
     return figure
 
 
-def flow_title(law: Fit, side: Side, units: UnitSystem) -> str:
-    """Return the title of a flow's axis."""
-    standard = " at standard conditions" if (side, law.target) == ("cold", "k_std") else ""
-    return display_unit("_kg_s", units).titled(f"{side} flow{standard}")
-
-
-def sweep(side: Side, along: FloatArray, other: float) -> dict[str, FloatArray]:
-    """Return hot and cold flows of which one runs `along` and the other is held."""
-    return {f"{side}_flow": along, f"{_other(side)}_flow": np.full_like(along, other)}
-
-
-def _other(side: Side) -> Side:
-    return "cold" if side == "hot" else "hot"
-
-
-def _series(law: Fit, against: Side, units: UnitSystem) -> Iterator[tuple[BoolArray, float, str]]:
-    """Yield the points of each setting of the other flow, with that flow and a label."""
-    if _other(against) not in law.flow_sides:
-        yield np.ones(len(law.sample), dtype=bool), np.nan, ""
-        return
-    flows, unit = law.sample.flow(_other(against)), display_unit("_kg_s", units)
-    groups = group_flows(flows)
-    if banded := len(groups) > _MOST_FAMILIES:
-        cuts = (round(len(groups) * band / _BANDS_OF_FLOW) for band in range(_BANDS_OF_FLOW + 1))
-        groups = [np.concatenate(groups[a:b]) for a, b in pairwise(cuts)]
-    for group in groups:
-        low, middle, high = (_short(unit(flow)) for flow in (group[0], group.mean(), group[-1]))
-        label = f"{middle} ({low} to {high})" if banded else middle
-        yield (flows >= group[0]) & (flows <= group[-1]), float(group.mean()), label
-
-
-def _short(value: float) -> str:
-    return format_number(value, decimals_for(value, 3))
-
-
 def _style(number: int) -> dict[str, Any]:
     return {"color": PALETTE[number], "marker": MARKERS[number], "markersize": 5, "linestyle": ""}
-
-
-def _levels(law: Fit) -> list[BoolArray]:
-    """Return the points at each level of the inlets; no level if they are too many to draw."""
-    inlets = np.column_stack([law.sample.variables[f"{side}_in"] for side in SIDES])
-    groups = [np.ones(len(inlets), dtype=bool)]
-    if not law.films:
-        return groups
-    while len(groups) <= len(_LEVEL_STYLES):
-        spreads = [np.ptp(inlets[group], axis=0).max() for group in groups]
-        if max(spreads) <= _ONE_LEVEL_K:
-            return sorted(groups, key=lambda group: inlets[group].mean())
-        # The group that spreads most is split at the widest gap in either inlet.
-        group = groups.pop(int(np.argmax(spreads)))
-        ordered = np.sort(inlets[group], axis=0)
-        gaps = np.diff(ordered, axis=0)
-        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
-        lower = inlets[:, column] <= ordered[row, column]
-        groups += [group & lower, group & ~lower]
-    return []
-
-
-def _inlets(law: Fit, chosen: BoolArray) -> dict[str, FloatArray]:
-    """Return the mean inlets of some points, if the law depends on them."""
-    at = law.sample.variables
-    return {f"{side}_in": at[f"{side}_in"][chosen].mean() for side in SIDES if law.films}
 
 
 def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bool = False) -> None:
     flow_unit, unit = display_unit("_kg_s", units), display_unit(law.column, units)
     sample, flows = law.sample, law.sample.flow(against)
-    along = np.geomspace(flows.min(), flows.max(), _CURVE_POINTS)
-    distinct = _levels(law)
+    distinct = inlet_levels(law)
     levels = list(zip(distinct or [np.ones(len(sample), bool)], _LEVEL_STYLES, strict=False))
-    extrapolated, families, width = False, {}, 1.5 if distinct else 0.8
-    for number, (family, held, label) in enumerate(_series(law, against, units)):
-        colour = PALETTE[number]
-        families[label] = Line2D([], [], **_style(number))
-        for level, (dashes, fill) in levels:
-            if not (chosen := family & level).any():
-                continue
-            at = law.at(**sweep(against, along, held), **_inlets(law, level))
-            curve, tested = unit(law.curve(at)), law.covers(**at)
-            extrapolated |= bool(tested.mean() < 0.9)
-            inside, outside = (np.where(part, curve, np.nan) for part in (tested, ~tested))
-            axes.plot(flow_unit(along), outside, color=colour, linestyle=":", linewidth=1)
-            axes.plot(flow_unit(along), inside, color=colour, linestyle=dashes, linewidth=width)
-            bars = sample.u95[chosen]
-            axes.errorbar(
-                flow_unit(flows[chosen]),
-                unit(sample.values[chosen]),
-                yerr=unit(bars) if np.isfinite(bars).any() else None,
-                elinewidth=0.8,
-                capsize=2,
-                fillstyle=fill,
-                **_style(number),
-            )
+    extrapolated, legend, width = False, {}, 1.5 if distinct else 0.8
+    for curve in law_curves(law, against, units):
+        colour, (dashes, fill) = PALETTE[curve.family], _LEVEL_STYLES[curve.level]
+        legend[curve.label] = Line2D([], [], **_style(curve.family))
+        along, values = flow_unit(curve.at[f"{against}_flow"]), unit(curve.values)
+        extrapolated |= bool(curve.tested.mean() < 0.9)
+        axes.plot(along, np.where(curve.tested, np.nan, values), ":", color=colour, linewidth=1)
+        inside = np.where(curve.tested, values, np.nan)
+        axes.plot(along, inside, color=colour, linestyle=dashes, linewidth=width)
+        bars = sample.u95[curve.points]
+        axes.errorbar(
+            flow_unit(flows[curve.points]),
+            unit(sample.values[curve.points]),
+            yerr=unit(bars) if np.isfinite(bars).any() else None,
+            elinewidth=0.8,
+            capsize=2,
+            fillstyle=fill,
+            **_style(curve.family),
+        )
     if not distinct:
         axes.plot(flow_unit(flows), unit(law.curve(sample.variables)), **_OWN_STATE)
     if law.films and law.target != "k_std":
@@ -201,8 +130,8 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
     axes.set(xlabel=flow_title(law, against, units), ylabel=unit.titled(law.symbol))
     if log:
         _make_logarithmic(axes)
-    if _other(against) in law.flow_sides:
-        _add_legend(axes, families, flow_unit.titled(f"{_other(against)} flow"))
+    if other_side(against) in law.flow_sides:
+        _add_legend(axes, legend, flow_unit.titled(f"{other_side(against)} flow"))
     if extrapolated:
         axes.set_title("dotted: not tested", loc="right", fontsize=8, color=GREY)
 
@@ -213,7 +142,7 @@ def _add_key(
     """Name the inlets of each kind of curve, in the corner that a rising k leaves free."""
     degrees, entries = display_unit("_c", units), {}
     for level, (dashes, fill) in levels:
-        inlets = " / ".join(f"{degrees(t):z.0f}" for t in _inlets(law, level).values())
+        inlets = " / ".join(f"{degrees(t):z.0f}" for t in mean_inlets(law, level).values())
         mark = {"marker": "o", "markersize": 4, "fillstyle": fill} if len(levels) > 1 else {}
         label = f"{'mean ' * scattered}inlets {inlets} {degrees.label}"
         entries[label] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1, **mark)
@@ -279,7 +208,7 @@ def _temperature_axes(law: Fit, units: UnitSystem) -> list[_ResidualAxis]:
 def _draw_residuals(axes: Axes, law: Fit, place: _ResidualAxis, units: UnitSystem) -> None:
     misses = 100 * law.diagnostics.residuals
     axes.axhline(0, color=GREY, linewidth=0.8)
-    for number, (chosen, _, _) in enumerate(_series(law, place.side, units)):
+    for number, (chosen, _, _) in enumerate(families(law, place.side, units)):
         axes.plot(place.values[chosen], misses[chosen], **_style(number))
     if (marked := law.diagnostics.influential).any():
         ring = {"facecolors": "none", "edgecolors": "black", "s": 130}

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...fitting.trend.cycle import Cycle
 from ...fitting.trend.forecast import Trend
-from ..terminal.trend import date_text
+from ..summaries.trend import date_text
 from ..units import DisplayUnit, UnitSystem, display_unit
 from .figures import COLD, GREY, HOT, PALETTE, literal, new_figure
 

@@ -1,45 +1,13 @@
 """A decision on the terminal."""
 
-import math
-
-from ...sizing.certification.assessment import Assessment
-from ...sizing.certification.decision import is_accepted
 from ...workflows.certification import Certification
-from ..documents.certificate_content import decision_table, distance_table, specification
-from ..documents.description import counted
-from ..tables import OutputFormat, print_as, print_facts, print_frame
-from ..units import UnitSystem, decimals_for, display_unit
+from ..documents.certificate_content import decision_table
+from ..summaries.certificate import decision_summary
+from ..tables import OutputFormat, print_as, print_parts
+from ..units import UnitSystem
 
 
 def print_certification(done: Certification, output: OutputFormat, units: UnitSystem) -> None:
     """Print the decision in each regime, and what was written."""
-    assessment = done.assessment
-    regimes, titles = decision_table(assessment)
-
-    def for_people() -> None:
-        law = assessment.rated_by
-        basis = f"{law.model} law of measured {law.symbol}, {counted(len(law.sample), 'point')}"
-        terms = [("Limit", specification(assessment, units)), ("Rule", assessment.claim.terms.rule)]
-        print_facts([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")
-        print_frame(regimes, columns=titles, units=units)
-        print_frame(distance_table(assessment, units), title="Distance from the tests")
-        labels = ("Number", "Certificate", "Evidence", "Fingerprint")
-        facts = zip(labels, (done.number, done.pdf, done.bundle, done.fingerprint), strict=True)
-        if done.pdf:
-            print_facts((label, str(value)) for label, value in facts if value)
-
-    print_as(done, regimes, output, for_people)
-
-
-def failure(assessment: Assessment, units: UnitSystem) -> str:
-    """Say which regimes failed, and the most that each could claim."""
-    unit, parts = display_unit("_w", units), []
-    for regime in assessment.regimes:
-        if not is_accepted(regime.outcome):
-            most = max(unit(regime.claimable), 0.0)
-            places = decimals_for(most)
-            # Rounded down, so that a claim of the printed figure does pass.
-            shown = math.floor(most * 10**places) / 10**places
-            parts.append(f'{shown:.{places}f} {unit.label} in regime "{regime.claimed.name}"')
-    supported = " and ".join(parts)
-    return f"Not certified. At these flows, the tests support a claim of at most {supported}."
+    regimes, _ = decision_table(done.assessment)
+    print_as(done, regimes, output, lambda: print_parts(decision_summary(done, units), units))

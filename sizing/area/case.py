@@ -51,9 +51,13 @@ class SizingCase:
 
 def load_sizing_case(path: str | Path, db: str | Path) -> SizingCase:
     """Read and check a case file. A stored fit comes from `db`."""
-    file = load_settings(path, SizingFile)
+    return sizing_case_of(load_settings(path, SizingFile), Path(path), db)
+
+
+def sizing_case_of(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
+    """Bring together what a case file names. Other files are looked for beside `path`."""
     try:
-        return _assemble(file, Path(path), db)
+        return _assemble(file, path, db)
     except SettingError as error:
         raise file.fault(str(error), *error.key) from None
 

@@ -160,5 +160,12 @@ class SizingFile(RegimeFile):
             )
         return self
 
+    @property
+    def named_files(self) -> list[str]:
+        """The other files that the case reads, from its own folder."""
+        fit, season = self.exchanger.fit, self.season
+        names = (fit and fit.file, season and season.curve, season and season.table)
+        return [name for name in names if isinstance(name, str)]
+
     def _reserved_names(self) -> set[str]:
         return {SEASON} if self.season else set()

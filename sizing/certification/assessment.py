@@ -4,7 +4,6 @@ The duty rests on the law of measured k against measured flows. The law at stand
 would flatter the exchanger.
 """
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ from ...fitting.ambient import Ambient
 from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...notes import Note
-from ...thermal.refusals import ThermalWarning
+from ...thermal.refusals import cautions_kept
 from . import remarks
 from .claim import Claim
 from .decision import Outcome, is_accepted, refusal, worst
@@ -96,10 +95,9 @@ def assess(claim: Claim, series: Series) -> Assessment:
     reasons += (why for regime in regimes for why in untested(claim, series, unit, regime))
     if reasons:
         raise refusal(reasons)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ThermalWarning)
+    with cautions_kept() as cautions:
         verdicts = tuple(judge(claim, unit, regime) for regime in regimes)
-        thermal = [Note("thermal", str(w.message)) for w in caught if w.category is ThermalWarning]
+        thermal = [Note("thermal", caution) for caution in cautions]
         found = [why for each in regimes for why in contradictions(series.used, series, unit, each)]
         notes = (*remarks.on_ratings(verdicts, series, unit), *dict.fromkeys(thermal))
     if found:

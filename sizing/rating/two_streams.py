@@ -1,7 +1,6 @@
 """A rating case with a `[hot]` and a `[cold]` stream."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any, Self
@@ -10,13 +9,13 @@ from pydantic import Field, model_validator
 
 from ...config.settings import Conductance, Names, SettingError, SettingsFile, blame
 from ...notes import Note
-from ...thermal import Arrangement, ThermalWarning, UnreachableError, Water, rate_streams
+from ...thermal import Arrangement, UnreachableError, Water, rate_streams
 from ...thermal.arrangements import Counterflow, parse_arrangements
 from ...thermal.arrangements.returning import ReturningTubes
 from ...thermal.fluids import ATMOSPHERE
 from ...thermal.operating_point import OperatingPoint, Terminals
 from ...thermal.profiles import tube_field
-from ...thermal.refusals import describe_excess
+from ...thermal.refusals import cautions_kept, describe_excess
 from ...thermal.three_stream.rating import require_plausible_ntu
 from ..case_keys import CaseExchanger
 from .streams import CaseStream
@@ -124,7 +123,7 @@ class TwoStreamCase(SettingsFile):
         ua = self.exchanger.conductance
         effective = ua * self.exchanger.correction
         # The caution about an approximation goes into the notes instead.
-        with warnings.catch_warnings(action="ignore", category=ThermalWarning):
+        with cautions_kept():
             rating = rate_streams(effective, hot, cold, arrangement)
         duty, hot_out, cold_out = float(rating.duty), float(rating.hot_out), float(rating.cold_out)
         ends = Terminals(self.hot.inlet_temperature, hot_out, self.cold.inlet_temperature, cold_out)

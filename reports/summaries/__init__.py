@@ -1,0 +1,1 @@
+"""Results as titled facts and tables, which the terminal and the browser both show."""
