@@ -33,6 +33,10 @@ def command(
     reprint: Annotated[
         int | None, typer.Option(metavar="N", help="Only write a stored certificate out again.")
     ] = None,
+    fingerprint: Annotated[
+        str | None,
+        typer.Option(metavar="START", help="Which certificate, if several have the number N."),
+    ] = None,
     force: Force = False,
     output: Format = "table",
     units: Units = "si",
@@ -51,16 +55,19 @@ def command(
         raise InputError(f"--out takes a folder, not {out}: the files are named by their number.")
 
     from ..reports.documents import certificate
-    from ..reports.tables import inform
+    from ..reports.summaries.certificate import failure
+    from ..reports.tables import inform, tell
     from ..reports.terminal.archive import tell_each_file
-    from ..reports.terminal.certificate import failure, print_certification
+    from ..reports.terminal.certificate import print_certification
     from ..sizing.certification.claim import load_claim
     from ..workflows import certification
     from ..workflows.ingesting import ingest_files
 
     if claim is None:
         assert reprint is not None
-        print(*certification.reprint(db, reprint, out=out, force=force), sep="\n")
+        written = certification.reprint(db, reprint, fingerprint=fingerprint, out=out, force=force)
+        print(*written.facts["files"], sep="\n")
+        tell(written.notes)
         return
     claimed = load_claim(claim)
     if files and rig:
@@ -78,6 +85,7 @@ def command(
         draft=draft,
         supersedes=supersedes,
         reason=reason,
+        fingerprint=fingerprint,
         force=force,
     )
     print_certification(done, output, units)

@@ -13,7 +13,15 @@ from ..config.records import is_draft_certificate, read_pdf
 from ..errors import InputError
 from ..fitting.series import Series
 from ..notes import Note
-from ..pipeline.archive.certificates import CertificateContent, issue_certificate, load_certificate
+from ..pipeline.archive.certificates import (
+    CertificateContent,
+    StoredCertificate,
+    certificates_numbered,
+    cited_sources,
+    issue_certificate,
+    load_certificate,
+    load_correctable,
+)
 from ..pipeline.archive.connection import Database, exists
 from ..pipeline.archive.file_intake import Receipt
 from ..pipeline.archive.listing import load_view
@@ -22,12 +30,13 @@ from ..pipeline.archive.sql import utc_now
 from ..pipeline.method import CURRENT
 from ..plain_values import plain
 from ..sizing.certification.assessment import Assessment, assess
-from ..sizing.certification.bundle import PDF, Member, fingerprint, is_bundle_of, write_bundle
+from ..sizing.certification.bundle import PDF, Member, fingerprint_of, is_bundle_of, write_bundle
 from ..sizing.certification.claim import Claim, load_claim
-from ..sizing.certification.evidence import Evidence, gather_evidence, members_of, sources_of
+from ..sizing.certification.evidence import Evidence, gather_evidence, members_of
 from ..sizing.certification.manifest import Correction, Manifest, RunRecord, point_records
 from ..sizing.certification.remarks import on_reprocessing
 from ..sizing.certification.verification import TOLERANCE, compare_points
+from .results import Done
 
 _DRAFT = "certificate-draft.pdf"
 _DRAFT_KIND = OutputKind("a draft as certify wrote it", is_draft_certificate, "--out")
@@ -75,24 +84,30 @@ def certify(
     draft: bool = False,
     supersedes: int | None = None,
     reason: str | None = None,
+    fingerprint: str | None = None,
     force: bool = False,
 ) -> Certification:
     """Decide a claim from stored tests and, if it is accepted, issue its certificate."""
     claim = claim if isinstance(claim, Claim) else load_claim(claim)
-    correction = _correction(db, supersedes, reason)
+    if (supersedes, reason, fingerprint) == (None, None, None):
+        old = None
+    elif supersedes is not None and reason and reason.strip():
+        old = load_correctable(db, supersedes, exchanger, fingerprint)
+    else:
+        raise InputError('A correction needs both --supersedes NUMBER and --reason "what changed".')
     require_room(db, out, draft=draft, force=force)
     evidence = _up_to_date(gather_evidence(db, exchanger, select))
     assessment = assess(claim, evidence.series)
     if not assessment.accepted:
         return Certification(assessment, runs=evidence.runs)
-    issue = _Issue(assessment, evidence, correction, render)
+    issue = _Issue(assessment, evidence, old, (reason or "").strip(), render)
     if draft:
         content = render(assessment, issue.manifest("draft", utc_now()), None)
         with write_output(pdf := Path(out, _DRAFT), _DRAFT_KIND, force=force) as temporary:
             temporary.write_bytes(content)
         return Certification(assessment, pdf=pdf, runs=evidence.runs)
     _check_reproducible(evidence.series, evidence.derived_again())
-    return issue.store(db, Path(out), supersedes, force)
+    return issue.store(db, Path(out), force)
 
 
 def decide(db: Database, claim: Claim, exchanger: str | None = None) -> Certification:
@@ -125,26 +140,30 @@ def runs_of(receipts: Sequence[Receipt], exchanger: str | None = None) -> tuple[
 
 
 def reprint(
-    db: Database, number: int, *, out: str | Path = ".", force: bool = False
-) -> tuple[Path, Path]:
-    """Write a stored certificate's PDF and bundle again, as they were issued."""
-    stored = load_certificate(db, number)
+    db: Database,
+    number: int,
+    *,
+    fingerprint: str | None = None,
+    out: str | Path = ".",
+    force: bool = False,
+) -> Done:
+    """Write a stored certificate's PDF and bundle again, as they were issued, as its `files`."""
+    stored = load_certificate(db, number, fingerprint=fingerprint)
     manifest = Manifest.model_validate(stored.document)
-    sources = sources_of(db, stored.exchanger, manifest.runs)
-    members = members_of(manifest, stored.document["claim"], sources)
+    members = members_of(manifest, stored.document["claim"], cited_sources(db, stored))
     paths = _paths(Path(out), number)
     with ExitStack() as files:
         _write(files, paths, members, stored.pdf, manifest.issued_at, force)
-    return paths
-
-
-def _correction(db: Database, supersedes: int | None, reason: str | None) -> Correction | None:
-    if supersedes is None and reason is None:
-        return None
-    if supersedes is None or not (reason and reason.strip()):
-        raise InputError('A correction needs both --supersedes NUMBER and --reason "what changed".')
-    old = load_certificate(db, supersedes)
-    return Correction(number=old.document["number"], reason=reason.strip())
+    notes = tuple(
+        Note(
+            "number_shared",
+            f"This is {stored.description}. {other.description} has the number {number} too; "
+            "--fingerprint chooses it.",
+        )
+        for other in ([] if fingerprint else certificates_numbered(db, number))
+        if other.fingerprint != stored.fingerprint
+    )
+    return Done({"files": list(map(str, paths))}, notes)
 
 
 def _up_to_date(evidence: Evidence) -> Evidence:
@@ -174,30 +193,32 @@ def _check_reproducible(stored: Series, fresh: Series) -> None:
 class _Issue:
     assessment: Assessment
     evidence: Evidence
-    correction: Correction | None
+    superseded: StoredCertificate | None
+    reason: str
     render: Renderer
 
     def manifest(self, number: str, issued_at: datetime) -> Manifest:
+        old = self.superseded
         return Manifest(
             hxlab_version=__version__,
             method=CURRENT.number,
             number=number,
             issued_at=issued_at,
-            supersedes=self.correction,
+            supersedes=old and Correction(number=old.document["number"], reason=self.reason),
             runs=self.evidence.runs,
             other_runs=self.evidence.other_runs,
             result=self.assessment.to_dict(),
             points=point_records(self.evidence.series),
         )
 
-    def store(self, db: Database, out: Path, supersedes: int | None, force: bool) -> Certification:
+    def store(self, db: Database, out: Path, force: bool) -> Certification:
         """Draft the files inside the transaction that allots the number, and name them after it."""
-        claim, evidence = self.assessment.claim, self.evidence
+        claim, evidence, old = self.assessment.claim, self.evidence, self.superseded
 
         def write(number: int, issued_at: datetime) -> CertificateContent:
             manifest = self.manifest(f"{claim.certificate.prefix}{number:04d}", issued_at)
             members = members_of(manifest, claim.text, evidence.sources)
-            mark = fingerprint({name: member.sha256 for name, member in members.items()})
+            mark = fingerprint_of({name: member.sha256 for name, member in members.items()})
             pdf = self.render(self.assessment, manifest, mark)
             _write(files, _paths(out, number), members, pdf, issued_at, force)
             document = manifest.to_document() | {"claim": claim.text, "fingerprint": mark}
@@ -209,7 +230,8 @@ class _Issue:
                 evidence.exchanger,
                 points=evidence.series.used,
                 compose=write,
-                supersedes=supersedes,
+                supersedes=old and old.certificate,
+                fingerprint=old and old.fingerprint,
             )
         number, mark = stored.document["number"], stored.document["fingerprint"]
         paths = _paths(out, stored.certificate)

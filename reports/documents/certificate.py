@@ -24,6 +24,7 @@ def certify(
     draft: bool = False,
     supersedes: int | None = None,
     reason: str | None = None,
+    fingerprint: str | None = None,
     force: bool = False,
 ) -> certification.Certification:
     """Decide a claim from stored tests and, if it is accepted, write its certificate.
@@ -38,19 +39,20 @@ def certify(
         draft: whether to write only a PDF to proofread, which takes no number and is not stored.
         supersedes: the number of the certificate that this one corrects.
         reason: why it is corrected.
+        fingerprint: the start of that certificate's fingerprint, if several have its number.
         force: whether to replace a file that is in the way. An issued certificate never is.
 
     Raises:
         NoResultError: with what is missing, if the tests cannot decide the claim.
     """
 
-    def render(assessment: Assessment, manifest: Manifest, fingerprint: str | None) -> bytes:
+    def render(assessment: Assessment, manifest: Manifest, mark: str | None) -> bytes:
         written = {
             file.name: file.text for file in (assessment.claim, *assessment.series.rigs.values())
         }
-        return typeset(
-            compose(assessment, manifest, fingerprint, units), manifest.issued_at, written
-        )
+        return typeset(compose(assessment, manifest, mark, units), manifest.issued_at, written)
 
     options = {"exchanger": exchanger, "select": select, "out": out, "draft": draft, "force": force}
-    return certification.certify(db, claim, render, **options, supersedes=supersedes, reason=reason)
+    return certification.certify(
+        db, claim, render, **options, supersedes=supersedes, reason=reason, fingerprint=fingerprint
+    )

@@ -16,7 +16,7 @@ from ...pipeline.archive import Selection, resolve_exchanger
 from ...pipeline.archive.connection import Database, reading
 from ...pipeline.archive.loading import RunSource, load_source, selected_runs
 from ...pipeline.archive.point_matching import succession
-from ...pipeline.archive.selection import EVERYTHING, Revision, find_run, revisions
+from ...pipeline.archive.selection import EVERYTHING, Revision, revisions
 from ...pipeline.archive.sql import Connection
 from ...pipeline.method import CURRENT, Method
 from ...pipeline.readings_to_points import analyse
@@ -60,9 +60,9 @@ def gather_evidence(db: Database, exchanger: str | None, select: Selection) -> E
     if len(chosen) > MOST_RUNS:
         raise InputError(f"A certificate takes {MOST_RUNS} runs at most. Choose some with --since.")
     series = load_series(db, exchanger, Selection(runs=list(chosen)))
-    sources = sources_of(db, exchanger, [chosen[run] for run in series.rigs])
     by_run = dict(list(series.points.groupby("run")))
     with reading(db) as connection:
+        sources = [load_source(connection, chosen[run]) for run in series.rigs]
         runs = [
             _record(connection, chosen[run], rig, by_run[run]) for run, rig in series.rigs.items()
         ]
@@ -101,15 +101,6 @@ def _earlier_revisions(
             cause=following.cause,
             duty_change_pct=None if change is None else 100 * change,
         )
-
-
-def sources_of(
-    db: Database, exchanger: str, runs: Sequence[RunRecord | Revision]
-) -> list[RunSource]:
-    """Return the files of the very revisions that a certificate names, superseded or not."""
-    with reading(db) as connection:
-        found = [find_run(connection, exchanger, run.run, run.revision) for run in runs]
-        return [load_source(connection, revision) for revision in found]
 
 
 def members_of(

@@ -276,3 +276,28 @@ def test_torn_incomplete_and_oversized_bundles_are_refused(hxlab, archive, monke
     assert f"lacks {READINGS}" in hxlab("verify", repack(files)).err
     monkeypatch.setattr(verification, "MOST_READINGS_BYTES", 100)
     assert "over the limit" in hxlab("verify", archive / BUNDLE).err
+
+
+def test_a_merged_certificate_is_reprinted_and_corrected_by_its_fingerprint(lab):
+    # The other bench's run has the same name and other readings, so it is renamed as it comes in.
+    Path("bench").mkdir()
+    readings = pd.read_csv(EXAMPLE / "readings.csv")
+    readings.iloc[:, 3:7] += 0.5
+    readings.round(3).to_csv("bench/readings.csv", index=False)
+    ingest("bench/b.duckdb", "bench/readings.csv", "rig.toml")
+    mark = certify("bench/b.duckdb", "claim.toml", out="bench").fingerprint
+    assert lab("merge", "bench/b.duckdb", "--format", "csv").out.count("readings.csv#2") == 1
+
+    own = lab("certify", "--reprint", 1, "--out", "own")
+    assert (members(f"own/{BUNDLE}"), mark[:8] in own.err) == (members(BUNDLE), True)
+    assert lab("certify", "--reprint", 1, "--fingerprint", mark[:8], "--out", "merged").code == 0
+    assert members(f"merged/{BUNDLE}") == members(f"bench/{BUNDLE}")
+
+    correction = ("certify", "claim.toml", "--supersedes", 1, "--reason", "A new address")
+    unsure = lab(*correction)
+    assert (unsure.code, "Name one with --fingerprint" in unsure.err) == (2, True)
+    assert lab(*correction, "--fingerprint", mark[:8]).code == 0
+    listed = lab("list", "certificates", "--format", "json").json
+    assert {row["fingerprint"]: row["superseded_by"] for row in listed if row["superseded_by"]} == {
+        mark: 2
+    }
