@@ -33,6 +33,7 @@ SIGNATURE = "# hxlab journal"
 TIME_COLUMNS = ("time", "elapsed_s")
 SIMULATED = "# simulated: these readings come from a model and not from instruments"
 STARTED = "logger: started"
+STOPPED = "logger: stopped"
 ALARM = "logger: WARNING: "
 """What an event starts with that the operator must not miss."""
 

@@ -13,7 +13,7 @@ from .clock import Clock
 from .instruments.bus import columns_of
 from .instruments.scanning import Scanner
 from .instruments.wiring import open_buses, require_answers
-from .journal import ALARM, STARTED, Remark, RemarkKind, rig_records
+from .journal import ALARM, STARTED, STOPPED, Remark, RemarkKind, rig_records
 from .journal_file import already_logged
 from .journal_rigs import doubt_going_on, record_of, require_same_exchanger
 from .journal_writer import JournalWriter
@@ -110,7 +110,7 @@ def record(
                 stop.set()
             scanning.result()
             listening.result()
-            _remark(journal, clock, "event", "logger: stopped")
+            _remark(journal, clock, "event", STOPPED)
 
 
 def _listen(link: LoggerLink, recording: Recording) -> None:

@@ -25,3 +25,10 @@ def example_folder(name: str) -> Path:
     if name not in example_names():
         raise InputError(f'There is no example "{name}". {suggest(name, example_names())}')
     return _HERE / name
+
+
+def stock_queries() -> dict[str, str]:
+    """Return the SQL of the questions that analysts ask most, by question."""
+    blocks = (_HERE / "queries.sql").read_text("utf-8").split("\n\n")
+    pairs = (block.removeprefix("-- ").split("\n", 1) for block in blocks)
+    return {question: sql.rstrip(";\n") for question, sql in pairs}
