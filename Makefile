@@ -1,18 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: app demo test lint
 
 demo: .venv/.installed
 	$(BIN)/hxlab demo
 
+app: .venv/.installed
+	$(BIN)/hxlab serve
+
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 -rfEs
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+	$(BIN)/pyright --pythonplatform Windows
 	$(BIN)/lint-imports
 
 $(BIN)/python:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,18 +11,21 @@ from importlib import import_module
 from typing import Annotated
 
 import typer
+from typer.main import get_command
 
 from .. import __version__
-from ..errors import HxlabError, NoResultError
+from ..config.operating_system import expand_patterns
+from ..errors import HxlabError, InputError, NoResultError
 
 COMMANDS = (
-    *("demo", "example", "init"),
+    *("serve", "demo", "example", "init"),
     *("log", "probe", "simulate"),
     *("reduce", "ingest", "budget", "report"),
     *("fit", "predict", "compare", "plan", "trend"),
     *("mtd", "rate", "curve", "size"),
     *("certify", "verify"),
     *("list", "query", "trace", "exclude", "reprocess", "export"),
+    *("backup", "merge"),
 )
 
 
@@ -73,6 +77,42 @@ def _prepare_process() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
+def _run(arguments: list[str]) -> None:
+    app = build_app(arguments[0] if arguments else None)
+    if any("*" in word or "?" in word for word in arguments):
+        arguments = expand_patterns(arguments, _switches(app))
+    try:
+        try:
+            app(arguments, prog_name="hxlab")
+        finally:
+            _flush_output()
+    except BrokenPipeError:  # whoever was reading has had enough, as `head` has
+        raise SystemExit(1) from None
+    except OSError as error:
+        what = f"{error.filename} cannot be used" if error.filename else "The output was cut short"
+        raise InputError(
+            f"{what}: {error.strerror or error}. Check the disk and its free space, and run the "
+            "command again."
+        ) from None
+
+
+def _flush_output() -> None:
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        # What is still in the buffer would fail once more as Python ends, with a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _switches(app: typer.Typer) -> set[str]:
+    """Return the options that take no value."""
+    commands = getattr(get_command(app), "commands", {}).values()
+    options = (each for command in commands for each in command.params)
+    return {name for each in options if getattr(each, "is_flag", False) for name in each.opts}
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code: 0 done, 1 the answer is no, 2 bad input.
 
@@ -91,7 +131,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             # They can be the only word on why a result is missing, whatever PYTHONWARNINGS says.
             warnings.filterwarnings("default", category=UserWarning, module=r"hxlab\.")
-            build_app(arguments[0] if arguments else None)(list(arguments), prog_name="hxlab")
+            _run(list(arguments))
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except HxlabError as error:

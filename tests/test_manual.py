@@ -42,6 +42,7 @@ def test_the_python_example_finds_the_coils_exponent(capsys):
 
 def test_every_command_and_option_is_in_the_reference():
     shared, _, own = (DOCS / "commands.md").read_text("utf-8").partition("## The commands")
+    own = own.partition("\n## ")[0]
     for name, command in get_command(build_app()).commands.items():
         [row] = re.findall(rf"^\| \[?`{name}[ `].*", own, re.MULTILINE)
         flags = {flag for p in command.params for flag in p.opts + p.secondary_opts if "--" in flag}

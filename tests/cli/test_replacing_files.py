@@ -1,6 +1,8 @@
 """Which files each command replaces, and which it leaves alone."""
 
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -158,3 +160,12 @@ def test_a_fit_that_cannot_be_stored_is_given_with_a_warning(lab, monkeypatch):
     assert (done.code, done.json["model"]) == (0, "power")
     assert "warning: The fit was not stored" in done.err
     assert query("hxlab.duckdb", "FROM fits").empty
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_on_stdout_is_told_in_one_sentence():
+    command = [sys.executable, "-m", "hxlab.cli", "mtd", "90", "70", "20", "40"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "No space left on device" in done.stderr

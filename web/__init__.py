@@ -1,0 +1,1 @@
+"""The browser app: a second front end on the workflows. `hxlab serve` starts it."""
