@@ -1,6 +1,6 @@
 """Laws and points as charts whose points can be clicked, drawn by ECharts."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -129,7 +129,8 @@ def _area(x: FloatArray, y: FloatArray, colour: str) -> dict[str, Any]:
 def _chart(
     x: str, y: str, series: list[dict[str, Any]], title: str = "", legend: Iterable[str] = ()
 ) -> Chart:
-    axis: Mapping[str, Any] = {"type": "value", "scale": True, "nameLocation": "middle"}
+    axis: dict[str, Any] = {"type": "value", "scale": True, "nameLocation": "middle"}
+    axis["axisLabel"] = {":formatter": "(value) => hxlab.ticks(null, [value])[0]"}
     return {
         "animation": False,
         "textStyle": {"fontFamily": "sans-serif"},

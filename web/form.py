@@ -104,7 +104,9 @@ class SettingsForm:
         fields.choice(label, options, str(value or ""), partial(self.set, key))
 
     def rename(self, name: str) -> None:
+        """Name the file anew. Messages name it, and a case finds other files from its folder."""
         self.name = name
+        self._on_change()
 
     def saving(self) -> Callable[[], Done]:
         """Return the work of saving the file as it is now."""

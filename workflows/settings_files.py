@@ -50,7 +50,8 @@ def new_case(exchanger: str | None) -> str:
 
 def new_claim() -> str:
     """Return a claim file to fill in."""
-    return _NEW.format(section="claim", keys='rule = "guarded"\nshare = "95 %"')
+    claim = _NEW.format(section="claim", keys='rule = "guarded"\nshare = "95 %"')
+    return f"{claim}\n[certificate]\n"
 
 
 def save_settings(path: Path, text: str, *, opened_as: str | None) -> Done:

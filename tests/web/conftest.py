@@ -5,18 +5,20 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from hxlab.acquisition.logger_link import ask_logger
+from hxlab.acquisition.logger_link import ask_logger, is_being_logged
 from hxlab.errors import InputError
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = int(os.environ.get("HXLAB_PATIENCE_MS", 90_000))
 # Chromium would otherwise call its makers at every start.
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -43,6 +45,14 @@ class Served:
         return f"{self.origin}/{page}?{urlencode(query | {'token': self.token})}"
 
 
+def stop_loggers(folder):
+    for journal in folder.glob("*.csv"):
+        with suppress(InputError):
+            ask_logger(journal, "stop")
+        while is_being_logged(journal):
+            time.sleep(0.05)
+
+
 @contextmanager
 def serving(folder, *options):
     folder.mkdir(exist_ok=True)
@@ -59,9 +69,11 @@ def serving(folder, *options):
             process.kill()
 
 
-@pytest.fixture(scope="session")
-def serve():
-    return serving
+@pytest.fixture
+def serve(tmp_path):
+    """Start an app of the test's own, which it may kill."""
+    yield partial(serving, tmp_path / "lab")
+    stop_loggers(tmp_path / "lab")
 
 
 @pytest.fixture(scope="session")
@@ -76,13 +88,12 @@ def app(_server, hxlab, monkeypatch):
     monkeypatch.chdir(_server.folder)
     before = _server.said
     yield _server
-    for journal in _server.folder.glob("*.csv"):
-        with suppress(InputError):
-            ask_logger(journal, "stop")
+    stop_loggers(_server.folder)
     for path in _server.folder.iterdir():
-        shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink(
-            missing_ok=True
-        )
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
     assert _server.said.removeprefix(before) == ""
 
 
@@ -99,8 +110,45 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
+class User:
+    """Works a tab by the names that a person, or a screen reader, finds on it."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name, exact=True).click()
+
+    def type(self, label, text):
+        self.page.get_by_role("textbox", name=label, exact=True).fill(text)
+
+    def pick(self, label, option):
+        self.page.locator(".q-select", has=self.page.get_by_text(label, exact=True)).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        expect(self.page.get_by_role("option")).to_have_count(0)
+
+    def pick_usual(self, label, value):
+        self.press(f"Usual values of {label}")
+        self.page.get_by_role("menuitem", name=value, exact=True).click()
+        expect(self.page.get_by_role("menuitem")).to_have_count(0)
+
+    def part(self, name):
+        return self.page.get_by_role("region", name=name, exact=True)
+
+    def sees(self, text, part=None):
+        expect(self.part(part) if part else self.page.locator("#page")).to_contain_text(text)
+
+    def downloads(self, name):
+        with self.page.expect_download() as download:
+            self.follow(f"Download {name}")
+        return Path(download.value.path()).read_bytes()
+
+
 @pytest.fixture
-def page(browser):
+def user(browser):
     """A tab that fails its test on any error in its console, and on any request to elsewhere."""
     context = browser.new_context(viewport={"width": 1400, "height": 1000})
     context.set_default_timeout(PATIENCE_MS)
@@ -115,6 +163,6 @@ def page(browser):
     tab.on("dialog", lambda dialog: faults.append(f"a script ran: {dialog.message}"))
     tab.on("request", lambda request: check(request.url))
     tab.on("websocket", lambda socket: check(socket.url))
-    yield tab
+    yield User(tab)
     context.close()
     assert faults == []

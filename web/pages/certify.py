@@ -51,6 +51,9 @@ _PARTICULARS = {
     "sampling": "Sampling",
     "deviations": "Deviations",
 }
+_EXAMPLES = dict.fromkeys(("laboratory", "customer", "signatory"), "needed") | {
+    "received": "as in 2026-03-02"
+}
 _FOR_GOOD = "Issue this certificate? It takes the next number and stays on record for good."
 
 
@@ -71,9 +74,7 @@ def _draw_form(form: SettingsForm) -> None:
         text("h3", "On the certificate")
         with box("fields"):
             for key, label in _PARTICULARS.items():
-                form.entry(
-                    label, "certificate", key, example="as in 2026-03-02" * (key == "received")
-                )
+                form.entry(label, "certificate", key, example=_EXAMPLES.get(key, ""))
 
 
 class _Certifying:

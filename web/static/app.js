@@ -88,7 +88,10 @@ hxlab.drawMarks = (plot) => {
     ctx.strokeRect(left, bbox.top, right - left, bbox.height);
     ctx.fillStyle = "#1f2937";
     const place = state === "proposed" ? bbox.top + bbox.height - 14 * px : bbox.top + 2 * px;
-    if (right > bbox.left) ctx.fillText(label, Math.max(left, bbox.left) + 2 * px, place);
+    // A label that the edge cut short would read as another point's.
+    const edge = bbox.left + bbox.width;
+    const from = Math.min(Math.max(left, bbox.left) + 2 * px, edge - ctx.measureText(label).width);
+    if (right > bbox.left && left < edge) ctx.fillText(label, from, place);
   }
   // A spike may lie far off the scale, which is that of the sound readings. It then sits on the edge.
   ctx.setLineDash([]);

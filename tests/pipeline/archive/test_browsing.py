@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from hxlab import __version__
+from hxlab.data import stock_queries
 from hxlab.pipeline.archive import add_cleaning, exclude, query
 from hxlab.pipeline.archive.glossary import VIEWS, meaning
 from hxlab.pipeline.archive.listing import load_view
@@ -107,6 +108,7 @@ def test_the_manuals_ten_queries_run(lab):
         for sql in queries
     ]
     assert len(answers) == 10
+    assert list(stock_queries().values()) == [sql.strip().rstrip(";") for sql in queries]
     assert answers[0]["points"].tolist() == [4]
     assert answers[1]["k_w_m2k"].tolist() == pytest.approx([lab.k_of(0.2)])
 

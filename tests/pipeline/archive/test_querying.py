@@ -1,6 +1,8 @@
 import pytest
 
+from hxlab.errors import InputError
 from hxlab.pipeline.archive import query
+from hxlab.workflows.archive import glance
 
 
 @pytest.mark.parametrize(
@@ -82,3 +84,12 @@ def test_questions_that_are_not_spelt_select_are_answered(lab):
     assert "points" in query(lab.db, "SHOW TABLES")["name"].tolist()
     assert "flags" in query(lab.db, "DESCRIBE points;")["column_name"].tolist()
     assert query(lab.db, "PIVOT points ON status USING count(*) GROUP BY run")["ok"].tolist() == [4]
+
+
+def test_a_glance_is_cut_short_in_rows_and_in_time(lab):
+    many = glance(lab.db, "FROM range(10_000_000_000)", {}, most_rows=3, most_seconds=60)
+    assert (list(many.table["range"]), many.notes[0].code) == ([0, 1, 2], "rows_cut")
+    assert glance(lab.db, "FROM range(3)", {}, most_rows=3, most_seconds=60).notes == ()
+    endless = "SELECT sum(hash(range)) FROM range(1_000_000_000_000_000)"
+    with pytest.raises(InputError, match="stopped after"):
+        glance(lab.db, endless, {}, most_rows=3, most_seconds=0.2)

@@ -1,0 +1,62 @@
+"""A manufacturer sizes a tested unit, and certifies its nameplate."""
+
+import tomllib
+from pathlib import Path
+
+from hxlab.data import example_folder
+from hxlab.pipeline import ingest, query
+
+DESIGN = {
+    "Duty": "105 kW",
+    "Hot inlet": "80 degC",
+    "Cold inlet": "50 degC",
+    "Hot flow": "1.5 kg/s",
+    "Cold flow": "1.8 kg/s",
+}
+
+
+def test_forms_save_the_files_that_the_commands_read_and_issue_a_certificate(app, user, hxlab):
+    example = example_folder("certificate")
+    ingest("hxlab.duckdb", example / "readings.csv", example / "rig.toml")
+
+    def enter_the_design():
+        user.pick_usual("Fouling", "0.1 m2*K/kW")
+        for label, value in DESIGN.items():
+            user.type(label, value)
+
+    user.page.goto(app.address)
+    user.follow("example-plate")
+    user.follow("Size it")
+    enter_the_design()
+    user.sees("105.0", "Result")
+    user.press("Save")
+    user.sees("Wrote case.toml")
+    sized = hxlab("size", "case.toml", "--format", "json").json
+    assert tomllib.loads(Path("case.toml").read_text())["exchanger"]["fouling"] == "0.1 m2*K/kW"
+    user.sees(f"{sized['area_m2']:.3f} m²", "Result")
+
+    user.follow("Certify")
+    user.sees("Decision rule")
+    enter_the_design()
+    for label in ("Laboratory", "Customer", "Signatory"):
+        user.type(label, "Bench & <Sons>")
+    user.type("Duty", "150 kW")
+    user.sees("✕ Decision", "Decision")
+    user.type("Duty", "105 kW")
+    user.sees("✓ Decision", "Decision")
+    user.press("Draft")
+    assert user.downloads("certificate-draft.pdf").startswith(b"%PDF")
+    assert query("hxlab.duckdb", "FROM certificates").empty
+    user.press("Issue")
+    user.page.get_by_role("button", name="Issue it").dblclick()
+    user.sees("Certificate 0001 is issued", "Certificate")
+    Path("sent.zip").write_bytes(user.downloads("certificate-0001.zip"))
+    assert hxlab("verify", "sent.zip").code == 0
+    assert tomllib.loads(Path("claim.toml").read_text())["certificate"]["laboratory"] == (
+        "Bench & <Sons>"
+    )
+
+    user.follow("Archive")
+    user.press("Get its PDF and evidence")
+    assert user.downloads("certificate-0001.zip") == Path("sent.zip").read_bytes()
+    assert len(query("hxlab.duckdb", "FROM certificates")) == 1
