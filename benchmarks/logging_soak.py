@@ -1,5 +1,6 @@
 """32 channels at 10 Hz for ten minutes, with the live view on: no scan missed, and flat memory.
 
+With --browsers, that many browsers watch the app's live page in place of the terminal's view.
 Needs Linux, for its pseudo-terminals and /proc.
 """
 
@@ -13,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from logging_rig import CHANNELS, log_command, served_rig, verdict
+from served_app import served_app
 
 INTERVAL_S = 0.1
 FLAT_MB = 5.0
@@ -44,14 +46,36 @@ def run_in_terminal(command: list[str], seconds: float) -> np.ndarray:
     return np.array(samples)
 
 
+def run_in_browsers(command: list[str], journal: Path, seconds: float, count: int) -> np.ndarray:
+    """Run the logger while browsers watch it, and sample its and the server's memory."""
+    with (
+        served_app(journal.parent, count) as (server, _, pages),
+        subprocess.Popen([*command, "--quiet"]) as logger,
+    ):
+        samples, started = [], time.monotonic()
+        for page in pages:
+            page.get_by_role("link", name=journal.name).click()
+        while time.monotonic() - started < seconds - 1:
+            samples.append((resident_mb(logger.pid), resident_mb(server)))
+            pages[0].wait_for_timeout(1000)
+        shown = [page.locator(".figures .value").first.inner_text() for page in pages]
+    print(f"at the end the browsers showed {' and '.join(shown)}")
+    return np.array(samples)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=600)
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--browsers", type=int, default=0)
+    seconds, browsers = parser.parse_args().seconds, parser.parse_args().browsers
     with served_rig() as rig:
         journal, launched = rig.with_name("journal.csv"), pd.Timestamp.now("UTC")
         options = ("--interval", str(INTERVAL_S), "--duration", str(seconds))
-        memory = run_in_terminal(log_command(rig, journal, *options), seconds)
+        command = log_command(rig, journal, *options)
+        if browsers:
+            memory = run_in_browsers(command, journal, seconds, browsers)
+        else:
+            memory = run_in_terminal(command, seconds)
         rows = pd.read_csv(journal, comment="#", parse_dates=["time"])
 
     expected, empty = round(seconds / INTERVAL_S), int(rows.isna().sum().sum())
@@ -65,7 +89,8 @@ def main() -> None:
         print(f"  at {', '.join(f'{slot * INTERVAL_S:.1f}' for slot in faulty[:12])} s")
     print(f"off the grid   median {late_ms.median():.0f} ms, worst {late_ms.max():.0f} ms")
     # The first third is left out: the view is loading, and filling its two windows.
-    for name, samples in zip(("logger", "view"), memory[len(memory) // 3 :].T, strict=True):
+    names = ("logger", "server" if browsers else "view")
+    for name, samples in zip(names, memory[len(memory) // 3 :].T, strict=True):
         flat = verdict(samples[-1] - samples[0] < FLAT_MB)
         print(f"{name + ' memory':14} {samples[0]:.1f} MB, then {samples[-1]:.1f} MB: {flat}")
 

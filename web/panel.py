@@ -59,6 +59,7 @@ class Panel(ui.element, Generic[Result]):
         self._result: Result | HxlabError | None = None
         self._next: Callable[[], Result | None] | None = None
         self._is_busy = False
+        self._waiting: list[Callable[[], None]] = []
         with self:
             with ui.element().classes("progress").props("role=status"):
                 self._doing = ui.label()
@@ -95,6 +96,13 @@ class Panel(ui.element, Generic[Result]):
             self._content.clear()
             self.show(changing, doing)
 
+    def then(self, start: Callable[[], None]) -> None:
+        """Start other work once this panel has been drawn. Threads would only slow each other."""
+        if self._is_busy:
+            self._waiting.append(start)
+        else:
+            start()
+
     def keep_showing(self, work: Callable[[], Result], every_s: float) -> None:
         """Show what `work` returns, again and again for as long as the page is open."""
         self.show(work)
@@ -114,6 +122,8 @@ class Panel(ui.element, Generic[Result]):
         if not _is_same(result, self._result):
             self._result = result
             self.redraw()
+        while self._waiting:
+            self._waiting.pop(0)()
 
     def redraw(self) -> None:
         if self.is_deleted:

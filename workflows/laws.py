@@ -28,7 +28,7 @@ from .sources import Origin
 
 @dataclass(frozen=True)
 class FittedLaw:
-    """A law beside the `ranking` of all models, which a pressure drop lacks."""
+    """A law beside the `ranking` of all models, if one was made."""
 
     law: Fit
     ranking: pd.DataFrame | None
@@ -85,12 +85,16 @@ def fit_series(
     fixed: Mapping[str, float] | None = None,
     free: Collection[str] = (),
     weighted: bool = False,
+    ranked: bool = True,
 ) -> FittedLaw:
-    """Do `fit_law` on tests that are at hand, and store nothing."""
+    """Do `fit_law` on tests that are at hand, and store nothing.
+
+    The ranking takes most of the time. Unless `ranked`, it is made only to find the "best".
+    """
     options: dict[str, Any] = {"target": target, "weighted": weighted}
     best, ranking = model == "best", None
     law = series.fit(model="power" if best else model, fixed=fixed, free=free, **options)
-    if target not in ("hot_dp", "cold_dp"):
+    if (ranked or best) and target not in ("hot_dp", "cold_dp"):
         tests = {"budget": series.budget, "rig": series.rig}
         ranking = rank_models(series.used, beside=law, **tests, **options)
         law = series.fit(model=ranking["model"].iloc[0], **options) if best else law

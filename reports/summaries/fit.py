@@ -40,7 +40,11 @@ def law_summary(fitted: FittedLaw, units: UnitSystem) -> Iterator[Part]:
     if beside := [*filter(None, [law.measured]), *law.pressure_drops.values()]:
         yield FactList([_one_line(each, units) for each in beside], title="From the same points")
     if ranking is not None:
-        yield Listing(ranking_table(ranking), title="Models, by leave-one-out error")
+        yield ranking_listing(ranking)
+
+
+def ranking_listing(ranking: pd.DataFrame) -> Listing:
+    return Listing(ranking_table(ranking), title="Models, by leave-one-out error")
 
 
 def _one_line(law: Fit, units: UnitSystem) -> tuple[str, str]:

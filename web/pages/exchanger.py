@@ -1,11 +1,10 @@
 """One exchanger: its law, the other models beside it, a rating, its fouling and its runs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from nicegui import ui
 
 from ...config.units import Kind, parse_quantity
@@ -14,7 +13,7 @@ from ...fitting import Fit, Trend, measured_law
 from ...fitting.prediction import Prediction
 from ...fitting.series import load_series
 from ...reports.plots.trend import trend_figure
-from ...reports.summaries.fit import law_summary, prediction_summary
+from ...reports.summaries.fit import law_summary, prediction_summary, ranking_listing
 from ...reports.summaries.trend import trend_summary
 from ...reports.units import display_unit, format_number
 from ...thermal.arrangements import SIDES, Side
@@ -22,6 +21,7 @@ from ...workflows.archive import list_stored
 from ...workflows.fouling import follow_fouling
 from ...workflows.laws import FittedLaw, fit_law, fit_series
 from ...workflows.prediction import predict_table
+from ...workflows.results import TableResult
 from ...workflows.sources import Origin
 from .. import fields
 from ..charts import law_chart, region_chart, show_chart
@@ -48,7 +48,7 @@ _TYPED_UNITS = {"si": ("kg/s", "degC"), "us": ("lb/h", "degF"), "kcal": ("kg/h",
 
 
 def page(visit: Visit) -> None:
-    name = visit["exchanger"]
+    name, wanted = visit["exchanger"], visit["exchanger"] or None
     with box("line"):
         text("h1", name or "Exchanger")
         for label, target in (
@@ -59,33 +59,42 @@ def page(visit: Visit) -> None:
             link(label, address(target, exchanger=name))
     with box("sidebar"):
         with card("Law"):
-            _draw_law(visit)
+            law = _draw_law(visit)
         with box("stack"):
             with card("Rating"):
                 rating = Panel(visit, partial(_Rating, visit))
-                rating.show(lambda: visit.stored(measured_law, name or None), "Fitting")
+                law.then(lambda: rating.show(lambda: visit.stored(measured_law, wanted), "Fitting"))
             with card("Runs"):
-                runs = Panel[pd.DataFrame](
-                    visit, lambda rows: show_runs(rows, visit.units), name="Runs"
+                runs = Panel(visit, partial(_draw_runs, visit), name="Runs")
+                law.then(
+                    lambda: runs.show(lambda: visit.stored(list_stored, "runs", exchanger=wanted))
                 )
-                runs.show(lambda: visit.stored(list_stored, "runs", exchanger=name or None).table)
     with card("Fouling"):
-        _draw_fouling(visit)
+        follow = _draw_fouling(visit)
+    law.then(lambda: rating.then(follow))
 
 
-def _fitted(db: Path, exchanger: str | None, model: str | None, target: str | None) -> FittedLaw:
-    return fit_series(load_series(db, exchanger), model=model, target=target)
+def _draw_runs(visit: Visit, runs: TableResult) -> None:
+    show_runs(runs.table, visit.units)
 
 
-def _draw_law(visit: Visit) -> None:
-    def chosen() -> tuple[str | None, str | None, str | None]:
-        return visit["exchanger"] or None, visit["model"] or None, visit["target"] or None
+def _chosen(visit: Visit) -> tuple[str | None, str | None, str | None]:
+    return visit["exchanger"] or None, visit["model"] or None, visit["target"] or None
 
+
+def _fitted(
+    db: Path, exchanger: str | None, model: str | None, target: str | None, *, ranked: bool
+) -> FittedLaw:
+    return fit_series(load_series(db, exchanger), model=model, target=target, ranked=ranked)
+
+
+def _draw_law(visit: Visit) -> Panel[FittedLaw]:
     def fit() -> None:
-        law.show(lambda: visit.stored(_fitted, *chosen()), "Fitting")
+        chosen = _chosen(visit)
+        law.show(lambda: visit.stored(_fitted, *chosen, ranked=False), "Fitting")
 
     def store() -> None:
-        exchanger, model, target = chosen()
+        exchanger, model, target = _chosen(visit)
         origin = Origin(exchanger=exchanger, db=visit.db)
         stored.act(partial(fit_law, origin, model=model, target=target), "Storing the fit")
 
@@ -101,6 +110,7 @@ def _draw_law(visit: Visit) -> None:
         hint("A model that you name and store also rates this exchanger's duties.")
     stored = Panel(visit, partial(_draw_stored, visit), follows_units=False)
     fit()
+    return law
 
 
 def _draw_stored(visit: Visit, fitted: FittedLaw) -> None:
@@ -129,6 +139,10 @@ def _draw_fitted(visit: Visit, fitted: FittedLaw) -> None:
     )
     show_notes(fitted.notes)
     show_summary(law_summary(fitted, visit.units), visit.units)
+    if fitted.ranking is None:
+        others = Panel(visit, _draw_ranking, name="Models", follows_units=False)
+        chosen = _chosen(visit)
+        others.show(lambda: visit.stored(_fitted, *chosen, ranked=True), "Ranking")
     if len(law.flow_sides) > 1:
         show_chart(region_chart(law, visit.units), lambda at: go(trace_of(at)))
     with folded("The points, and how far each lies from the law"):
@@ -139,6 +153,11 @@ def _draw_fitted(visit: Visit, fitted: FittedLaw) -> None:
             "residual_pct": "above the law",
         }
         show_table(law.points, columns, visit.units, links=[*map(trace_of, range(len(law.sample)))])
+
+
+def _draw_ranking(fitted: FittedLaw) -> None:
+    if fitted.ranking is not None:
+        show_summary([ranking_listing(fitted.ranking)], "si")
 
 
 class _Rating:
@@ -197,7 +216,9 @@ def _trend(db: Path, exchanger: str | None, allowance: str) -> Trend | str:
         return str(error)  # most exchangers have been tested once, and that is no fault
 
 
-def _draw_fouling(visit: Visit) -> None:
+def _draw_fouling(visit: Visit) -> Callable[[], None]:
+    """Draw the card, and return what fills it."""
+
     def follow() -> None:
         exchanger = visit["exchanger"] or None
         panel.show(
@@ -219,4 +240,4 @@ def _draw_fouling(visit: Visit) -> None:
         changed = fields.remembered(visit, "allowance", follow)
         fields.entry("Fouling allowed", visit["allowance"], changed, usual=FOULINGS)
     panel = Panel(visit, draw, name="Fouling")
-    follow()
+    return follow
