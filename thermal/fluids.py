@@ -220,7 +220,8 @@ _VAPOUR_CP = 1860.0
 class Air(Fluid):
     """Dry or moist air as an ideal gas, per kilogram of the mixture.
 
-    Nothing condenses. cp is that at one atmosphere; each further bar would add 0.15 %.
+    Its properties are those with no vapour lost. cp is that at one atmosphere; each further bar
+    would add 0.15 %.
 
     Args:
         pressure: absolute, in Pa. It may be an array.
@@ -236,6 +237,13 @@ class Air(Fluid):
     @property
     def is_gas(self) -> bool:
         return True
+
+    @property
+    def moisture(self) -> tuple[FloatArray, FloatArray]:
+        return floats(self.humidity), floats(self.pressure)
+
+    def with_humidity(self, humidity: FloatArray) -> "Air":
+        return Air(self.pressure, humidity)
 
     @property
     def t_range(self) -> tuple[float, float]:

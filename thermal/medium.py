@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from . import moist_air
 from .arrays import BoolArray, FloatArray, floats
 
 
@@ -17,8 +18,11 @@ class Medium(ABC):
     """
 
     changes_phase: ClassVar[bool] = False
-    action: ClassVar[str] = "the stream changes phase"
-    """What messages say that the medium does, where it `changes_phase`."""
+
+    @property
+    def action(self) -> str:
+        """What messages say that the medium does, where it `changes_phase`."""
+        return "the stream changes phase"
 
     @property
     def is_gas(self) -> bool:
@@ -29,6 +33,20 @@ class Medium(ABC):
     def fixed_temperature(self) -> float | None:
         """The temperature, °C, at which the medium's own description holds it, if at any."""
         return None
+
+    @property
+    def moisture(self) -> tuple[FloatArray, FloatArray]:
+        """The vapour that may drip out of it, in kg per kg of dry gas, and its pressure in Pa."""
+        return floats(0.0), floats(np.nan)
+
+    def with_humidity(self, humidity: FloatArray) -> "Medium":
+        """Return the same medium with this much vapour, if it is one that holds any."""
+        return self
+
+    @property
+    def dew_point(self) -> FloatArray:
+        """The temperature, °C, below which a surface is wet; NaN where nothing can drip."""
+        return moist_air.dew_point(*self.moisture)
 
     @property
     @abstractmethod
@@ -65,6 +83,10 @@ class Medium(ABC):
         low, high = self.t_range
         return (floats(t) >= low) & (floats(t) <= high)
 
+    def describe_glide(self) -> str | None:
+        """Return a sentence on which temperature a pressure is taken for, if it has several."""
+        return None
+
     def describe_range(self) -> str:
         """Return `t_range` as the end of a sentence whose subject is the fluid."""
         low, high = self.t_range
@@ -86,6 +108,15 @@ class PhaseChange(Medium):
     """
 
     changes_phase: ClassVar[bool] = True
+
+    @property
+    def has_saturation_line(self) -> bool:
+        """Whether a pressure tells the temperature."""
+        return True
+
+    def glide(self, pressure: ArrayLike) -> FloatArray:
+        """Return how far, in K, the dew point lies above the bubble point."""
+        return np.zeros(np.shape(pressure))
 
     @abstractmethod
     def saturation(self, pressure: ArrayLike) -> FloatArray:

@@ -65,8 +65,6 @@ class Steam(PhaseChange):
         dryness: the vapour's share of the mass at the inlet, up to 1.
     """
 
-    action = "steam condenses"
-
     pressure: float | None = None
     dryness: float = 1.0
 
@@ -75,6 +73,10 @@ class Steam(PhaseChange):
             raise InputError(
                 f"steam does not condense at {self.pressure:g} Pa. Check the pressure and its unit."
             )
+
+    @property
+    def action(self) -> str:
+        return "steam condenses"
 
     @property
     def fixed_temperature(self) -> float | None:
