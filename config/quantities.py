@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Group = Literal["measured", "derived", "standard"]
+Group = Literal["measured", "derived", "standard", "moisture"]
 
 
 class Quantity(NamedTuple):
@@ -36,7 +36,9 @@ GROUPS: dict[Group, tuple[Quantity, ...]] = {
         _Q("barometer_pa", "Pa", "barometer", "Barometric pressure, Pa.",
            uncertain=False, shown="no"),
         _Q("humidity_kg_kg", "kg/kg", "humidity", "Humidity, kg of water per kg of dry air.",
-           uncertain=False, shown="no"),
+           shown="no"),
+        _Q("humidity_out_kg_kg", "kg/kg", "humidity out",
+           "Humidity of the hot air as it leaves, kg of water per kg of dry air.", shown="no"),
     ),
     "derived": (
         _Q("q_hot_w", "W", "Q hot", "Heat given by the hot stream, W.", shown="no"),
@@ -63,6 +65,23 @@ GROUPS: dict[Group, tuple[Quantity, ...]] = {
         _Q("q_std_w", "W", "Q std", "Duty at standard conditions, W."),
         _Q("k_std_w_m2k", "W/(m²·K)", "k std",
            "Overall coefficient at standard conditions, W/(m²·K).", shown="interval"),
+    ),
+    "moisture": (
+        _Q("dry_air_flow_kg_s", "kg/s", "dry air", "Flow of the hot air less its vapour, kg/s.",
+           shown="no"),
+        _Q("q_sensible_w", "W", "Q sensible", "The part of the air's duty that cools it, W.",
+           shown="interval"),
+        _Q("q_latent_w", "W", "Q latent", "The part of the air's duty that dries it, W."),
+        _Q("sensible_ratio", "", "sensible ratio", "The sensible duty over the air's duty."),
+        _Q("condensate_kg_s", "kg/s", "condensate", "Water that the air loses, kg/s."),
+        _Q("moisture_balance_pct", "%", "moisture balance",
+           "Water that the air loses less that weighed, % of that weighed.", shown="interval"),
+        _Q("apparatus_dew_point_c", "°C", "apparatus dew point",
+           "Where the line through the air's inlet and outlet meets saturation, °C."),
+        _Q("bypass_factor", "", "bypass factor",
+           "The share of the air that would pass a surface at that dew point untouched."),
+        _Q("ua_enthalpy_kg_s", "kg/s", "enthalpy conductance",
+           "A wet point's duty over its log-mean difference of enthalpy, kg/s.", shown="interval"),
     ),
 }  # fmt: skip
 

@@ -2,13 +2,17 @@
 
 import re
 from dataclasses import dataclass
+from importlib.util import find_spec
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from ..errors import InputError
+from ..thermal.arrangements import Side
 from ..thermal.fluids import ATMOSPHERE, Air, ConstantFluid, Fluid, Glycol, Oil, Water
+from ..thermal.medium import PhaseChange
+from ..thermal.refrigerants import Refrigerant, known_refrigerant
 from ..thermal.steam import Steam
 from .settings import Conductivity, Density, Section, SettingError, Share, SpecificHeat
 from .units import AS_FIRST_READ, Kind, parse_measure, parse_quantity
@@ -16,7 +20,14 @@ from .units import AS_FIRST_READ, Kind, parse_measure, parse_quantity
 LEAST_GAS_PRESSURE = 10e3
 """Below this, in Pa, a gas's pressure is a duct's gauge pressure that was taken for absolute."""
 
-_KEYS = {None: {"cp", "density", "viscosity", "conductivity", "gas"}, "steam": {"name", "dryness"}}
+REFRIGERANTS: dict[Side, str] = {"hot": "condensing", "cold": "evaporating"}
+"""The fluid that stands for a refrigerant at one temperature, on each side."""
+
+_KEYS = {
+    None: {"cp", "density", "viscosity", "conductivity", "gas"},
+    "steam": {"name", "dryness"},
+    **{name: {"name", "refrigerant"} for name in REFRIGERANTS.values()},
+}
 _BY_VOLUME = re.compile(r"(?i)ppm|/ ?(?:k?mol|l\b|lit|m\^?[3³]|[hk]?pa|m?bar)")
 _GLYCOL_KEYS = {"name", "mass_fraction", "volume_fraction"}
 _DENSITIES_AT_20_C: dict[str | None, float] = {
@@ -85,10 +96,23 @@ def _viscosity(given: object) -> float | Viscosities:
     return tuple(pairs)
 
 
+def _refrigerant(name: str) -> str:
+    # An archive whose rig file names one must still open where CoolProp is not installed.
+    if find_spec("CoolProp"):
+        known_refrigerant(name)
+    return name
+
+
+_FluidName = Literal[
+    "water", "air", "steam", "ethylene-glycol", "propylene-glycol", "evaporating", "condensing"
+]
+
+
 class FluidSettings(Section):
     """A fluid by `name`, or by its constant properties."""
 
-    name: Literal["water", "air", "steam", "ethylene-glycol", "propylene-glycol"] | None = None
+    name: _FluidName | None = None
+    refrigerant: Annotated[str, AfterValidator(_refrigerant)] | None = None
     mass_fraction: Share | None = None
     volume_fraction: Annotated[Share, Field(le=1)] | None = None
     dryness: Annotated[Share, Field(gt=0, le=1)] = 1.0
@@ -147,6 +171,19 @@ class StreamSettings(Section):
         self.make_fluid()
         return self
 
+    def require_side(self, side: Side) -> None:
+        """Refuse a stream that can only give heat as the cold one, or the other way round."""
+        name = self.fluid.name
+        own = (
+            "hot" if name in ("steam", "condensing") else "cold" if name == "evaporating" else side
+        )
+        if own != side:
+            raise SettingError(
+                f"{name} can only be the {own} stream. For one that keeps its temperature on this "
+                f'side, write "{REFRIGERANTS[side]}".',
+                *(side, "fluid"),
+            )
+
     @property
     def is_gas(self) -> bool:
         return self.fluid.name == "air" or self.fluid.gas
@@ -159,13 +196,18 @@ class StreamSettings(Section):
     @property
     def changes_phase(self) -> bool:
         """Whether the stream stays at one temperature, so that the duty sets its flow."""
-        return self.condenses
+        return self.condenses or not self.has_duty
+
+    @property
+    def has_duty(self) -> bool:
+        """Whether its flow and its temperatures tell its heat, as a refrigerant's do not."""
+        return self.fluid.name not in REFRIGERANTS.values()
 
     def metered_fluid(self) -> Fluid:
         """Return what a flow meter or a manometer's leg holds: of steam, the condensate."""
         return fluid if isinstance(fluid := self.make_fluid(), Fluid) else Water()
 
-    def make_fluid(self) -> Fluid | Steam:
+    def make_fluid(self) -> Fluid | PhaseChange:
         """Return the fluid. A gauge pressure is taken over the standard atmosphere."""
         fluid = self.fluid
         pressure = self.pressure.absolute() if self.pressure else None
@@ -176,6 +218,8 @@ class StreamSettings(Section):
                 return Air(pressure or ATMOSPHERE, self.humidity or 0.0)
             case "steam":
                 return Steam(pressure, fluid.dryness)
+            case "evaporating" | "condensing":
+                return Refrigerant(fluid.name == "evaporating", fluid.refrigerant, pressure)
             case None:
                 assert fluid.cp is not None
                 if isinstance(table := fluid.viscosity, tuple):

@@ -77,6 +77,12 @@ def _methods(points: pd.DataFrame) -> Iterator[Note]:
     for channel in points["from_balance"].dropna().unique():
         text = f"{channel} comes from the heat balance, so there is no balance check."
         yield Note("no_balance_check", text, "info")
+    usable = points.loc[points["status"] != "rejected"]
+    if wet := int(usable["wet"].sum()):
+        text = f"{wet} of {len(usable)} usable points are wet. A wet point has no k."
+        yield Note("wet_points", text, "info")
+    if len(usable) and usable[["hot_in_c", "cold_in_c"]].isna().to_numpy().all(axis=0).any():
+        yield Note("duty_alone", "The rig file describes one stream, so there is no k.", "info")
     if missing := list(dict.fromkeys(name for names in points["missing_u"] for name in names)):
         yield Note(
             "uncertainty_not_stated",

@@ -113,8 +113,11 @@ def reduce_so_far(readings: pd.DataFrame, rig: Rig) -> dict[str, float]:
     with np.errstate(all="ignore"):
         point = reduce_points(average_readings(readings, rig), rig).iloc[0]
     results = {str(name): float(value) for name, value in point.drop("point").items()}
-    forward = ("hot_flow_kg_s", "cold_flow_kg_s", "q_hot_w", "q_cold_w", "ua_w_k")
-    if not all(results[name] > 0 for name in forward):
+    sides = [side for side in rig.sides if rig.stream(side).has_duty]
+    forward = [results[name] for side in sides for name in (f"{side}_flow_kg_s", f"q_{side}_w")]
+    if len(rig.sides) > 1:
+        forward.append(np.fmax(results["ua_w_k"], results["ua_enthalpy_kg_s"]))
+    if not all(value > 0 for value in forward):
         results |= dict.fromkeys(("q_w", "balance_pct", "ua_w_k", "k_w_m2k"), math.nan)
     return results
 

@@ -19,16 +19,19 @@ from .method import CURRENT, Method
 from .reduction import inputs_of, reduce_arrays
 from .reduction_frames import POINT_COLUMNS, Reduction
 from .standard import find_partners, outlet_rules, standard_values
+from .streams import WET
 from .uncertainty.propagation import (
     MeasurementModel,
     budget_frame,
+    drying_allowance,
     expanded,
     measurement_model,
     propagate,
     unstated_sources,
-    with_duty_weights,
+    with_decisions,
 )
 from .validation.journal_checks import journal_checks
+from .validation.moisture_checks import moisture_checks, wet_result_checks
 from .validation.physics_checks import physics_checks, result_checks
 from .validation.pressure_drop_checks import pressure_drop_checks
 from .validation.reading_checks import reading_checks
@@ -86,9 +89,9 @@ def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") 
 
 def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     """Apply the physics alone to the means of each channel, in SI: no checks, no uncertainty."""
-    inputs = inputs_of(with_duty_weights(means, rig), rig)
+    inputs = inputs_of(with_decisions(means, rig), rig)
     values = reduce_arrays(inputs, rig)
-    flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
+    flows = np.fmin(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
     partners = find_partners(values, rig, (values["ua_w_k"] > 0) & (flows > 0))
     values |= standard_values(inputs, values, rig, partners)
     columns = {name: values[name] for name in QUANTITIES}
@@ -116,6 +119,7 @@ class Analysis:
             **self.verdicts.columns(),
             **{name: means[name] for name in ("point", "readings", "first_line", "last_line")},
             **{name: floats(windows[name]) for name in ("start_s", "end_s")},
+            "wet": (self.model.inputs.get(WET, 0.0) == 1) & usable,
             "exchanger": rig.exchanger.id,
             "run": run,
             "tested_at": _test_times(measured),
@@ -151,12 +155,14 @@ def analyse(source: Readings, method: Method = CURRENT) -> Analysis:
 
 def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analysis:
     """Take points whose means are known through the remaining stages."""
-    rig, means = measured.rig, with_duty_weights(measured.means, measured.rig)
+    rig, means = measured.rig, with_decisions(measured.means, measured.rig)
     inputs = inputs_of(means, rig)
     values = reduce_arrays(inputs, rig)
     verdicts = Verdicts(len(means))
     with np.errstate(all="ignore"):
         checks = [*journal_checks(measured), *reading_checks(measured)]
+        allowance = drying_allowance(means, rig) if rig.outlet_humidity else None
+        checks += moisture_checks(inputs, values, rig, allowance)
         checks += physics_checks(inputs, values, rig)
         verdicts.apply([check for check in checks if check.flag not in method.unknown_flags])
         partners = find_partners(values, rig, verdicts.usable)
@@ -164,8 +170,10 @@ def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analys
         model = measurement_model(means, values, rig, partners)
         effects = propagate(model, values)
         values |= expanded(model, effects)
-        drops = pressure_drop_checks(values, rig, verdicts.usable)
-        verdicts.apply([*result_checks(inputs, values, rig), *drops])
+        drops = pressure_drop_checks(values, rig, verdicts.usable & (inputs.get(WET, 0.0) == 0))
+        verdicts.apply(
+            [*result_checks(inputs, values, rig), *wet_result_checks(inputs, values, rig), *drops]
+        )
     # A rejected point keeps what was measured, and shows nothing that could pass for a result.
     for name in _results(values, rig):
         values[name] = np.where(verdicts.usable, values[name], np.nan)
@@ -173,7 +181,7 @@ def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analys
 
 
 def _results(values: dict[str, FloatArray], rig: Rig) -> Iterator[str]:
-    yield from names_in("derived", "standard")
+    yield from names_in("derived", "standard", "moisture")
     yield from (name for name in values if name.endswith("_u95"))
     if rig.from_balance:
         yield from (name for name in names_in("measured") if name.startswith(rig.from_balance))

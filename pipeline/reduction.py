@@ -4,20 +4,31 @@ import numpy as np
 import pandas as pd
 
 from ..acquisition.rig import Rig
+from ..config.quantities import names_in
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air
-from .streams import StreamState, Values, measured_humidity, stream_state
+from .streams import (
+    WET,
+    StreamState,
+    Values,
+    measured_humidity,
+    stream_state,
+    unknown_like,
+    weighed_condensate,
+)
 
 _GAINS = {"hot": -1.0, "cold": 1.0}
 """The sign of each stream's change of enthalpy when heat flows the right way."""
 HOT_WEIGHT = "hot duty's weight"
 """The input that gives the hot side's part in a weighted duty, from 0 to 1."""
+DRYING = "drying_kg_kg"
+"""The value that is the measured inlet humidity less the outlet's."""
 
 
 def inputs_of(means: pd.DataFrame, rig: Rig) -> dict[str, FloatArray]:
     """Return what `reduce_arrays` takes from a frame of means."""
-    return {name: floats(means[name]) for name in (*rig.measured, *means.filter([HOT_WEIGHT]))}
+    return {name: floats(means[name]) for name in (*rig.measured, *means.filter([HOT_WEIGHT, WET]))}
 
 
 def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
@@ -33,7 +44,20 @@ def reduce_arrays(inputs: Values, rig: Rig) -> dict[str, FloatArray]:
         }
         values = _close_balance(streams, inputs, rig)
         values |= _surroundings(inputs, streams)
-        return values | _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
+        transfer = _transfer(values, inputs.get("area", rig.exchanger.area or np.nan), rig)
+        if (cooled := streams["hot"].cooled) is None:
+            names = ("humidity_out_kg_kg", *names_in("moisture"))
+            return values | transfer | dict.fromkeys(names, unknown_like(inputs))
+        # A wet surface is driven by enthalpy, so a k from temperatures would mean nothing.
+        values |= {name: np.where(cooled.wet, np.nan, value) for name, value in transfer.items()}
+        flow, weighed = values["hot_flow_kg_s"], weighed_condensate(inputs, rig)
+        difference = cooled.enthalpy_difference(*driving_temperatures(values)[2:])
+        return values | {
+            **cooled.results(flow, values["q_hot_w"], weighed),
+            "ua_enthalpy_kg_s": values["q_w"] / difference,
+            "humidity_out_kg_kg": cooled.measured_out,
+            DRYING: cooled.humidity_in - cooled.measured_out,
+        }
 
 
 def _close_balance(
@@ -43,7 +67,7 @@ def _close_balance(
     duties = {
         side: stream.flow * _GAINS[side] * stream.gain_per_kg * cp_factors[side]
         for side, stream in streams.items()
-        if stream.flow is not None and stream.outlet is not None
+        if stream.flow is not None and stream.outlet is not None and rig.stream(side).has_duty
     }
     mean = floats(sum(duties.values())) / len(duties)
     imbalance = duties["hot"] - duties["cold"] if len(duties) == 2 else np.nan
@@ -57,13 +81,13 @@ def _close_balance(
         flow = gain / stream.gain_per_kg if stream.flow is None else stream.flow
         if (outlet := stream.outlet) is None:
             outlet = stream.fluid.outlet_after(flow, stream.inlet, gain)
-        cp = stream.fluid.mean_cp(stream.inlet, outlet)
+        capacity = stream.fluid.capacity_rate(flow, stream.inlet, outlet)
         values |= {
-            f"q_{side}_w": duties.get(side, duty),
+            f"q_{side}_w": duties.get(side, duty if side in rig.sides else np.nan * duty),
             f"{side}_flow_kg_s": flow,
             f"{side}_in_c": stream.inlet,
             f"{side}_out_c": outlet,
-            f"{side}_capacity_w_k": flow * cp * cp_factors[side],
+            f"{side}_capacity_w_k": capacity * cp_factors[side],
         }
         if stream.saturation is not None:
             values[f"{side}_saturation_c"] = stream.saturation
@@ -71,7 +95,7 @@ def _close_balance(
 
 
 def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str, FloatArray]:
-    unknown = np.full_like(inputs["cold_in"], np.nan)
+    unknown = unknown_like(inputs)
     values = {
         f"{name}_pa": inputs.get(name, unknown) for name in ("hot_dp", "cold_dp", "barometer")
     }
@@ -79,7 +103,7 @@ def _surroundings(inputs: Values, streams: dict[Side, StreamState]) -> dict[str,
     for side in ("cold", "hot"):  # of two air streams, the hot one's humidity matters more
         stream = streams[side]
         values[f"{side}_pressure_pa"] = unknown if stream.pressure is None else stream.pressure
-        if isinstance(stream.fluid, Air) and np.any(stream.fluid.humidity):
+        if isinstance(stream.fluid, Air) and (stream.cooled or np.any(stream.fluid.humidity)):
             values["humidity_kg_kg"] = np.broadcast_to(stream.fluid.humidity, unknown.shape)
     return values
 

@@ -26,6 +26,7 @@ POINT_COLUMNS = (
     "last_line",
     "start_s",  # the window in a time series, or null
     "end_s",
+    "wet",  # whether the air lost moisture, so that the point has no k
 )
 CHECK_COLUMNS = ("flag", "severity", "expectation", "column", "checked", "failed")
 PROBLEM_COLUMNS = ("line", "code", "message")
@@ -39,7 +40,7 @@ class Reduction:
 
     Args:
         points: one row for each point, with the columns of docs/schema.md from `exchanger` to
-            `end_s`. A rejected point has no derived values.
+            `wet`. A rejected point has no derived values.
         readings: the rows behind the points: `line`, `point`, each sensor, and `time_s` and
             `time` where the file has them.
         averages: `point`, `channel`, `unit`, and the `count`, `mean` and `sd` of its readings.

@@ -87,8 +87,8 @@ def standard_values(
         rise = values["cold_out_c"] - values["cold_in_c"]
         eta = density_ratio * (outlet - standard.cold_in) / rise
         duty = eta * values["q_w"]
-        hot_cp = rig.hot.make_fluid().mean_cp(standard.hot_mean, standard.hot_mean)
-        half_drop = duty / (2 * values["hot_flow_kg_s"] * hot_cp)
+        hot, mean = rig.hot.make_fluid(), standard.hot_mean
+        half_drop = duty / (2 * hot.capacity_rate(values["hot_flow_kg_s"], mean, mean))
         dt_mean = rig.exchanger.correction * rig.exchanger.flow_arrangement.mean_difference(
             standard.hot_mean + half_drop, standard.hot_mean - half_drop, standard.cold_in, outlet
         )

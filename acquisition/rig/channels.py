@@ -20,6 +20,8 @@ FLOWS = ("hot_flow", "cold_flow")
 PRESSURE_DROPS = ("hot_dp", "cold_dp")
 LINE_PRESSURES = ("hot_pressure", "cold_pressure")
 HUMIDITIES = ("wet_bulb", "dew_point", "relative_humidity", "humidity")
+OUTLET_HUMIDITIES = tuple(f"{name}_out" for name in HUMIDITIES)
+DRAIN = ("condensate", "condensate_temperature")
 
 KINDS: Mapping[str, tuple[Kind, ...]] = {
     **dict.fromkeys(STREAM_TEMPERATURES, (Kind.TEMPERATURE,)),
@@ -29,6 +31,10 @@ KINDS: Mapping[str, tuple[Kind, ...]] = {
     **dict.fromkeys(PRESSURE_DROPS, (Kind.PRESSURE,)),
     **dict.fromkeys(("dry_bulb", "wet_bulb", "dew_point", "cold_out_std"), (Kind.TEMPERATURE,)),
     **dict.fromkeys(("relative_humidity", "humidity"), (Kind.FRACTION,)),
+    **dict.fromkeys(("wet_bulb_out", "dew_point_out"), (Kind.TEMPERATURE,)),
+    **dict.fromkeys(("relative_humidity_out", "humidity_out"), (Kind.FRACTION,)),
+    "condensate": FLOW_KINDS,
+    "condensate_temperature": (Kind.TEMPERATURE,),
 }
 """Every measured channel, with the kinds of quantity that it may be."""
 

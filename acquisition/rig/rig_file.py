@@ -20,9 +20,10 @@ class Rig(RigSections):
         version: the version of the file's format.
         exchanger: the unit under test: its `id`, `arrangement` and `area`, in m².
         hot, cold: each stream's `fluid`, and its `pressure` and `humidity` where they are fixed.
+            A file with only one of them gives that stream's duty, and no k.
         channels: the columns that give each quantity, by its name, such as "hot_in".
         standard: the conditions that results are reduced to, or None for no such reduction.
-        limits: the imbalance, as a share, and the least change of temperature, in K, past
+        limits: the imbalances, as shares, and the least change of temperature, in K, past
             which a point earns a warning.
         steady: what counts as a steady window in a time series.
         file: how to read a data file, where its content leaves that open.

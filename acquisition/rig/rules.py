@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from ...config.settings import SettingError, blame
-from ...config.units import Kind, conversion
+from ...config.units import Kind, conversion, find_conversion
 from ...errors import suggest
 from ...thermal.arrangements import SIDES, Side
-from .channels import FLOWS, HUMIDITIES, LABELS, STREAM_TEMPERATURES
+from ...thermal.medium import PhaseChange
+from .channels import DRAIN, FLOWS, HUMIDITIES, LABELS, OUTLET_HUMIDITIES, STREAM_TEMPERATURES
 from .flow_meters import NozzleMeter, OrificeMeter
 from .sections import RigSections
 from .signals import check_parts, column_kinds, make_signal
@@ -14,11 +15,13 @@ from .signals import check_parts, column_kinds, make_signal
 
 def check_channels(rig: RigSections) -> None:
     """Raise for the first thing that is missing or contradictory."""
-    if rig.cold.condenses:
-        raise SettingError("steam can only be the hot stream.", "cold", "fluid")
+    for side in SIDES:
+        rig.stream(side).require_side(side)
     if rig.is_finished:
+        _check_streams(rig)
         _check_balance(rig)
         _check_duty(rig)
+        _check_outlet_humidity(rig)
     _check_labels(rig)
     _check_layout(rig)
     _check_columns_differ(rig)
@@ -39,13 +42,51 @@ def check_channels(rig: RigSections) -> None:
                 make_signal(name, channel, unit, rig.stream_of(name))
 
 
-def _check_balance(rig: RigSections) -> None:
+def _check_streams(rig: RigSections) -> None:
     for side in SIDES:
-        stream, inlet = rig.stream(side), f"{side}_in"
-        saturated = stream.changes_phase and (stream.pressure or f"{side}_pressure" in rig.channels)
-        if inlet not in rig.channels and not saturated:
-            raise SettingError(f'{inlet} is missing. Add {inlet} = {{ from = "…" }}.', "channels")
-    if len(missing := rig.unmeasured) > 1:
+        is_read = any(rig.stream_of(name) is rig.stream(side) for name in rig.channels)
+        if side not in rig.sides and (is_read or not rig.sides):
+            raise SettingError(
+                f'[{side}] is missing. Add it with its fluid, as in fluid = "water".'
+            )
+    if not (rig.hot.has_duty or rig.cold.has_duty):
+        raise SettingError(
+            "a refrigerant at one temperature does not tell its duty. Describe the stream that it "
+            "heats or cools.",
+            *(rig.sides[-1], "fluid"),
+        )
+    if rig.standard and (rig.outlet_humidity or len(rig.sides) < 2 or rig.cold.changes_phase):
+        raise SettingError(
+            "standard conditions are for a dry exchanger whose cold stream warms. Remove them.",
+            "standard",
+        )
+
+
+def takes_saturation_from_pressure(rig: RigSections, side: Side) -> bool:
+    """Tell whether a pressure, and not the inlet, gives where a stream changes phase."""
+    stream = rig.stream(side)
+    has_line = isinstance(medium := stream.make_fluid(), PhaseChange) and medium.has_saturation_line
+    return has_line and bool(stream.pressure or f"{side}_pressure" in rig.channels)
+
+
+def _check_balance(rig: RigSections) -> None:
+    for side in rig.sides:
+        inlet = f"{side}_in"
+        if inlet not in rig.channels and not takes_saturation_from_pressure(rig, side):
+            other = f" For the other stream's duty alone, remove [{side}]."
+            if not rig.stream(side).has_duty:
+                other = " Or give its pressure, and name the refrigerant in its fluid."
+            elif any(name.startswith(side) for name in rig.channels) or len(rig.sides) < 2:
+                other = ""
+            raise SettingError(
+                f'{inlet} is missing. Add {inlet} = {{ from = "…" }}.{other}', "channels"
+            )
+    if (missing := rig.unmeasured) and not (rig.hot.has_duty and rig.cold.has_duty):
+        raise SettingError(
+            f"{missing[0]} is missing, and the other side has no duty to stand in for it. Add it.",
+            "channels",
+        )
+    if len(missing) > 1:
         raise SettingError(
             f"{' and '.join(missing)} are missing, and the heat balance can stand in for only "
             "one. Add a channel for the rest.",
@@ -61,7 +102,9 @@ def _check_duty(rig: RigSections) -> None:
             "Add that channel, or remove duty.",
             *("test", "duty"),
         )
-    if duty != "weighted" or missing:
+    if duty in SIDES and not rig.stream(duty).has_duty:
+        raise SettingError(f"the {duty} side has no duty of its own. Remove this.", "test", "duty")
+    if duty != "weighted" or not rig.checks_balance:
         return
     for name in (*FLOWS, *STREAM_TEMPERATURES):
         if (channel := rig.channels.get(name)) is None:
@@ -131,11 +174,39 @@ def _check_humidity(rig: RigSections) -> None:
         )
 
 
+def _check_outlet_humidity(rig: RigSections) -> None:
+    given = [name for name in OUTLET_HUMIDITIES if name in rig.channels]
+    drain = [name for name in DRAIN if name in rig.channels]
+    if not (given or drain):
+        return
+    faults = {
+        'it is for the air that a coil cools, and [hot] is not "air". Remove it.': (
+            rig.hot.fluid.name != "air"
+        ),
+        f"it needs the air's outlet humidity. Add one of {', '.join(OUTLET_HUMIDITIES)}.": (
+            not given
+        ),
+        "an outlet humidity is given twice. Keep one.": len(given) > 1,
+        f"it needs the air's inlet humidity. Add one of {', '.join(HUMIDITIES)}.": (
+            rig.hot.humidity is None and not rig.channels.keys() & HUMIDITIES
+        ),
+        "it needs the temperature of the air that leaves. Add hot_out.": "hot_out"
+        not in rig.channels,
+    }
+    for cause in (cause for cause, is_so in faults.items() if is_so):
+        raise SettingError(cause, "channels", [*drain, *given][-1])
+
+
 def _check_meter(rig: RigSections, side: Side) -> None:
     key = ("channels", f"{side}_flow")
     place, steam = rig.meter_place(side), rig.stream(side).condenses
     if steam and isinstance(rig.channels[key[1]].meter, OrificeMeter | NozzleMeter):
         raise SettingError("meter steam by mass, or as the volume of its condensate.", *key)
+    if not rig.stream(side).has_duty:
+        channel = rig.channels[key[1]]
+        if channel.meter or find_conversion(channel.stated_unit or "kg/s", Kind.VOLUME_FLOW):
+            raise SettingError("a refrigerant's flow is not needed. Give it by mass, or not.", *key)
+        return
     if not place.startswith(side):
         raise SettingError(f'"{place}" is in the other stream. Use {side}_in or {side}_out.', *key)
     if rig.is_finished and place not in rig.channels and not steam:
@@ -156,15 +227,24 @@ def is_gauge(rig: RigSections, side: Side) -> bool | None:
 
 def assumptions(rig: RigSections) -> Iterator[str]:
     """Say what the reduction takes for granted because this rig does not measure it."""
+    yield from filter(None, (_on_glide(rig, side) for side in SIDES))
     if "barometer" in rig.channels:
         return
     for side in SIDES:
         stream, flow, gauge = rig.stream(side), f"{side}_flow", is_gauge(rig, side)
         by_density = flow in rig.channels and rig.signal(flow).kind is not Kind.MASS_FLOW
         by_fan = side == "cold" and rig.standard is not None and rig.standard.hold == "volume"
-        air = (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan)
-        if (air and gauge is not False) or (stream.changes_phase and gauge):
+        by_moisture = side == "hot" and rig.outlet_humidity is not None
+        air = (
+            (stream.fluid.name == "air" and by_density) or (stream.is_gas and by_fan) or by_moisture
+        )
+        if (air and gauge is not False) or (takes_saturation_from_pressure(rig, side) and gauge):
             yield (
                 f"There is no barometer channel, so the {side} stream's pressure rests on "
                 '101.325 kPa. Add one, or a fixed barometer = { value = "985 hPa" }.'
             )
+
+
+def _on_glide(rig: RigSections, side: Side) -> str | None:
+    medium = rig.stream(side).make_fluid()
+    return medium.describe_glide() if takes_saturation_from_pressure(rig, side) else None

@@ -21,13 +21,13 @@ from ...config.settings import (
     TemperatureDifference,
     blame,
 )
-from ...config.streams import StreamSettings
+from ...config.streams import REFRIGERANTS, StreamSettings
 from ...config.units import Kind, ask_for_unit
 from ...errors import InputError, suggest
 from ...thermal.arrangements import SIDES, Arrangement, Side, parse_arrangement
 from ..instruments.settings import InstrumentSettings
 from ..tables.settings import TableSettings
-from .channels import FLOWS, KINDS, LABELS, Channel, Terms
+from .channels import KINDS, LABELS, OUTLET_HUMIDITIES, Channel, Terms
 from .exchangers import Chosen, Exchangers
 from .signals import Accuracy, Signal, column_kinds, make_signal
 from .steady import SteadySettings, TimeRange
@@ -68,6 +68,10 @@ class RigStream(StreamSettings):
     cp_u: Share | None = None
 
 
+def _undescribed(side: Side) -> RigStream:
+    return RigStream.model_validate({"fluid": REFRIGERANTS[side]})
+
+
 class Standard(Section):
     """The conditions that results are reduced to; the defaults are Volokhov's."""
 
@@ -87,6 +91,7 @@ class Limits(Section):
     """Where a point earns a warning, and where it is rejected as impossible or as idle."""
 
     balance: Share = 0.05
+    moisture_balance: Share = 0.1
     impossible_balance: Share = 0.5
     # A meter seldom reads exactly zero at rest, and seldom spans more than 50 to 1 at work.
     idle_flow: Share = 0.02
@@ -126,8 +131,9 @@ class RigSections(SettingsFile):
     is_finished: ClassVar[bool] = True
 
     exchanger: Exchanger
-    hot: RigStream
-    cold: RigStream
+    # A stream that the file leaves out is one at a temperature that is not known.
+    hot: RigStream = Field(default_factory=lambda: _undescribed("hot"))
+    cold: RigStream = Field(default_factory=lambda: _undescribed("cold"))
     channels: dict[str, Channel]
     standard: Standard | None = None
     limits: Limits = Field(default_factory=Limits)
@@ -150,6 +156,19 @@ class RigSections(SettingsFile):
             return {**table, "exchanger": several.keys_of(label, table["exchanger"])}
         except (KeyError, TypeError, AttributeError, ValueError):
             return table
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_stream_needs_no_arrangement(cls, table: Any) -> Any:
+        is_alone = isinstance(table, Mapping) and sum(side in table for side in SIDES) == 1
+        if is_alone and isinstance(exchanger := table.get("exchanger"), Mapping):
+            return {**table, "exchanger": {"arrangement": "counterflow", **exchanger}}
+        return table
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The streams that the file describes. With one, there is a duty and no k."""
+        return tuple(side for side in SIDES if side in self.model_fields_set)
 
     @property
     def is_of_several(self) -> bool:
@@ -181,9 +200,20 @@ class RigSections(SettingsFile):
     @property
     def unmeasured(self) -> list[str]:
         """The terms of the heat balance that no channel gives."""
+        flows = [f"{side}_flow" for side in SIDES if self.stream(side).has_duty]
         # After a change of phase, a stream whose outlet is not measured is taken to be saturated.
         outlets = [f"{side}_out" for side in SIDES if not self.stream(side).changes_phase]
-        return [name for name in (*FLOWS, *outlets) if name not in self.channels]
+        return [name for name in (*flows, *outlets) if name not in self.channels]
+
+    @property
+    def checks_balance(self) -> bool:
+        """Whether both streams' duties are measured."""
+        return self.hot.has_duty and self.cold.has_duty and not self.unmeasured
+
+    @property
+    def outlet_humidity(self) -> str | None:
+        """The channel that tells how moist the hot air leaves, without which no point is wet."""
+        return next((name for name in OUTLET_HUMIDITIES if name in self.channels), None)
 
     @property
     def from_balance(self) -> str | None:

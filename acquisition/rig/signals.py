@@ -24,8 +24,8 @@ from .flow_meters import OrificeMeter, PowerMeter, TableMeter
 PLAUSIBLE_C = (-100.0, 900.0)
 _PLAUSIBLE = {
     "barometer": (50e3, 110e3),
-    "relative_humidity": (0.0, 1.02),
-    "humidity": (0.0, 1.0),
+    **dict.fromkeys(("relative_humidity", "relative_humidity_out"), (0.0, 1.02)),
+    **dict.fromkeys(("humidity", "humidity_out"), (0.0, 1.0)),
     Kind.TEMPERATURE: PLAUSIBLE_C,
 }
 _DATA_SHEET_WORDS = re.compile(r"^\s*(±|\+/?-)|(?<=%)\s*(of )?(reading|rdg)\.?\s*$")
@@ -164,7 +164,7 @@ def make_signal(name: str, channel: Channel, unit: str, stream: StreamSettings |
         to_si = conversion(unit, *column_kinds(name, channel))
         if to_si.gauge and name == "barometer":
             raise InputError("a barometer reads absolute pressure. Use a unit such as hPa.")
-        if name == "humidity":
+        if name in ("humidity", "humidity_out"):
             check_humidity_unit(unit)
     if name in LINE_PRESSURES and channel.manometer:
         # One leg is open to the room.

@@ -54,8 +54,12 @@ class Coil:
     """
 
     def __init__(self, rig: Rig) -> None:
-        if rig.hot.condenses:
-            raise rig.fault("the simulator has no model of steam. Try it with water.", "hot")
+        for side in (side for side in SIDES if rig.stream(side).changes_phase):
+            what = "a change of phase, such as steam's" if side in rig.sides else "one stream alone"
+            raise rig.fault(f"the simulator has no model of {what}. Try it with water.", side)
+        if name := rig.outlet_humidity:
+            message = "the simulator has no model of a wet coil. Try it without this channel."
+            raise rig.fault(message, "channels", name)
         self._rig = rig
         self._given = _SETTINGS | {
             name: float(rig.signal(name).read({}, 1)[0][0])

@@ -58,6 +58,7 @@ _COLUMNS = {name: quantity.meaning for name, quantity in QUANTITIES.items()} | {
     "flags": "What validation found, as a list of stable codes.",
     "notes": "The causes of the flags, in words.",
     "missing_u": "The sources that state no uncertainty, as a list.",
+    "wet": "Whether it was reduced as a wet coil, and so has no k.",
     "from_balance": "The channel that came from the heat balance, if any.",
     "std_rule": "How the standard outlet temperature was found: given, interpolated or ratio.",
     "readings": "How many rows were averaged.",

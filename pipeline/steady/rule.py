@@ -7,7 +7,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import FLOWS, KINDS, LINE_PRESSURES, STREAM_TEMPERATURES
+from ...acquisition.rig.channels import (
+    FLOWS,
+    HUMIDITIES,
+    KINDS,
+    LINE_PRESSURES,
+    OUTLET_HUMIDITIES,
+    STREAM_TEMPERATURES,
+)
 from ...acquisition.rig.steady import SteadySettings
 from ...config.units import Kind
 from ...thermal.arrays import BoolArray, FloatArray, floats
@@ -17,7 +24,9 @@ from ...thermal.medium import PhaseChange
 FEWEST_ROWS = 5
 """On a slow logger a window stretches until it holds this many rows."""
 
-_INLETS = ("hot_in", "cold_in", *LINE_PRESSURES)
+_INLETS = ("hot_in", "cold_in", *LINE_PRESSURES, *HUMIDITIES)
+# So many kelvin of dew point multiply the vapour in room air by e.
+_DEW_POINT_SCALE_K = 15.5
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,8 @@ class JudgedChannel:
 
     def band_about(self, reading: float) -> tuple[float, float]:
         """Return the readings that lie half a band either side of one."""
-        near = reading + np.linspace(-1, 1, 201) * max(abs(reading), 2 * self.band)
+        steps = np.geomspace(1e-5, 1, 200)
+        near = reading + np.concatenate([-steps[::-1], steps]) * max(abs(reading), 2 * self.band)
         level = float(self.figure(floats(reading)))
         half = self.band / 2 * (abs(level) if self.is_flow else 1)
         low, high = np.interp([level - half, level + half], self.figure(near), near)
@@ -96,14 +106,24 @@ def rule_of(rig: Rig, *, judges_means: bool = True) -> Rule:
     )
 
 
+def _as_dew_point(vapour: FloatArray) -> FloatArray:
+    """Return a figure that changes with a humidity as its dew point does, in K."""
+    return _DEW_POINT_SCALE_K * np.log(np.maximum(vapour, 1e-6))
+
+
 def _judged_channel(rig: Rig, name: str, sensors: slice) -> JudgedChannel | None:
     if name in FLOWS:
         return JudgedChannel(name, sensors, rig.steady.flow_band, rig.channels[name].flow_proxy)
     band, stream = rig.steady.temperature_band, rig.stream_of(name)
     if name in STREAM_TEMPERATURES:
         return JudgedChannel(name, sensors, band, limits=rig.signal(name).limits)
+    if rig.outlet_humidity and name in (*HUMIDITIES, *OUTLET_HUMIDITIES):
+        figure = floats if KINDS[name] == (Kind.TEMPERATURE,) else _as_dew_point
+        return JudgedChannel(name, sensors, band, figure, rig.signal(name).limits)
     medium = stream and stream.make_fluid()
-    if name not in LINE_PRESSURES or not isinstance(medium, PhaseChange):
+    if not (
+        name in LINE_PRESSURES and isinstance(medium, PhaseChange) and medium.has_saturation_line
+    ):
         return None
     # The pressure sets the temperature at which the phase changes. Only changes matter here, so a
     # standard atmosphere will do for a gauge, and a table for the saturation line.

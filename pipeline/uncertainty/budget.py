@@ -14,8 +14,9 @@ from .sampling import compare_intervals, sample_point
 
 
 def main_value(points: pd.DataFrame) -> str:
-    """Return the name of the result that a test is run for: k, or with no area, UA."""
-    return "k_w_m2k" if any(points["k_w_m2k"].notna()) else "ua_w_k"
+    """Return the name of the result that a test is run for: k, or failing that UA, or the duty."""
+    usual = (name for name in ("k_w_m2k", "ua_w_k", "q_w") if any(points[name].notna()))
+    return next(usual, "ua_w_k")
 
 
 def value_named(name: str) -> str:
@@ -81,7 +82,7 @@ def monte_carlo(
     """
     analysis = analyse(open_readings(path, rig))
     points = analysis.points(Path(path).name)
-    of = value_named(of or main_value(points))
+    of = value_named(of or main_value(choose_point(points, point)))
     chosen = choose_point(points, point).dropna(subset=[f"{of}_u95"])
     linear = chosen[["run", "point"]].assign(value=chosen[of], u95=chosen[f"{of}_u95"])
     rng = np.random.default_rng(seed)

@@ -4,7 +4,7 @@ Each input is disturbed in turn and the whole reduction run again, so values tha
 stay correlated, and no second, simplified model can drift away from the first.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,16 +12,20 @@ import pandas as pd
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
-from ...config.quantities import UNCERTAIN
+from ...config.quantities import UNCERTAIN, names_in
 from ...config.units import Kind
+from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from ..reduction import HOT_WEIGHT, inputs_of, reduce_arrays
+from ..reduction import DRYING, HOT_WEIGHT, driving_temperatures, inputs_of, reduce_arrays
 from ..standard import Partners, standard_values
-from ..streams import Values, meter_reynolds
+from ..streams import WET, Values, meter_reynolds
 
 COVERAGE = 0.9544997361036416
 """The probability at which the coverage factor is 2 for a well-known uncertainty."""
+
+_UNSTATED_DRYING_U95 = 0.2e-3
+_OF_WET_COILS = ("humidity_out_kg_kg", *names_in("moisture"))
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,11 @@ class MeasurementModel:
     inputs: Values
     partners: Partners
     sources: list[ErrorSource]
+    names: tuple[str, ...] = UNCERTAIN
+    """The values whose uncertainty is wanted."""
+
+    def stacked(self, values: Values) -> FloatArray:
+        return np.stack([values[name] for name in self.names])
 
     def evaluate(self, inputs: Values) -> dict[str, FloatArray]:
         values = reduce_arrays(inputs, self.rig)
@@ -82,16 +91,17 @@ def measurement_model(
     if (area := rig.exchanger.area) and (accuracy := rig.exchanger.area_accuracy):
         inputs["area"] = area * ones
         sources.append(ErrorSource("area", "area", "sensor", accuracy.at(area)))
-    return MeasurementModel(rig, inputs, partners, sources)
+    names = tuple(name for name in UNCERTAIN if rig.outlet_humidity or name not in _OF_WET_COILS)
+    return MeasurementModel(rig, inputs, partners, sources, names)
 
 
 def propagate(model: MeasurementModel, values: Values) -> FloatArray:
     """Return the signed effect of one standard uncertainty, by value, point and source.
 
-    The values are those of `UNCERTAIN`. An effect is NaN where the source is not stated and the
+    The values are the model's `names`. An effect is NaN where the source is not stated and the
     value rests on it, or where the value itself is missing.
     """
-    nominal = _stacked(values)
+    nominal = model.stacked(values)
     effects = np.empty((len(model.sources), *nominal.shape))
     slopes: dict[str, FloatArray] = {}
     for position, source in enumerate(model.sources):
@@ -105,16 +115,14 @@ def propagate(model: MeasurementModel, values: Values) -> FloatArray:
     return np.moveaxis(effects, 0, -1)
 
 
-def _stacked(values: Values) -> FloatArray:
-    return np.stack([values[name] for name in UNCERTAIN])
-
-
 def _sensitivities(model: MeasurementModel, name: str, nominal: FloatArray) -> FloatArray:
     """Differentiate every value by one input, by central differences."""
     at = model.inputs[name]
     temperature = name in model.rig.measured and model.rig.signal(name).kind is Kind.TEMPERATURE
     step = 1e-4 if temperature else 1e-5 * np.fmax(np.abs(at), 1e-6)
-    above, below = (_stacked(model.evaluate({**model.inputs, name: at + d})) for d in (step, -step))
+    above, below = (
+        model.stacked(model.evaluate({**model.inputs, name: at + d})) for d in (step, -step)
+    )
     change = above - below
     # An input that cancels out of a value leaves rounding error, which is no dependence.
     change[np.abs(change) <= 1e-13 * np.abs(nominal)] = 0
@@ -134,10 +142,39 @@ def expanded(model: MeasurementModel, effects: FloatArray) -> dict[str, FloatArr
     inverse_dof = np.linspace(0, 1, 2001)
     factors = np.append(2.0, stdtrit(1 / inverse_dof[1:], (1 + COVERAGE) / 2))
     factor = np.interp(spread / np.where(variance > 0, variance**2, 1.0), inverse_dof, factors)
-    return {f"{name}_u95": u for name, u in zip(UNCERTAIN, factor * np.sqrt(variance), strict=True)}
+    found = dict.fromkeys(UNCERTAIN, np.full(variance.shape[1], np.nan))
+    found |= zip(model.names, factor * np.sqrt(variance), strict=True)
+    return {f"{name}_u95": u for name, u in found.items()}
 
 
-def with_duty_weights(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+def with_decisions(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+    """Add the inputs that follow from the uncertainties, and stay as the others are disturbed."""
+    return _with_duty_weights(_with_wetness(means, rig), rig)
+
+
+def drying_allowance(means: pd.DataFrame, rig: Rig) -> FloatArray:
+    """Return the change in the air's humidity, kg/kg, that the sensors alone could explain."""
+    with np.errstate(all="ignore"):
+        values = reduce_arrays(inputs_of(means, rig), rig)
+        model = measurement_model(means, values, rig, np.arange(len(means)))
+        model = replace(model, names=(DRYING,))
+        effects = propagate(model, values)
+        stated = expanded(model, np.nan_to_num(effects))[f"{DRYING}_u95"]
+    is_whole = ~np.isnan(effects[0]).any(axis=-1)
+    return np.where(is_whole, stated, np.maximum(stated, _UNSTATED_DRYING_U95))
+
+
+def _with_wetness(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+    """A point is wet if it can be, and if its air has lost more than the sensors could explain."""
+    if rig.outlet_humidity is None:
+        return means
+    values = reduce_arrays(inputs_of(means, rig), rig)
+    dew = psychrometrics.dew_point(values["humidity_kg_kg"], values["hot_pressure_pa"])
+    can_be = ~(driving_temperatures(values)[2] > dew)
+    return means.assign(**{WET: floats(can_be & (values[DRYING] > drying_allowance(means, rig)))})
+
+
+def _with_duty_weights(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     """Add each point's `HOT_WEIGHT`, if the rig weights each side's duty by one over its U².
 
     The rig file must state the uncertainty of the flows and the stream temperatures. A lesser
@@ -156,7 +193,7 @@ def with_duty_weights(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
 
 def unstated_sources(model: MeasurementModel, effects: FloatArray, values: Values) -> list[str]:
     """Name the sources with no stated uncertainty on which some value rests."""
-    known = np.isfinite(_stacked(values))
+    known = np.isfinite(model.stacked(values))
     return [
         source.name
         for position, source in enumerate(model.sources)
@@ -177,5 +214,6 @@ def budget_frame(
         "kind": pd.array([source.kind for source in sources], dtype="str").take(which),
         "dof": dof.ravel(),
     }
-    by_value = {name: effect[rows].ravel() for name, effect in zip(UNCERTAIN, effects, strict=True)}
+    by_value = dict.fromkeys(UNCERTAIN, np.full(which.size, np.nan))
+    by_value |= {name: each[rows].ravel() for name, each in zip(model.names, effects, strict=True)}
     return pd.DataFrame(labels | by_value, copy=False)

@@ -1,6 +1,7 @@
 """A Monte Carlo check of the linear uncertainties, in the manner of the GUM's first supplement."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def sample_point(
     for source in model.sources:
         inputs[source.input] += _errors(source, rows, model.partners.shape, draws, rng)
     partners = np.arange(rows.size * draws).reshape(rows.size, draws)[::-1].ravel()
-    sampled = MeasurementModel(model.rig, inputs, partners, model.sources)
+    sampled = replace(model, inputs=inputs, partners=partners)
     values = sampled.evaluate({name: drawn.ravel() for name, drawn in inputs.items()})
     return {name: value.reshape(rows.size, draws)[own] for name, value in values.items()}
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from ...acquisition.rig import Rig
 from ...thermal import parse_arrangement
-from ...thermal.arrangements import SIDES
 from ..reduction import driving_temperatures
-from ..streams import Values
+from ..streams import WET, Values
 from .channel_labels import called, celsius
-from .moisture_checks import may_be_wet, moisture_checks
+from .moisture_checks import may_be_wet
 from .stream_checks import StreamChecks
 from .suite import Check, follow_up
 
@@ -21,14 +20,13 @@ _IMPOSSIBLE_EFFECTIVENESS = 1.2
 
 def physics_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks on the reduced `values`, causes before their consequences."""
-    streams = [StreamChecks(side, inputs, values, rig) for side in SIDES]
-    yield from moisture_checks(inputs, values, rig)
+    streams = [StreamChecks(side, inputs, values, rig) for side in rig.sides]
     yield _inlets_in_order(values, rig)
     for stream in streams:
         yield from stream.direction()
     for stream in streams:
         yield from stream.phase()
-    yield from _reachable(values, rig)
+    yield from _reachable(inputs, values, rig)
     yield from _possible(inputs, values, rig)
     yield from _plausible(values, rig)
     for stream in streams:
@@ -56,7 +54,7 @@ def _inlets_in_order(values: Values, rig: Rig) -> Check:
 
 def _possible(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Reject what no error of a working sensor explains. Condensation can, and is let pass."""
-    if rig.from_balance:
+    if not rig.checks_balance:
         return
     balance, limit = values["balance_pct"], 100 * rig.limits.impossible_balance
     dry = ~(may_be_wet(inputs, values, rig) & (balance < 0))
@@ -92,12 +90,14 @@ def _duties(values: Values, row: int) -> str:
     )
 
 
-def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
+def _reachable(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     ends = driving_temperatures(values)
 
     def temperatures(row: int) -> str:
-        hot_in, hot_out, cold_in, cold_out = (f"{end[row]:.2f}" for end in ends)
-        return f"hot {hot_in} → {hot_out} °C, cold {cold_in} → {cold_out} °C"
+        pairs = {"hot": ends[:2], "cold": ends[2:]}
+        return ", ".join(
+            f"{side} {pairs[side][0][row]:.2f} → {pairs[side][1][row]:.2f} °C" for side in rig.sides
+        )
 
     def explain(row: int) -> str:
         if rig.from_balance in ("hot_out", "cold_out"):
@@ -107,23 +107,30 @@ def _reachable(values: Values, rig: Rig) -> Iterator[Check]:
         name = rig.exchanger.arrangement
         return f'No "{name}" exchanger can reach {temperatures(row)}. Check {suspects}.'
 
-    flows = np.minimum(values["hot_flow_kg_s"], values["cold_flow_kg_s"])
-    finite = np.isfinite(values["q_w"] + values["hot_flow_kg_s"] + values["cold_flow_kg_s"])
+    flows = np.array([values[f"{s}_flow_kg_s"] for s in rig.sides if rig.stream(s).has_duty])
+    finite = np.isfinite(values["q_w"] + flows.sum(axis=0))
     yield follow_up(
         "no_duty",
         "rejected",
         "duty_w",
-        np.where(finite & (flows > 0), values["q_w"], 0),
+        np.where(finite & (flows > 0).all(axis=0), values["q_w"], 0),
         lambda row: f"No duty and flows follow from {temperatures(row)}. Was the rig heating?",
         low=0,
         strict=True,
     )
-    dt_mean = np.where(values["dt_mean_k"] > 0, values["dt_mean_k"], np.nan)
+    if len(rig.sides) < 2:
+        return
+    dt_mean = values["dt_mean_k"]
+    if WET in inputs:
+        # A wet point has no mean difference, but neither temperatures nor enthalpies may cross.
+        counterflow = parse_arrangement("counterflow").mean_difference(*ends)
+        dt_mean = np.where(values["ua_enthalpy_kg_s"] > 0, counterflow, dt_mean)
+    dt_mean = np.where(dt_mean > 0, dt_mean, np.nan)
     yield follow_up("unreachable", "rejected", "dt_mean_k", dt_mean, explain)
 
 
 def _plausible(values: Values, rig: Rig) -> Iterator[Check]:
-    if rig.from_balance is None:
+    if rig.checks_balance:
         yield follow_up(
             "effectiveness_above_one",
             "warning",
@@ -167,7 +174,7 @@ def _balance(values: Values, rig: Rig) -> Check:
 
 def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
     """Yield the checks that need the standard values and the uncertainties."""
-    if rig.from_balance is None:
+    if rig.checks_balance:
         yield _balance(values, rig)
     if rig.standard:
         yield follow_up(
@@ -194,7 +201,7 @@ def result_checks(inputs: Values, values: Values, rig: Rig) -> Iterator[Check]:
             "pinch",
             "warning",
             "approach_doubt",
-            doubt,
+            np.where(np.isnan(values["ua_w_k"]), 0, doubt),
             lambda row: (
                 f"The streams come within {gaps[ends, row].min():.2f} K, less than the uncertainty "
                 "of that gap, so k may be far higher than its interval says. "

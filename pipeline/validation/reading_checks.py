@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES, PRESSURE_DROPS, STREAM_TEMPERATURES
+from ...acquisition.rig.channels import (
+    DRAIN,
+    FLOWS,
+    LINE_PRESSURES,
+    PRESSURE_DROPS,
+    STREAM_TEMPERATURES,
+)
 from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
@@ -69,7 +75,8 @@ class _ChannelReadings:
     def usability(self) -> Iterator[Check]:
         name, label = self.name, called(self.rig, self.name)
         # A point stands without its pressure drop, and another rule stands in for a given outlet.
-        if name != "cold_out_std":
+        # A dry point has no condensate.
+        if name not in ("cold_out_std", *DRAIN):
             yield Check(
                 "missing_value",
                 "warning" if name in PRESSURE_DROPS else "rejected",

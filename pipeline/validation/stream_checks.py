@@ -7,10 +7,11 @@ import numpy as np
 
 from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
-from ...acquisition.rig.rules import is_gauge
+from ...acquisition.rig.rules import is_gauge, takes_saturation_from_pressure
 from ...thermal.arrangements import Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
+from ...thermal.medium import PhaseChange
 from ...thermal.steam import Steam, saturation_temperature
 from ..streams import Values, meter_reynolds
 from .channel_labels import called, celsius, reading
@@ -45,7 +46,7 @@ class StreamChecks:
 
     def direction(self) -> Iterator[Check]:
         side, rig, flow = self.side, self.rig, f"{self.side}_flow"
-        if flow in self.inputs:
+        if flow in self.inputs and rig.stream(side).has_duty:
             yield Check(
                 "flow_not_positive",
                 "rejected",
@@ -58,7 +59,7 @@ class StreamChecks:
                 low=0,
                 strict=True,
             )
-        if f"{side}_out" in self.inputs:
+        if f"{side}_out" in self.inputs and rig.stream(side).has_duty:
             inlet, outlet = self.ends
             yield follow_up(
                 "hot_warms" if side == "hot" else "cold_cools",
@@ -78,6 +79,8 @@ class StreamChecks:
         if isinstance(fluid, Steam):
             yield self._saturated()
             yield from self._gauge_unmarked()
+        elif isinstance(fluid, PhaseChange) and takes_saturation_from_pressure(self.rig, side):
+            yield from self._on_saturation_line(fluid)
         if fluid.changes_phase:
             return
         coolest, hottest = np.fmin(*self.ends), np.fmax(*self.ends)
@@ -131,6 +134,34 @@ class StreamChecks:
                 f"{celsius(condensing[row])}. Is the pressure gauge or absolute, or is air in it?"
             ),
             low=-_SATURATION_SLACK,
+        )
+
+    def _on_saturation_line(self, fluid: PhaseChange) -> Iterator[Check]:
+        side, pressure = self.side, self.values[f"{self.side}_pressure_pa"]
+        inlet, saturation = self.ends[0], self.values[f"{side}_saturation_c"]
+        yield follow_up(
+            "no_saturation",
+            "rejected",
+            f"{side}_saturation_c",
+            saturation,
+            lambda row: (
+                f"The refrigerant does not change phase at {pressure[row] / 1e5:.4g} bar absolute. "
+                "Check its name, and the pressure's unit."
+            ),
+        )
+        # Vapour may come to a condenser superheated. Nothing enters an evaporator so.
+        gap = saturation - inlet if side == "hot" else np.abs(saturation - inlet)
+        yield follow_up(
+            "not_saturated",
+            "warning",
+            f"{side}_off_saturation_k",
+            gap - fluid.glide(pressure) / 2,
+            lambda row: (
+                f"The refrigerant enters at {celsius(inlet[row])}, but its pressure gives "
+                f"{celsius(saturation[row])}, which is taken. "
+                'If the gauge reads 0 in the open air, write its unit as "barg" or the like.'
+            ),
+            high=_SATURATION_SLACK,
         )
 
     def _gauge_unmarked(self) -> Iterator[Check]:

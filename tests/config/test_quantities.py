@@ -29,7 +29,8 @@ def test_each_name_ends_in_its_unit():
     # People are shown multiples of these three units.
     multiples = {"W": "kW", "Pa": "kPa", "kg/kg": "g/kg"}
     for name, quantity in QUANTITIES.items():
-        assert display_unit(name).label == multiples.get(quantity.unit, quantity.unit), name
+        shown = "kg/h" if name == "condensate_kg_s" else multiples.get(quantity.unit, quantity.unit)
+        assert display_unit(name).label == shown, name
 
 
 def test_only_a_value_with_an_uncertainty_is_shown_with_an_interval():
