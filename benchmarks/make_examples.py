@@ -1,6 +1,6 @@
-"""Write the readings of the examples `certificate` and `fouling`, from physical plate packs.
+"""Write the readings of the examples `certificate`, `fouling` and `cooling`, from physical units.
 
-It prints the true duties that the certificate example's rig file quotes.
+It prints the true duties that the examples' rig files quote.
 """
 
 from pathlib import Path
@@ -11,6 +11,7 @@ from fluids import friction_plate_Martin_1999
 from physical.designs import PlatePack
 from physical.films import ENLARGEMENT
 from physical.substances import WATER, Array
+from physical.wet import CoolingCoil
 
 DATA = Path(__file__).parents[1] / "data"
 ANY_FLOWS = (0.0, np.inf)
@@ -78,6 +79,28 @@ def fouling(random: np.random.Generator) -> pd.DataFrame:
     return tests
 
 
+def cooling(random: np.random.Generator) -> pd.DataFrame:
+    """Nine points of a chilled-water coil that stays dry, and six in which it drips."""
+    design = CoolingCoil().run(*np.array([[1.2 / 1.0111], [27.0], [0.0111], [1.0], [7.0]]))
+    print(f"cooling: {design['duty'].item() / 1e3:.2f} kW")
+    read = CoolingCoil().tests(random)
+    read["condensate"] = (3600 * read["condensate"]).where(read.index >= 9)
+    headers = {
+        "hot_flow": "air flow [kg/s]",
+        "hot_in": "air in dry bulb [degC]",
+        "wet_bulb": "air in wet bulb [degC]",
+        "hot_out": "air out dry bulb [degC]",
+        "wet_bulb_out": "air out wet bulb [degC]",
+        "cold_flow": "water flow [kg/s]",
+        "cold_in": "water in [degC]",
+        "cold_out": "water out [degC]",
+        "condensate": "condensate [kg/h]",
+    }
+    read = read.round({name: 3 if "flow" in name else 2 for name in read}).rename(columns=headers)
+    return pd.concat([pd.DataFrame({"point": read.index + 1}), read], axis=1)
+
+
 if __name__ == "__main__":
-    for make, name in ((certificate, "readings.csv"), (fouling, "tests.csv")):
+    files = {certificate: "readings.csv", fouling: "tests.csv", cooling: "points.csv"}
+    for make, name in files.items():
         make(np.random.default_rng(1)).to_csv(DATA / make.__name__ / name, index=False)

@@ -37,6 +37,15 @@ def command(
     air_humidity: Annotated[
         str | None, typer.Option(metavar="X", help='Its vapour, as "8 g/kg". Default: as tested.')
     ] = None,
+    air_wet_bulb: Annotated[
+        str | None, typer.Option(metavar="T", help="Or the hot air's wet bulb at --hot-in.")
+    ] = None,
+    air_dew_point: Annotated[
+        str | None, typer.Option(metavar="T", help="Or its dew point.")
+    ] = None,
+    air_relative_humidity: Annotated[
+        str | None, typer.Option(metavar="X", help='Or its relative humidity, as "50 %".')
+    ] = None,
     hot_fluid: Annotated[
         str | None,
         typer.Option(metavar="NAME", help='Estimate with another liquid: "ethylene-glycol 30 %".'),
@@ -67,7 +76,13 @@ def command(
         {"hot": hot_flow or (), "cold": cold_flow or ()},
         {"hot": hot_inlet, "cold": cold_inlet},
         model=model,
-        air={"pressure": air_pressure, "humidity": air_humidity},
+        air={
+            "pressure": air_pressure,
+            "humidity": air_humidity,
+            "wet_bulb": air_wet_bulb,
+            "dew_point": air_dew_point,
+            "relative_humidity": air_relative_humidity,
+        },
         liquids={"hot": hot_fluid, "cold": cold_fluid},
         steps=steps,
     )

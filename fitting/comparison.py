@@ -158,7 +158,7 @@ def _notes(choices: Mapping[str, Choice], at: Variables) -> Iterator[Note]:
 
 
 def shared_range(laws: Mapping[str, Fit], side: Side) -> tuple[float, float]:
-    """Return the flows that every law tested, or else the gap between them; NaN for steam."""
+    """Return the flows that every law tested, or else the gap between them; or NaN."""
     ranges = [law.range[side] for law in laws.values() if side in law.flow_sides]
     if not ranges:
         return np.nan, np.nan

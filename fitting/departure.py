@@ -1,6 +1,6 @@
 """How far a regime lies from the tests. Every command that reads a law gives this one account."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,11 +94,16 @@ class Departure:
 
     def notes(self, noun: str) -> Iterator[Note]:
         """Yield the doubts as sentences, counting the regimes as `noun`, such as "rows"."""
-        for doubt, where in self.doubts():
-            count = f"{np.count_nonzero(where)} of {where.size} {noun}"
-            if where.all():
-                yield Note(doubt.code, doubt[0].upper() + doubt[1:])
-            elif doubt.startswith("the flows"):
-                yield Note(doubt.code, doubt.replace("the flows", count, 1))
-            else:
-                yield doubt.after(f"In {count}, ")
+        return counted_notes(self.doubts(), noun)
+
+
+def counted_notes(doubts: Iterable[Doubt], noun: str) -> Iterator[Note]:
+    """Yield doubts as sentences, which say how many of the regimes each concerns."""
+    for doubt, where in doubts:
+        count = f"{np.count_nonzero(where)} of {where.size} {noun}"
+        if where.all():
+            yield Note(doubt.code, doubt[0].upper() + doubt[1:])
+        elif doubt.startswith("the flows"):
+            yield Note(doubt.code, doubt.replace("the flows", count, 1))
+        else:
+            yield doubt.after(f"In {count}, ")

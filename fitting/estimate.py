@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..thermal.arrays import FloatArray
+from ..thermal.arrays import BoolArray, FloatArray
 
 Interval = tuple[FloatArray, FloatArray]
 
@@ -82,6 +82,20 @@ class Estimate:
         scatters = {"scatter": slope * self.scatter, "point_scatter": slope * self.point_scatter}
         unknowns = {name: slope * part for name, part in self.unknowns.items()}
         return replace(self, sensors=sensors, unknowns=unknowns, **scatters)
+
+    def where(self, chosen: BoolArray, other: "Estimate") -> "Estimate":
+        """Return this estimate where `chosen`, and the `other` elsewhere."""
+
+        def parts(own: Mapping[str, FloatArray], others: Mapping[str, FloatArray]) -> Mapping:
+            names = {**others, **own}
+            return {n: np.where(chosen, own.get(n, 0.0), others.get(n, 0.0)) for n in names}
+
+        names = ("value", "scatter", "point_scatter")
+        plain = parts(*({name: getattr(each, name) for name in names} for each in (self, other)))
+        sensors = self.sensors and other.sensors and parts(self.sensors, other.sensors)
+        return replace(
+            self, **plain, sensors=sensors, unknowns=parts(self.unknowns, other.unknowns)
+        )
 
     def for_duty(self) -> "Estimate":
         """Leave the area's error out: it cancels when k is multiplied by the same area again."""

@@ -98,6 +98,19 @@ class Films(Model):
         return 0.6 if self.tested[side].is_gas else 0.7
 
     def response(self, values: Values, at: Variables) -> Numbers:
+        return values["level"] - np.log(
+            values["wall_share"] + sum(self._films(values, at).values())
+        )
+
+    def sides(self, values: Values, at: Variables) -> tuple[Numbers, Numbers]:
+        """Return the clean 1/k in two parts: the hot film, and the wall with the cold one."""
+        films, level = self._films(values, at), np.exp(values["level"])
+        return films.get("hot", 0.0) / level, (
+            values["wall_share"] + films.get("cold", 0.0)
+        ) / level
+
+    def _films(self, values: Values, at: Variables) -> dict[Side, Numbers]:
+        """Return each film's resistance, over the whole one amid the tests."""
         shares: dict[Side, Numbers] = {side: values[f"{side}_share"] for side in self.tested}
         middle = {name: floats(value) for name, value in self.middle.items()}
         # Each film's resistance over the whole one at the middle, but for its wall's viscosity.
@@ -108,14 +121,14 @@ class Films(Model):
             bare[side] = shares[side] * amid / _bulk_film(self.running[side], side, values, at)
         # A deposit takes its part of the temperature difference, and so moves the films' walls.
         wall = values["wall_share"] + at.get("fouling", 0.0) * np.exp(values["level"])
-        films = bare
+        films: dict[Side, Numbers] = bare
         for _ in range(_WALL_PASSES):
             whole = wall + sum(films.values())
             films = {
                 side: bare[side] / _wall_factor(fluid, side, films[side] / whole, at)
                 for side, fluid in self.running.items()
             }
-        return values["level"] - np.log(values["wall_share"] + sum(films.values()))
+        return films
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         films = "".join(f" + {shown[f'{side}_share']} · r_{side}" for side in self.tested)

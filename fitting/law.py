@@ -23,6 +23,7 @@ from .model_curve import Curve
 from .parameters import Parameter, describe_parameters
 from .region import Reach, inside_hull
 from .sample import TARGETS, TEMPERATURES, ErrorSources, Sample, Variables
+from .wet_tests import WetTests
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -71,6 +72,7 @@ class Fit:
         imbalance: the share by which an unclosed heat balance may put a duty out.
         sources: what each error does to the points. Only the plain default fit keeps that, so
             that another model can be fitted to rate in its place.
+        wet_tests: the wet points, which are no part of the law and serve to rate a wet coil.
     """
 
     target: str
@@ -93,6 +95,7 @@ class Fit:
     measured: "Fit | None" = field(default=None, repr=False)
     imbalance: float = field(default=0.0, repr=False)
     sources: ErrorSources | None = field(default=None, repr=False)
+    wet_tests: WetTests | None = field(default=None, repr=False)
 
     @property
     def model(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..errors import InputError, suggest
+from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
 from .films import Films
@@ -49,6 +49,8 @@ class Shifted(Model):
 
     @classmethod
     def for_tests(cls, tested: Variables, fluids: Media) -> Model:
+        if np.isnan(tested["cold_flow"]).any():
+            raise NoResultError("The shifted model needs a cold flow, and that side changes phase.")
         return cls(tuple(float(group.mean()) for group in group_flows(tested["cold_flow"])))
 
     @property

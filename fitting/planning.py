@@ -88,7 +88,7 @@ class Plan:
 
 def plan(
     hot_flow: Range | None,
-    cold_flow: Range,
+    cold_flow: Range | None,
     *,
     count: int = 6,
     model: str = "power",
@@ -103,7 +103,8 @@ def plan(
     the widest confidence interval of measured k over them (G-optimality).
 
     Args:
-        hot_flow, cold_flow: the lowest and highest flow to cover, kg/s; None for steam.
+        hot_flow, cold_flow: the lowest and highest flow to cover, kg/s; None for a side that
+            changes phase.
         count: how many tests to propose.
         model: the form of the law that they are for.
         points: the reduced points so far, if any.
@@ -187,27 +188,31 @@ def _so_far(
 
 
 def _candidates(
-    form: type[Model], hot_flow: Range | None, cold_flow: Range, tested_cold: FloatArray
+    form: type[Model], hot_flow: Range | None, cold_flow: Range | None, tested_cold: FloatArray
 ) -> tuple[Variables, Model, tuple[Side, ...]]:
     """Return a grid of flows to choose from, the model on it, and the flows that it varies."""
-    levels: dict[Side, FloatArray] = {"cold": _levels(cold_flow, "cold")}
-    if hot_flow is not None:
-        levels = {"hot": _levels(hot_flow, "hot"), **levels}
+    given = zip(SIDES, (hot_flow, cold_flow), strict=True)
+    levels: dict[Side, FloatArray] = {s: _levels(ends, s) for s, ends in given if ends is not None}
     sides: tuple[Side, ...] = tuple(side for side, flows in levels.items() if len(flows) > 1)
     lacking = [side for side in form.needs_flows if side not in sides]
-    # Steam has no flow to vary. `films` does without it, and `shifted` cannot.
-    if form is Films and hot_flow is None:
-        lacking.remove("hot")
+    # A side that changes phase has no flow to vary. `films` does without it, and `shifted` cannot.
+    if form is Films:
+        lacking = [side for side in lacking if side in levels]
     if lacking or not sides:
         flow = f"the {lacking[0]} flow" if lacking else "a flow"
         raise InputError(f'A plan needs a range of {flow} to vary, such as "4..12 kg/min".')
-    ends = {"hot_flow": floats(hot_flow or ()), "cold_flow": np.append(tested_cold, cold_flow)}
+    ends = {
+        "hot_flow": floats(hot_flow or ()),
+        "cold_flow": np.append(tested_cold, cold_flow or np.nan),
+    }
     fluids: Media = dict.fromkeys(levels, _ANY_FLUID)
     model = form.for_tests(_at_one_temperature(ends), fluids)
-    if model.families:
+    if model.families and cold_flow:
         # A test between two families would found a new one, and so tell nothing of the others.
         levels["cold"] = np.unique(np.clip(model.families, min(cold_flow), max(cold_flow)))
-    hot, cold = np.meshgrid(levels.get("hot", [np.nan]), levels["cold"], indexing="ij")
+    hot, cold = np.meshgrid(
+        levels.get("hot", [np.nan]), levels.get("cold", [np.nan]), indexing="ij"
+    )
     return {"hot_flow": hot.ravel(), "cold_flow": cold.ravel()}, model, sides
 
 
@@ -232,7 +237,7 @@ def _pilot_curve(model: Model, sides: tuple[Side, ...], grid: Variables, law: Fi
         return curve
     if law is None:
         hot, cold = grid["hot_flow"], grid["cold_flow"]
-        likely = (np.nan_to_num(hot / hot.mean(), nan=1.0) * cold / cold.mean()) ** 0.3
+        likely = np.nan_to_num([hot / hot.mean(), cold / cold.mean()], nan=1.0).prod(axis=0) ** 0.3
     else:
         likely = law.evaluate(**grid)
     return solve(curve, grid, model.link(likely), np.ones(len(likely)))

@@ -1,6 +1,6 @@
 """k, duty, outlets and pressure drops at flows and inlets of the user's choosing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +14,13 @@ from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air, Fluid
+from ..thermal.wet_coil import dry_columns, may_drip
+from .departure import counted_notes
 from .estimate import Estimate, Interval
 from .law import Fit
 from .notes import lasting_notes, unpinned_names
-from .tested_exchanger import Performance, TestedExchanger
+from .performance import Performance
+from .tested_exchanger import TestedExchanger
 
 Columns = dict[str, FloatArray]
 
@@ -44,7 +47,7 @@ class Prediction:
 def predict(
     law: Fit,
     hot_flow: ArrayLike | None,
-    cold_flow: ArrayLike,
+    cold_flow: ArrayLike | None,
     *,
     hot_in: ArrayLike | None = None,
     cold_in: ArrayLike | None = None,
@@ -57,13 +60,14 @@ def predict(
     There is one row for each regime. Each value such as `q_w` has a confidence interval `q_low_w`
     to `q_high_w`, and a prediction interval for one more test, `q_pred_low_w` to `q_pred_high_w`.
     `model` names the law that rated: for a plain default fit with inlets that is `films`, where
-    the points give it. Whatever casts doubt on the result comes as a warning.
+    the points give it. Whatever casts doubt on the result comes as a warning. Moist air that is
+    cooled adds `wet_share`, `q_sensible_w`, `condensate_kg_s` and `humidity_out_kg_kg`.
 
     Args:
         law: a fit of k, k_std or UA. For a duty it must have been fitted with its rig.
-        hot_flow, cold_flow: mass flows, kg/s. Condensing steam takes None.
-        hot_in, cold_in: inlet temperatures, °C. For steam, `hot_in` is where it condenses, by
-            default at the rig file's pressure.
+        hot_flow, cold_flow: mass flows, kg/s. A side that changes phase takes None.
+        hot_in, cold_in: inlet temperatures, °C. For a side that changes phase, that is where it
+            does so, by default at the rig file's pressure.
         air: the air to rate with, on a side that has air; by default that of the tests.
         hot_fluid, cold_fluid: a liquid to flow in place of the one tested, such as a `Glycol`.
             The rows are then marked `is_estimate`.
@@ -120,13 +124,21 @@ def predict_regimes(
     departure = rated.departure if rated else unit.departure(at)
     columns = {f"{side}_flow_kg_s": at[f"{side}_flow"] for side in SIDES}
     columns |= _estimated("k", "w_m2k", k) | _estimated("ua", "w_k", ua)
-    columns |= _rated(rated) if rated else {}
+    columns |= _rated(rated) | _moisture(unit, rated) if rated else {}
     for side, drop in law.pressure_drops.items():
         # A pressure drop's law knows nothing of another fluid's density and viscosity.
         if side in law.flow_sides and side not in unit.other_fluids:
             columns |= _estimated(
                 f"{side}_dp", "pa", drop.estimate(at["hot_flow"], at["cold_flow"])
             )
+    is_estimate, wet_notes = np.full(departure.inside.shape, bool(unit.other_fluids)), []
+    if rated and may_drip(rated.hot, rated.cold).any():
+        is_estimate = is_estimate | unit.coil.is_estimate(rated.hot, rated.cold, rated.coil)
+        wet_notes = list(_wet_notes(unit, rated))
+    if rated and rated.coil:
+        # Water on the fins adds to the air's pressure drop, and a wet surface has no k.
+        dry_only = [name for name in columns if name.startswith(("hot_dp_", "k_", "ua_"))]
+        columns |= {name: np.where(rated.coil.is_wet, np.nan, columns[name]) for name in dry_only}
     table = {
         "exchanger": law.exchanger,
         "model": law.model,
@@ -134,9 +146,9 @@ def predict_regimes(
         "in_tested_region": np.ravel(departure.inside),
         "interval_covers": law.interval_covers,
         "missing_u": [list(law.missing_u)] * departure.inside.size,
-        "is_estimate": bool(unit.other_fluids),
+        "is_estimate": np.ravel(is_estimate),
     }
-    notes = [*departure.notes("rows")]
+    notes = [*departure.notes("rows"), *wet_notes]
     if rated or unit.other_fluids:
         notes += unit.law_notes(rated.at if rated else at)
     if law.unpinned and not law.films and not departure.inside.all():
@@ -145,6 +157,24 @@ def predict_regimes(
     notes += [*unit.air_notes(), *lasting_notes(law)]
     budget = pd.DataFrame({n: np.ravel(u) for n, u in rated.duty.budget.items()}) if rated else None
     return Prediction(law, pd.DataFrame(table), tuple(notes), budget)
+
+
+def _wet_notes(unit: TestedExchanger, rated: Performance) -> Iterator[Note]:
+    yield from counted_notes(unit.coil.doubts(rated.hot, rated.cold, rated.coil), "rows")
+    if rated.coil:
+        arrangement = unit.rig.exchanger.flow_arrangement
+        yield from counted_notes(rated.coil.doubts(arrangement, rated.cold), "rows")
+        yield from unit.coil.basis()
+
+
+def _moisture(unit: TestedExchanger, rated: Performance) -> Columns:
+    """Return what becomes of the hot stream's vapour, if it has any. It is NaN where not known."""
+    if rated.coil:
+        return rated.coil.columns()
+    if not (humidity := rated.hot.fluid.moisture[0]).any():
+        return {}
+    is_unknown = may_drip(rated.hot, rated.cold) & (unit.law.films is None)
+    return dry_columns(np.where(is_unknown, np.nan, rated.duty.value), humidity)
 
 
 def _inlets(unit: TestedExchanger, given: dict[str, ArrayLike | None]) -> dict[str, ArrayLike]:
@@ -178,15 +208,14 @@ def _spelled(name: str, unit: str, value: FloatArray, *intervals: Interval, whol
 
 
 def _rated(rated: Performance) -> Columns:
-    duties = np.stack([rated.duty.value, *rated.confidence, *rated.prediction])
-    hot_out, cold_out = rated.outlets(duties)
+    duty, duties = rated.duty.value, (rated.confidence, rated.prediction)
+    (hot_out, cold_out), ends = rated.outlets(duty), [rated.outlet_ends(each) for each in duties]
     columns = {"hot_in_c": floats(rated.hot.inlet), "cold_in_c": floats(rated.cold.inlet)}
-    for name, unit, (value, low, high, pred_low, pred_high) in (
-        ("q", "w", duties),
-        ("hot_out", "c", hot_out),
-        ("cold_out", "c", cold_out),
+    for name, unit, value, intervals in (
+        ("q", "w", duty, duties),
+        ("hot_out", "c", hot_out, [hot for hot, _ in ends]),
+        ("cold_out", "c", cold_out, [cold for _, cold in ends]),
     ):
-        intervals = (low, high), (pred_low, pred_high)
         columns |= _spelled(name, unit, value, *intervals, whole=rated.duty.sensors is not None)
     flows = (stream.flow_at(rated.duty.value) for stream in (rated.hot, rated.cold))
     return columns | dict(zip(("hot_flow_kg_s", "cold_flow_kg_s"), flows, strict=True))

@@ -33,9 +33,11 @@ from .sample import (
     has_values,
     inlet_ranges,
     is_one_setting,
+    is_wet,
     mixes_areas,
     take_sample,
 )
+from .wet_tests import WetTests
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -80,6 +82,11 @@ def fit(
     0.5
     """
     chosen = choose_target(points, target)
+    wet_count, wet_tests = (
+        len(accepted(points.loc[is_wet(points)])),
+        WetTests.of(points, budget, rig),
+    )
+    points = points.loc[~is_wet(points)]
     if chosen.is_pressure_drop:
         if model not in (None, "power"):
             raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
@@ -106,6 +113,7 @@ def fit(
             pressure_drops=drops,
             imbalance=0.0 if target.is_pressure_drop else Imbalance.of(points, rig).limit,
             sources=sources if is_plain else None,
+            wet_tests=None if target.is_pressure_drop else wet_tests,
             **_statistics(curve, sample, sources, weighted=weighted),
         )
         pooled = [area_note(law)] if mixes_areas(points) else []
@@ -113,6 +121,9 @@ def fit(
         if skipped := len(accepted(points)) - len(sample):
             text = f"Points left out for want of a positive {target.symbol}: {skipped}."
             notes.append(Note("points_left_out", text))
+        if wet_count:
+            text = f"The law is that of the dry coil, so it leaves out the wet points: {wet_count}."
+            notes.append(Note("wet_points_left_out", text, "info"))
         return replace(law, notes=tuple(notes))
 
     law = fit_one(chosen)
@@ -132,7 +143,8 @@ def flow_sides(target: Target, rig: "Rig | None") -> tuple[Side, ...]:
 def model_for(points: pd.DataFrame, rig: "Rig | None", model: str | None) -> dict[str, Any]:
     """Return `fit`'s options for `model`. Repeats of one operating point give k, and no slopes."""
     sides = flow_sides(TARGETS["k"], rig)
-    if all(is_one_setting(floats(points[f"{side}_flow_kg_s"])) for side in sides):
+    dry = points.loc[~is_wet(points)]
+    if len(dry) and all(is_one_setting(floats(dry[f"{side}_flow_kg_s"])) for side in sides):
         return {"model": "power", "fixed": {f"{side}_exponent": 0.0 for side in sides}}
     return {"model": model}
 

@@ -119,6 +119,11 @@ def accepted(points: pd.DataFrame) -> pd.DataFrame:
     return points.loc[points["status"] != "rejected"] if "status" in points else points
 
 
+def is_wet(points: pd.DataFrame) -> pd.Series:
+    """Tell which points were reduced as wet, and so enter no law."""
+    return points.reindex(columns=["wet"]).loc[:, "wet"].eq(True)
+
+
 def has_values(points: pd.DataFrame, target: str) -> bool:
     """Tell whether any accepted point has a value of `target`."""
     column = TARGETS[target].column
@@ -143,6 +148,15 @@ def choose_target(points: pd.DataFrame, name: str | None) -> Target:
         raise InputError(f'"{name}" is not a target of a fit. {suggest(name, TARGETS)}')
     if accepted(points).empty:
         raise NoResultError("There is no usable point to fit: all are rejected or excluded.")
+    if is_wet(accepted(points)).to_numpy().all():
+        raise NoResultError(
+            "Every usable point is wet, and a wet point has no k. Test the coil dry too, with its "
+            "cold inlet above the air's dew point."
+        )
+    if not (name or "").endswith("_dp") and _is_duty_alone(points):
+        raise NoResultError(
+            "The rig file describes one stream, which gives a duty and no k. Add the other stream."
+        )
     name = name or ("k_std" if has_values(points, "k_std") else measured_target(points))
     if not has_values(points, name):
         raise InputError(
@@ -150,6 +164,11 @@ def choose_target(points: pd.DataFrame, name: str | None) -> Target:
             "in the rig file. Add that, or choose another target."
         )
     return TARGETS[name]
+
+
+def _is_duty_alone(points: pd.DataFrame) -> bool:
+    inlets = accepted(points).filter(["hot_in_c", "cold_in_c"])
+    return len(inlets.columns) == 2 and inlets.notna().to_numpy().any(axis=0).sum() == 1
 
 
 def take_sample(

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
@@ -23,6 +24,7 @@ from .law import Diagnostics, Fit, rig_of
 from .model_curve import Curve
 from .models import MODELS
 from .sample import TARGETS, TEMPERATURES, Sample, Variables
+from .wet_tests import MEASURED, WetTests
 
 _FORMAT, _VERSION = "hxlab-fit", 2
 _OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"hxlab-fit"')
@@ -60,6 +62,38 @@ class _Point(BaseModel):
     outlier: bool
 
 
+class _WetTests(BaseModel):
+    """Each quantity by its name, with one number for each test, in SI."""
+
+    values: dict[str, list[_Number | None]]
+    sensors: dict[str, dict[str, list[_Number]]] | None
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        tables = [self.values, *(self.sensors or {}).values()]
+        lengths = {len(table.get(name, ())) for table in tables for name in MEASURED}
+        needed = [self.values.get(name, [None]) for name in (*MEASURED, "pressure")]
+        del needed[MEASURED.index("cold_flow")]  # a refrigerant has none
+        if lengths != {len(needed[-1])} or any(not row or None in row for row in needed):
+            raise ValueError("some values of its wet tests are missing")
+        return self
+
+    @classmethod
+    def of(cls, tests: WetTests) -> Self:
+        def listed(table: Mapping[str, FloatArray]) -> dict[str, Any]:
+            return {name: list(map(_finite, values)) for name, values in table.items()}
+
+        sensors = {name: listed(each) for name, each in (tests.sensors or {}).items()}
+        return cls(values=listed(tests.values), sensors=sensors or None)
+
+    def rebuilt(self) -> WetTests:
+        def arrays(table: Mapping[str, Any]) -> dict[str, FloatArray]:
+            return {name: floats(values) for name, values in table.items()}
+
+        sensors = {name: arrays(each) for name, each in (self.sensors or {}).items()}
+        return WetTests(arrays(self.values), sensors or None)
+
+
 class _Document(BaseModel):
     """The file's keys. They are spelled out here so that the classes behind them may change."""
 
@@ -90,6 +124,7 @@ class _Document(BaseModel):
     barometer_pa: _Positive
     humidity_kg_kg: Annotated[FiniteFloat, Field(ge=0)]
     rig: str | None
+    wet_tests: _WetTests | None = None
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -156,6 +191,7 @@ def _describe(law: Fit, *, with_rig: bool = True) -> _Document:
         barometer_pa=law.ambient.barometer,
         humidity_kg_kg=law.ambient.humidity,
         rig=law.rig_text if with_rig else None,
+        wet_tests=_WetTests.of(law.wet_tests) if law.wet_tests else None,
     )
 
 
@@ -246,6 +282,7 @@ def _rebuild(saved: _Document, rig: str | None) -> Fit:
         notes=tuple(map(Note, chain(saved.note_codes, repeat("saved")), saved.notes)),
         pressure_drops={side: _rebuild(drop, rig) for side, drop in saved.pressure_drops.items()},
         measured=saved.measured and _rebuild(saved.measured, rig),
+        wet_tests=saved.wet_tests and saved.wet_tests.rebuilt(),
     )
 
 

@@ -15,10 +15,12 @@ from ..thermal.arrays import FloatArray, floats
 from ..thermal.fluids import Air
 from ..thermal.medium import Medium
 from ..thermal.rating import Rating, Stream, rate_streams
+from ..thermal.wet_coil import may_drip
 from .choice import Choice, choose_law
 from .departure import Departure
 from .estimate import Estimate, Interval
 from .law import Fit
+from .performance import Performance
 from .sample import Variables
 from .unknowns import (
     BALANCE,
@@ -29,6 +31,8 @@ from .unknowns import (
     temperature_limit,
     unknowns,
 )
+from .wet_factor import fit_wet_factor
+from .wet_rating import WetCoil
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -36,29 +40,6 @@ if TYPE_CHECKING:
 _STEP = 1e-4
 _MOST_DENSITY_GAP = 0.03
 _NOTABLE_LIMIT = 0.05
-
-
-@dataclass(frozen=True, eq=False)
-class Performance:
-    """What the exchanger does in some regimes. `k` and `ua` are those of the clean unit.
-
-    `duty`, in W, has the uncertainty of each source, and `confidence` and `prediction` are its
-    95 % intervals, which follow the duty's curvature. `at` has the mean temperatures reached.
-    """
-
-    hot: Stream
-    cold: Stream
-    k: Estimate
-    ua: Estimate
-    duty: Estimate
-    confidence: Interval
-    prediction: Interval
-    departure: Departure
-    at: Variables
-
-    def outlets(self, duty: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        """Return the hot and the cold outlet, °C, at a duty."""
-        return self.hot.outlet_after(-floats(duty)), self.cold.outlet_after(duty)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +77,10 @@ class TestedExchanger:
         if state and not airs:
             raise InputError("Neither stream is air, so there is no air to set. Leave it out.")
         return replace(self, fluids={**self.fluids, **airs})
+
+    def with_hot(self, medium: Medium) -> Self:
+        """Return the unit with its hot stream in another state."""
+        return replace(self, fluids={**self.fluids, "hot": medium})
 
     @property
     def rig(self) -> "Rig":
@@ -151,6 +136,18 @@ class TestedExchanger:
         `fouling`, m²·K/W, is added to 1/k, once k has been multiplied by `derating`. An
         impossible scalar regime raises; in an array it is NaN, with a warning.
         """
+        dry = self.rate_dry(at, fouling=fouling, derating=derating)
+        return self.coil.rate(dry, derating) if may_drip(dry.hot, dry.cold).any() else dry
+
+    @cached_property
+    def coil(self) -> WetCoil:
+        """The unit where its hot stream drips."""
+        return WetCoil(self.law, fit_wet_factor(self.choice.law))
+
+    def rate_dry(
+        self, at: Variables, *, fouling: float = 0.0, derating: float = 1.0
+    ) -> Performance:
+        """Do `rate` as if no moisture could leave the air."""
         rig = self.rig
         hot, cold = (Stream(self.fluids[s], at[f"{s}_flow"], at[f"{s}_in"]) for s in SIDES)
         at = self._settled({**at, "fouling": floats(self.in_own_terms(fouling))}, derating)
@@ -237,7 +234,7 @@ class TestedExchanger:
             if not compared or rig is None or f"{side}_pressure" in rig.channels:
                 continue
             if isinstance(tested := self.law.ambient.fluid(rig, side), Air):
-                gap = float(air.density(20.0) / tested.density(20.0)) - 1
+                gap = float(np.mean(air.density(20.0)) / tested.density(20.0)) - 1
                 if abs(gap) > _MOST_DENSITY_GAP:
                     yield Note(
                         "air_unlike_tests",
@@ -249,4 +246,5 @@ class TestedExchanger:
 
 
 def _state(air: Air) -> str:
-    return f"at {air.pressure / 1e3:.4g} kPa, with {1e3 * air.humidity:.3g} g/kg of vapour"
+    ends = dict.fromkeys(f"{1e3 * end(air.humidity):.3g}" for end in (np.min, np.max))
+    return f"at {air.pressure / 1e3:.4g} kPa, with {' to '.join(ends)} g/kg of vapour"

@@ -1,5 +1,6 @@
 """What rating, sizing and claim files have in common, so that a key means the same in each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ from ..config.exchanger import ExchangerKeys
 from ..config.settings import Area, Coefficient, Resistance, SettingError
 from ..config.units import Kind, parse_measure
 from ..errors import InputError
+from ..notes import Note
 from ..thermal.fluids import Fluid
 from ..thermal.medium import Medium
 from ..thermal.steam import Steam
@@ -96,3 +98,10 @@ def inlet_temperature(medium: Medium, stated: float | None, key: str) -> float:
             key,
         )
     return inlet
+
+
+def glide_notes(*media: Medium) -> Iterator[Note]:
+    """Say which temperature was taken from a blend's pressure."""
+    for medium in media:
+        if medium.fixed_temperature is not None and (text := medium.describe_glide()):
+            yield Note("glide", text, "info")

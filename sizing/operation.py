@@ -9,10 +9,11 @@ import numpy as np
 
 from ..thermal.arrangements import Arrangement, Side
 from ..thermal.arrangements.base import ordered
-from ..thermal.arrays import FloatArray
+from ..thermal.arrays import FloatArray, floats
 from ..thermal.rating import Medium, Stream
 
 _ARRAYS = ("duty", "hot_in", "cold_in", "hot_flow", "cold_flow", "k_clean")
+_ARRAYS += ("latent_share", "states_hot_out")
 # The limit depends on its own outlets only through the mean cp, so it settles this quickly.
 _LIMIT_PASSES = 5
 
@@ -21,7 +22,9 @@ _LIMIT_PASSES = 5
 class Operation:
     """Operating points, in W, °C and kg/s. The flow of a medium that changes phase is NaN.
 
-    `k_clean`, W/(m²·K), is NaN but where a point states its own.
+    `k_clean`, W/(m²·K), is NaN but where a point states its own. `latent_share` is the part of
+    the duty that dries the hot stream and does not cool it. `states_hot_out` is 1 where a duty or a
+    flow was worked out from that outlet, as if that share were nil.
     """
 
     hot_fluid: Medium
@@ -32,16 +35,28 @@ class Operation:
     hot_flow: FloatArray
     cold_flow: FloatArray
     k_clean: FloatArray
+    latent_share: FloatArray | float = 0.0
+    states_hot_out: FloatArray | float = 0.0
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         """Return the points of all the parts, in order."""
-        arrays = {name: np.hstack([getattr(part, name) for part in parts]) for name in _ARRAYS}
-        return replace(parts[0], **arrays)
+        columns = [part._columns() for part in parts]
+        return parts[0]._with({name: np.hstack([c[name] for c in columns]) for name in columns[0]})
 
     def take(self, positions: Sequence[int]) -> Self:
         """Return the points at these positions."""
-        return replace(self, **{name: getattr(self, name)[list(positions)] for name in _ARRAYS})
+        return self._with({name: each[list(positions)] for name, each in self._columns().items()})
+
+    def _columns(self) -> dict[str, FloatArray]:
+        given = {name: getattr(self, name) for name in _ARRAYS}
+        given["humidity"] = self.hot_fluid.moisture[0]
+        return {name: np.broadcast_to(each, self.duty.shape) for name, each in given.items()}
+
+    def _with(self, columns: dict[str, FloatArray]) -> Self:
+        humidity = columns.pop("humidity")
+        alike = humidity if np.ptp(humidity) else floats(humidity[0])
+        return replace(self, hot_fluid=self.hot_fluid.with_humidity(alike), **columns)
 
     def with_duty(self, duty: FloatArray) -> Self:
         """Return the same inlets and flows with other duties."""
@@ -60,7 +75,7 @@ class Operation:
 
     @cached_property
     def hot_out(self) -> FloatArray:
-        return self.stream("hot").outlet_after(-self.duty)
+        return self.stream("hot").outlet_after(-self.duty * (1 - self.latent_share))
 
     @cached_property
     def cold_out(self) -> FloatArray:
@@ -75,6 +90,10 @@ class Operation:
             "cold_mean": (self.cold_in + np.minimum(self.cold_out, self.hot_in)) / 2,
         }
         return {n: getattr(self, n) for n in ("hot_flow", "cold_flow", "hot_in", "cold_in")} | means
+
+    @property
+    def streams(self) -> tuple[Stream, Stream]:
+        return self.stream("hot"), self.stream("cold")
 
     @property
     def span(self) -> FloatArray:

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ..config.settings import Name, Power, Section, SettingError, SettingsFile, Temperature, blame
+from ..config.moisture import MoistureKeys
+from ..config.settings import Name, Power, SettingError, SettingsFile, Temperature, blame
 from ..config.units import Kind
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import floats
@@ -18,15 +19,22 @@ from .operation import Operation
 
 # Rounded temperatures and a handbook's cp explain a mismatch of this size, and no more.
 _MOST_MISMATCH = 0.02
+WET_BY_OUTLET = (
+    "the coil is wet, so hot_out does not tell the duty: the air loses moisture too. State the "
+    "total duty and hot_flow, and leave hot_out out."
+)
 
 
-class RegimeSettings(Section):
-    """One operating point. A stream with no flow and no outlet keeps the first regime's flow."""
+class RegimeSettings(MoistureKeys):
+    """One operating point. A stream with no flow and no outlet keeps the first regime's flow.
+
+    The moisture is that of hot air. With none stated, it is that of the stream's own section.
+    """
 
     name: Name
     duty: Annotated[Power, plausible(Kind.POWER)] | None = None
     hot_in: Temperature | None = None
-    cold_in: Temperature
+    cold_in: Temperature | None = None
     hot_out: Temperature | None = None
     cold_out: Temperature | None = None
     hot_flow: Flow | None = None
@@ -88,14 +96,15 @@ def _settle(
     regime: RegimeSettings, hot: Medium, cold: Medium, inherited: Mapping[Side, float]
 ) -> Operation:
     hot_in = inlet_temperature(hot, regime.hot_in, "hot_in")
-    if hot_in <= regime.cold_in:
+    cold_in = inlet_temperature(cold, regime.cold_in, "cold_in")
+    hot = regime.moistened(hot, hot_in)
+    if hot_in <= cold_in:
         raise SettingError(
-            f"hot_in ({hot_in:g} °C) is not above cold_in ({regime.cold_in:g} °C). "
-            "Are the two swapped?",
+            f"hot_in ({hot_in:g} °C) is not above cold_in ({cold_in:g} °C). Are the two swapped?",
             "hot_in",
         )
     streams: dict[Side, _Stated] = {}
-    for side, medium, inlet in zip(SIDES, (hot, cold), (hot_in, regime.cold_in), strict=True):
+    for side, medium, inlet in zip(SIDES, (hot, cold), (hot_in, cold_in), strict=True):
         if error := Stream(medium, math.nan, inlet).out_of_range(side, inlet, inlet):
             raise SettingError(str(error), f"{side}_in")
         if isinstance(medium, Fluid):
@@ -110,10 +119,11 @@ def _settle(
         cold_fluid=cold,
         duty=floats(duty),
         hot_in=floats(hot_in),
-        cold_in=floats(regime.cold_in),
+        cold_in=floats(cold_in),
         hot_flow=floats(flows.get("hot", math.nan)),
         cold_flow=floats(flows.get("cold", math.nan)),
         k_clean=floats(regime.k_clean or math.nan),
+        states_hot_out=float(regime.hot_out is not None),
     )
 
 

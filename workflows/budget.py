@@ -43,8 +43,8 @@ def uncertainty_budget(
     With `draws`, each linear interval is checked against that many random draws.
     """
     with origin.opened() as series:
-        of = budget.value_named(of or budget.main_value(series.points))
         points = budget.choose_point(series.points, point)
+        of = budget.value_named(of or budget.main_value(points))
         usable = (points["status"] != "rejected") & points["exclusion_reason"].isna()
         points = points.loc[usable & points[of].notna()]
         if points.empty:

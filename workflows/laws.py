@@ -125,7 +125,7 @@ def plan_after(series: Series | None, flows: Mapping[Side, Sequence[str]], **opt
     for side in SIDES:
         if not (series and series.rig.stream(side).changes_phase):
             ranges[side] = _span(side, reader.ranges(side, flows[side]), series)
-    planned = plan(ranges.get("hot"), ranges["cold"], **options)
+    planned = plan(ranges.get("hot"), ranges.get("cold"), **options)
     law = planned.law and series and series.marked(planned.law)
     found = (*(series.notes if series else ()), *reader.notes.values(), *planned.found)
     return replace(planned, law=law, found=found)

@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
+from ..config.moisture import MoistureKeys
 from ..config.streams import StreamSettings
 from ..errors import InputError, concerning
 from ..fitting import Fit, load_fit, measured_law
 from ..fitting.prediction import Prediction, predict_regimes, unit_to_predict
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.fluids import Fluid, Glycol, Water
+from ..thermal.medium import Medium
 from .flows import FlowReader, spread
 from .sources import Origin
 
@@ -31,7 +33,8 @@ def predict_table(
     """Predict at every pair of `flows`; a side with none runs over its tested range.
 
     `origin` may be a law, or a saved one. `air` may word a `pressure` or a `humidity`, as `[cold]`
-    would. `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that
+    would, or the hot air's `wet_bulb`, `dew_point` or `relative_humidity`.
+    `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that
     tested.
     """
     found = ()
@@ -46,14 +49,17 @@ def predict_table(
             law, found = series.measured_law(model=model), series.notes
     others: dict[Side, Fluid] = {s: _liquid(s, name) for s, name in (liquids or {}).items() if name}
     with_inlets = any(inlet is not None for inlet in inlets.values())
-    unit = unit_to_predict(law, others, with_inlets=with_inlets).with_air(**_air(air or {}))
+    air = {key: text for key, text in (air or {}).items() if text is not None}
+    unit = unit_to_predict(law, others, with_inlets=with_inlets).with_air(**_air(air))
+    if air.keys() - {"pressure", "humidity"}:
+        unit = unit.with_hot(_moistened(unit.fluids["hot"], air, inlets["hot"]))
     law, reader = unit.law, FlowReader(law.rig, unit.fluids, law.inlets)
 
     def levels(side: Side) -> list[float]:
         if side not in law.flow_sides:
             if flows[side]:
                 raise InputError(
-                    f"--{side}-flow: the flow of condensing steam follows from the duty. Drop it."
+                    f"--{side}-flow: that side changes phase, so the duty sets its flow. Drop it."
                 )
             return [np.nan]
         if not flows[side] and side not in law.curve.sides:
@@ -69,14 +75,28 @@ def predict_table(
 def _air(texts: Mapping[str, str | None]) -> dict[str, float]:
     state = {}
     for key, text in texts.items():
-        if text is not None:
+        if key in StreamSettings.model_fields:
             try:
                 air = StreamSettings.model_validate({"fluid": "air", key: text}).make_fluid()
             except ValidationError as error:
-                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-                raise InputError(f"--air-{key}: {cause}") from None
+                raise InputError(f"--air-{key}: {_cause(error)}") from None
             state[key] = getattr(air, key)
     return state
+
+
+def _moistened(medium: Medium, texts: Mapping[str, str | None], inlet: float | None) -> Medium:
+    stated = {key: text for key, text in texts.items() if key != "pressure"}
+    with concerning(f"--air-{list(stated)[-1].replace('_', '-')}"):
+        if inlet is None:
+            raise InputError("it needs the air's temperature. Add --hot-in and --cold-in.")
+        try:
+            return MoistureKeys.model_validate(stated).moistened(medium, inlet)
+        except ValidationError as error:
+            raise InputError(_cause(error)) from None
+
+
+def _cause(error: ValidationError) -> str:
+    return error.errors()[0]["msg"].removeprefix("Value error, ")
 
 
 def _liquid(side: Side, text: str) -> Fluid:

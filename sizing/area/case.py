@@ -14,12 +14,15 @@ from ...thermal.arrangements import SIDES, Arrangement, Side
 from ...thermal.arrangements.multipass import Shells
 from ...thermal.arrays import FloatArray
 from ...thermal.fluids import Fluid
+from ...thermal.wet_coil import may_drip
+from ..case_keys import glide_notes
 from ..operation import Operation
 from ..regimes import settle_regimes
 from .design import Design
 from .season import sweep_season
 from .settings import ExchangerSettings, FitSource, GeometrySettings, SizingFile
 from .surfaces import FittedSurface, GivenSurface, Surface, TubularSurface
+from .wet_design import WetDesign
 
 if TYPE_CHECKING:
     from ...acquisition.rig import Exchanger, Rig
@@ -69,8 +72,8 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     rig = law.rig if law else None
     tested = rig.exchanger if rig else None
     streams: dict[Side, StreamSettings] = {side: _stream(file, rig, side) for side in SIDES}
-    if streams["cold"].changes_phase:
-        raise SettingError("steam can only be the hot stream. Swap the two.", "cold", "fluid")
+    for side, stream in streams.items():
+        stream.require_side(side)
     arrangement = exchanger.flow_arrangement or (tested.flow_arrangement if tested else None)
     if arrangement is None:
         raise SettingError('"arrangement" is missing. Add it, as in "counterflow".', "exchanger")
@@ -107,7 +110,12 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
             notes.append(Note("season_ignores_own_k", text))
 
     if isinstance(surface, FittedSurface):
+        notes.extend(surface.unit.with_hot(points.hot_fluid).air_notes(compared=True))
         notes.extend(surface.unit.law_notes(points.variables))
+        if surface.unit.law.films and may_drip(*points.streams).any():
+            design = WetDesign(**vars(design))
+            notes.extend(surface.unit.coil.basis())
+    notes.extend(glide_notes(points.hot_fluid, points.cold_fluid))
 
     area = exchanger.area
     if isinstance(surface, TubularSurface) and geometry and geometry.tube_length:
@@ -153,7 +161,7 @@ def _surface(
         film = "tube_film" if side == exchanger.tube_side else "shell_film"
         if stream.changes_phase and getattr(file.geometry, film) is None:
             raise SettingError(
-                f"the correlations are not for condensing steam. Add its {film}.", "geometry"
+                f"the correlations are not for a change of phase. Add its {film}.", "geometry"
             )
         if isinstance(fluid := stream.make_fluid(), Fluid):
             with blame(side, "fluid"):
@@ -169,13 +177,13 @@ def _fitted_surface(
 ) -> Surface:
     from ...fitting.tested_exchanger import TestedExchanger
 
-    if streams["hot"].changes_phase == ("hot" in law.flow_sides):
-        raise SettingError(
-            "the law and this case must both have steam as the hot stream, or neither. "
-            "Correct the fluid, or use another fit.",
-            "hot",
-            "fluid",
-        )
+    for side, stream in streams.items():
+        if stream.changes_phase == (side in law.flow_sides):
+            raise SettingError(
+                f"the law and this case must both have a {side} stream that changes phase, as "
+                "steam does, or neither. Correct the fluid, or use another fit.",
+                *(side, "fluid"),
+            )
     with blame("exchanger", "fit"):
         unit = TestedExchanger.of(law, {s: stream.make_fluid() for s, stream in streams.items()})
     if law.target == "k" or unit.area:
@@ -272,7 +280,6 @@ def _surface_notes(surface: Surface) -> Iterator[Note]:
     if isinstance(surface, FittedSurface):
         from ...fitting.notes import lasting_notes
 
-        yield from surface.unit.air_notes(compared=True)
         # The result itself says what its interval covers.
         yield from (n for n in lasting_notes(surface.unit.law) if n.code != "scatter_only")
     if not isinstance(surface, TubularSurface):

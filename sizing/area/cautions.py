@@ -9,8 +9,6 @@ from ...errors import InputError
 from ...notes import Doubt, Note
 from ...thermal.arrangements import Counterflow
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from ...thermal.fluids import Air
-from ...thermal.psychrometrics import dew_point
 from ...thermal.rating import Stream
 from ...thermal.refusals import APPROXIMATION_MARGIN, UnreachableError, describe_excess
 from ..operation import Operation
@@ -44,7 +42,7 @@ def describe_point(case: SizingCase, position: int) -> str:
 def unreachable(case: SizingCase, where: BoolArray) -> UnreachableError:
     """Return the error for points whose duty no area gives, with the limit of each."""
     points, arrangement, count = case.points, case.design.arrangement, len(case.names)
-    limit, ceiling = points.limit(arrangement), points.ceiling
+    limit, ceiling = case.design.limit(points), points.ceiling
     positions = list(np.flatnonzero(where[:count]))
     if where[count:].any():
         positions.append(count + np.argmin((limit / points.duty)[count:]))
@@ -82,6 +80,7 @@ def find_cautions(case: SizingCase, area: float, clean_duty: FloatArray) -> list
         *case.design.surface.cautions(case.points, areas),
         _near_limit(case),
         *_on_arrangement(case, areas, clean_duty),
+        *case.design.moisture_doubts(case.points, areas),
         *_on_fluids(case.points, clean_duty),
     )
     return [(note, where) for note, where in found if where.any()]
@@ -105,7 +104,7 @@ def _doubt(code: str, where: BoolArray, cause: str) -> Doubt:
 
 
 def _near_limit(case: SizingCase) -> Doubt:
-    duty, limit = case.points.duty, case.points.limit(case.design.arrangement)
+    duty, limit = case.points.duty, case.design.limit(case.points)
     return _doubt(
         "near_limit",
         (duty < limit) & ((1 + EXTRA_DUTY) * duty >= limit),
@@ -146,14 +145,6 @@ def _on_fluids(points: Operation, clean_duty: FloatArray) -> Iterator[Doubt]:
             _out_of_range(stream, outlet),
             f"a clean unit at full flow takes the {side} stream outside {low:.1f} to {high:.1f} "
             "°C, where its fluid keeps its phase. It may boil or freeze unless it is controlled.",
-        )
-    air = points.hot_fluid
-    if isinstance(air, Air) and air.humidity:
-        dew = float(dew_point(air.humidity, air.pressure))
-        yield _doubt(
-            "condensation",
-            np.fmin(points.hot_out, unthrottled.hot_out) < dew,
-            f"the air leaves below its dew point of {dew:.1f} °C. Condensation is not modelled.",
         )
 
 

@@ -1,16 +1,19 @@
 """An exchanger of any length: the area that a duty needs, and the duty that an area gives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...notes import Doubt, Note
 from ...thermal.arrangements import Arrangement
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.rating import MOST_PASSES
+from ...thermal.wet_coil import may_drip
 from ..operation import Operation
-from .surfaces import Surface
+from .surfaces import Columns, Surface
 
 _HALVINGS = 44
 _SETTLED = 1e-12
@@ -34,6 +37,26 @@ class Design:
     def clean(self) -> Self:
         """The same unit when new: no fouling, and no tube plugged."""
         return replace(self, fouling=0.0, plugged=0.0)
+
+    def settled(self, points: Operation, area: FloatArray) -> Operation:
+        """Return the points with their latent shares, where each has the `area` that it needs."""
+        return points
+
+    def limit(self, points: Operation) -> FloatArray:
+        """Return the most duty, W, that any area gives."""
+        return points.limit(self.arrangement)
+
+    def details(self, points: Operation, area: FloatArray) -> Columns:
+        """Return what else is known of each point, by output name."""
+        return self.surface.details(points, area, self.plugged)
+
+    def moisture_doubts(self, points: Operation, area: FloatArray) -> Iterator[Doubt]:
+        """Yield what the hot stream's moisture makes doubtful."""
+        text = (
+            "the cold inlet is below the air's dew point, so the coil may be wet. It is sized as "
+            "dry, since a wet coil needs its two sides' conductances, which a films law gives."
+        )
+        yield Note("condensation", text), may_drip(*points.streams)
 
     def mean_difference(self, points: Operation) -> FloatArray:
         """Return the corrected mean difference, K; NaN where no area gives the duty."""

@@ -164,6 +164,7 @@ def _operation(curves: Curves, outdoor: FloatArray, design: Operation) -> Operat
         hot_flow=_flow("hot", design, curves, outdoor),
         cold_flow=_flow("cold", design, curves, outdoor),
         k_clean=np.full_like(outdoor, np.nan),
+        states_hot_out=float("hot_out" in curves),
     )
     if not points.span.any():
         raise InputError("hot_in is never above cold_in. Are the two swapped?")

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...config.units import Kind
+from ...errors import InputError
 from ...notes import Note
 from ...thermal.arrays import BoolArray, FloatArray, floats
 from ..case_keys import require_plausible
+from ..regimes import WET_BY_OUTLET
 from .case import SizingCase, load_sizing_case
 from .cautions import (
     EXTRA_DUTY,
@@ -26,6 +28,7 @@ from .surfaces import Columns, FittedSurface
 
 # An area or a k copied to four figures must not fail by its rounding.
 _ROUNDING = 1e-4
+_ESTIMATES = ("wet_estimate", "condensation")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,7 +99,8 @@ class Sizing:
             "tube_length_m": self.tube_length_m,
             "k_source": design.surface.source,
             "rated_by": unit and unit.law.summary(),
-            "is_estimate": bool(unit and unit.other_fluids),
+            "is_estimate": bool(unit and unit.other_fluids)
+            or any(note.code in _ESTIMATES for note in self.warnings),
             "fouling_m2k_w": design.fouling,
             "max_fouling_m2k_w": self.max_fouling_m2k_w,
             "plugged_pct": 100 * design.plugged,
@@ -134,7 +138,10 @@ def size_case(
 def size(case: SizingCase) -> Sizing:
     """Size or check a loaded case."""
     needed = case.design.area_for(case.points)
+    case = replace(case, points=case.design.settled(case.points, needed))
     reachable = np.isfinite(needed)
+    if np.any(unsound := np.logical_and(case.points.latent_share, case.points.states_hot_out)):
+        raise InputError(f"{case.file}: in {describe_points(case, unsound)}, {WET_BY_OUTLET}")
     require_fluid_ranges(case, reachable)
     if case.area is None and not reachable.all():
         raise unreachable(case, ~reachable)
@@ -184,7 +191,7 @@ def _asked(case: SizingCase) -> Columns:
 def _needs(case: SizingCase, needed: FloatArray) -> Columns:
     """Return what each point needs, whatever the area that is built."""
     design, points = case.design, case.points
-    limit = points.limit(design.arrangement)
+    limit = design.limit(points)
     larger = design.area_for(points.with_duty((1 + EXTRA_DUTY) * points.duty))
     return {
         "area_clean_m2": design.clean.area_for(points),
@@ -216,7 +223,7 @@ def _performance(case: SizingCase, area: float, needed: FloatArray) -> Columns:
         "area_margin_pct": 100 * (area / needed - 1),
         "max_fouling_m2k_w": np.where(bearable >= 0, bearable, np.nan),
         "passes": passes,
-        **design.surface.details(points, np.full_like(needed, area), design.plugged),
+        **design.details(points, np.full_like(needed, area)),
     }
 
 

@@ -1,7 +1,7 @@
 """The three sources of a clean k: a given value, a fitted law, and shell-and-tube geometry."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -75,6 +75,15 @@ class FittedSurface(Surface):
         return self._per_area * self.unit.value(
             points.variables | {"fouling": floats(fouling * self._per_area)}
         )
+
+    def sides(
+        self, at: Mapping[str, FloatArray], fouling: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the clean 1/k, m²·K/W, of a films law: that of the hot film, and the rest."""
+        law = self.unit.law
+        assert law.films is not None
+        film, rest = law.films.sides(law.curve.values, {**at, "fouling": fouling * self._per_area})
+        return film / self._per_area, rest / self._per_area
 
     def details(self, points: Operation, area: FloatArray, plugged: float) -> Columns:
         low, high = self.unit.estimate(points.variables).confidence

@@ -18,7 +18,7 @@ from . import remarks
 from .claim import Claim
 from .decision import Outcome, is_accepted, refusal, worst
 from .requirements import certifiable_law, unsound_tests
-from .support import contradictions, untested
+from .support import contradictions, untested, untested_wet
 from .verdicts import RegimeVerdict, claimed_regimes, judge
 
 _CONTRADICTED = (
@@ -97,6 +97,8 @@ def assess(claim: Claim, series: Series) -> Assessment:
         raise refusal(reasons)
     with cautions_kept() as cautions:
         verdicts = tuple(judge(claim, unit, regime) for regime in regimes)
+        if wet := [why for verdict in verdicts for why in untested_wet(unit, verdict)]:
+            raise refusal(wet)
         thermal = [Note("thermal", caution) for caution in cautions]
         found = [why for each in regimes for why in contradictions(series.used, series, unit, each)]
         notes = (*remarks.on_ratings(verdicts, series, unit), *dict.fromkeys(thermal))

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ...acquisition.rig.channels import spoken
 from ...acquisition.rig.signals import is_stated_exact
 from ...fitting import Fit
@@ -11,6 +13,7 @@ from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...notes import Note
 from ...thermal.arrangements import SIDES
+from ...thermal.rating import Stream
 from .claim import Terms
 from .manifest import RunRecord
 from .support import contradictions
@@ -129,7 +132,13 @@ def on_ratings(
             f"uncertainty: {series.name_points(copies)}.",
         )
     yield from (note for note in unit.law.notes if note.code == "runs_disagree")
-    yield from unit.air_notes()
+    humidities = np.array([each.claimed.hot_fluid.moisture[0] for each in verdicts])
+    yield from unit.with_hot(unit.fluids["hot"].with_humidity(humidities)).air_notes()
+    if coils := [coil for each in verdicts if (coil := each.fouled.coil)]:
+        yield from unit.coil.basis()
+        cold = Stream(unit.fluids["cold"], math.nan, math.nan)
+        for doubt, _ in coils[0].doubts(unit.rig.exchanger.flow_arrangement, cold):
+            yield doubt.after("Where it is wet, ")
     for side in held_sides(unit.law):
         yield Note(
             "flow_held",

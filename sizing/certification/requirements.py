@@ -8,6 +8,7 @@ from ...fitting.imbalance import Imbalance
 from ...fitting.regression import model_for
 from ...fitting.sample import TARGETS, measured_target
 from ...fitting.series import Series
+from ...thermal.arrangements import SIDES
 from .decision import refusal
 
 MOST_RMS_PCT = 5.0
@@ -19,6 +20,8 @@ def certifiable_law(series: Series, model: str | None) -> Fit:
         raise refusal([f"There is no usable point.{series.left_out()} Repeat the tests."])
     target = TARGETS[measured_target(series.used)]
     reasons = [*series.misread, *_unstated(series, target.columns.values()), *_undated(series)]
+    if len(series.rig.sides) < 2:
+        reasons = ["The rig file describes one stream, so no law can rate a regime. Add the other."]
     if difference := series.difference():
         advice = "Correct the rig file, or choose the runs of one series with --run."
         reasons.insert(0, f"{difference} {advice}")
@@ -54,9 +57,12 @@ def unsound_tests(series: Series, law: Fit) -> Iterator[str]:
 
 
 def _unstated(series: Series, columns: Iterable[str]) -> Iterator[str]:
-    budget = series.budget.merge(series.used[["run", "point"]])
-    # Condensate flow rests on the same sources as k, so steam needs no exception here.
-    unknown = budget.loc[budget[list(columns)].isna().any(axis=1) & (budget["kind"] == "sensor")]
+    budget = series.budget.merge(series.used[["run", "point", "wet"]])
+    # A refrigerant has no flow. That of steam rests on the same sources as k.
+    lacking = [f"{side}_flow_kg_s" for side in SIDES if not series.rig.stream(side).has_duty]
+    of_law = budget[[name for name in columns if name not in lacking]].isna().any(axis=1)
+    is_unknown = budget["q_w"].isna().where(budget["wet"], of_law)
+    unknown = budget.loc[is_unknown & (budget["kind"] == "sensor")]
     if not unknown.empty:
         files = dict.fromkeys(series.rigs[run].name for run in unknown["run"])
         yield (

@@ -12,11 +12,16 @@ from ...fitting.series import Series
 from ...fitting.tested_exchanger import TestedExchanger
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import floats
+from ...thermal.rating import Stream
+from ..regimes import WET_BY_OUTLET
 from .claim import Claim, Terms
-from .verdicts import ClaimedRegime
+from .requirements import MOST_RMS_PCT
+from .verdicts import ClaimedRegime, RegimeVerdict
 
 # A measured point this near a regime, in each flow and each inlet, is a test of that regime.
 _NEAR_FLOW, _NEAR_INLET_K = 0.10, 5.0
+_TEST_IT_WET = "Add a wet test at the regime's own flows, inlets and humidity."
+_CURES = {"wet_surface": "Name no model, and test the coil dry at several flows of each stream."}
 
 
 def untested(
@@ -46,6 +51,27 @@ def untested(
         yield (
             f'Regime "{regime.name}" claims {regime.duty / 1e3:.5g} kW, and no area could give '
             f"more than {regime.ceiling / 1e3:.5g} kW at its flows and inlets. Lower the claim."
+        )
+
+
+def untested_wet(unit: TestedExchanger, verdict: RegimeVerdict) -> Iterator[str]:
+    """Yield each way in which a regime is wet, or may be, with no wet tests to cover it."""
+    regime, wet = verdict.claimed, unit.coil
+    fluids = {**unit.fluids, "hot": regime.hot_fluid}
+    hot, cold = (Stream(fluids[s], regime.flows[s], regime.inlets[s]) for s in SIDES)
+    lead, coil = f'In regime "{regime.name}"', verdict.fouled.coil or verdict.clean.coil
+    for doubt, _ in wet.doubts(hot, cold, coil):
+        yield f"{lead}, {doubt} {_CURES.get(doubt.code, _TEST_IT_WET)}"
+    if coil is None:
+        return
+    if coil.frosts:
+        yield f"{lead}, the wet surface is below 0 °C. A coil that frosts has no steady duty."
+    if regime.states_hot_out:
+        yield f"{lead}, {WET_BY_OUTLET}"
+    if wet.factor and 100 * wet.factor.rms > MOST_RMS_PCT:
+        yield (
+            f"{lead}, the coil is wet, and the model misses the wet tests by "
+            f"{100 * wet.factor.rms:.1f} % RMS. Check the hygrometers, and repeat those tests."
         )
 
 
@@ -94,7 +120,7 @@ def contradictions(
         return
     keys = list(zip(sample.runs, sample.points, strict=True))
     measured = points.set_index(["run", "point"]).loc[keys].loc[near].reset_index()
-    rated = unit.rate({name: at[name][near] for name in asked}).duty
+    rated = unit.rate_dry({name: at[name][near] for name in asked}).duty
     duty, u95 = floats(measured["q_w"]), floats(measured["q_w_u95"])
     # Among many points one would miss by chance, so the allowance grows with their number.
     chance = max(ndtri(1 - 0.05 / near.sum()) / ndtri(0.975), 1.0)

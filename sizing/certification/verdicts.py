@@ -5,23 +5,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
 from ...acquisition.rig import Rig
 from ...errors import HxlabError
 from ...fitting import Fit
 from ...fitting.departure import Departure
+from ...fitting.performance import Performance
 from ...fitting.sample import Variables, is_one_setting
-from ...fitting.tested_exchanger import Performance, TestedExchanger
+from ...fitting.tested_exchanger import TestedExchanger
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import floats
+from ...thermal.medium import Medium
+from ...thermal.wet_coil import CoilRating, may_drip, most_duty
 from .claim import Claim
 from .decision import Outcome, decide, highest_limit, refusal
 
 
 @dataclass(frozen=True)
 class ClaimedRegime:
-    """A regime as it is claimed, in W, °C and kg/s. The flow of condensing steam is NaN.
+    """A regime as it is claimed, in W, °C and kg/s. A side that changes phase has no flow.
 
-    `ceiling` is the duty that an endless area would give there.
+    `ceiling` is the duty that an endless area would give there. `hot_fluid` has the regime's own
+    moisture, and `states_hot_out` tells that its duty or a flow came from that outlet.
     """
 
     name: str
@@ -29,6 +35,8 @@ class ClaimedRegime:
     inlets: Mapping[Side, float]
     flows: Mapping[Side, float]
     ceiling: float
+    hot_fluid: Medium
+    states_hot_out: bool
 
     @property
     def variables(self) -> Variables:
@@ -45,13 +53,14 @@ class Duty:
     parts: Mapping[str, float]
     hot_out: float
     cold_out: float
+    coil: CoilRating | None
 
     @classmethod
     def of(cls, rated: Performance) -> Self:
         duty, value = rated.duty, float(rated.duty.value)
         sizes = {name: float(u) for name, u in duty.budget.items()}
-        outlets = map(float, rated.outlets(value))
-        return cls(value, value * float(duty.relative_u95), sizes, *outlets)
+        hot_out, cold_out = map(float, rated.outlets(value))
+        return cls(value, value * float(duty.relative_u95), sizes, hot_out, cold_out, rated.coil)
 
     @property
     def u(self) -> float:
@@ -90,11 +99,18 @@ class RegimeVerdict:
             "hot_out_c": self.fouled.hot_out,
             "cold_out_c": self.fouled.cold_out,
             **{f"{side}_dp_pa": self.pressure_drops.get(side) for side in SIDES},
+            **self._moisture(),
             "claimable_w": self.claimable,
             "decision": self.outcome,
             "fouled_budget_w": dict(self.fouled.parts),
             "from_tests": self.departure.to_dict(),
         }
+
+    def _moisture(self) -> dict[str, float]:
+        if (coil := self.fouled.coil) is None:
+            return {}
+        entering = {"humidity_kg_kg": self.claimed.hot_fluid.moisture[0]}
+        return {name: float(value) for name, value in (entering | coil.columns()).items()}
 
 
 def claimed_regimes(claim: Claim, rig: Rig) -> list[ClaimedRegime]:
@@ -105,7 +121,10 @@ def claimed_regimes(claim: Claim, rig: Rig) -> list[ClaimedRegime]:
             *("claim", "fouling"),
         )
     asked = claim.operation(rig)
-    ceilings = asked.limit(rig.exchanger.flow_arrangement)
+    arrangement = rig.exchanger.flow_arrangement
+    ceilings = asked.limit(arrangement)
+    if (may_be_wet := may_drip(*asked.streams)).any():
+        ceilings = np.where(may_be_wet, most_duty(*asked.streams, arrangement), ceilings)
     return [
         ClaimedRegime(
             regime.name,
@@ -113,6 +132,8 @@ def claimed_regimes(claim: Claim, rig: Rig) -> list[ClaimedRegime]:
             {"hot": float(asked.hot_in[at]), "cold": float(asked.cold_in[at])},
             {"hot": float(asked.hot_flow[at]), "cold": float(asked.cold_flow[at])},
             float(ceilings[at]),
+            asked.take([at]).hot_fluid,
+            regime.hot_out is not None,
         )
         for at, regime in enumerate(claim.regimes)
     ]
@@ -124,7 +145,9 @@ def judge(claim: Claim, unit: TestedExchanger, regime: ClaimedRegime) -> RegimeV
     derating = _held_flow_factor(law, regime.flows)
     try:
         rated = [
-            unit.rate(regime.variables, fouling=fouling, derating=derating)
+            unit.with_hot(regime.hot_fluid).rate(
+                regime.variables, fouling=fouling, derating=derating
+            )
             for fouling in (0.0, terms.fouling)
         ]
     except HxlabError as error:
@@ -141,7 +164,7 @@ def judge(claim: Claim, unit: TestedExchanger, regime: ClaimedRegime) -> RegimeV
         pressure_drops={
             side: float(drop.evaluate(*flows))
             for side, drop in law.pressure_drops.items()
-            if side in law.flow_sides and drop.covers(*flows)
+            if side in law.flow_sides and drop.covers(*flows) and not (side == "hot" and clean.coil)
         },
         departure=rated[0].departure,
     )

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
+from ...config.moisture import MoistureKeys
 from ...config.settings import SettingError, Temperature
 from ...config.streams import StreamSettings
 from ...config.units import Kind, parse_quantity
 from ...errors import InputError
 from ...notes import Note
-from ...thermal import Air, Fluid, Stream
-from ...thermal.psychrometrics import dew_point
+from ...thermal import Fluid, Stream
 from ..case_keys import Flow, inlet_temperature
 
 
@@ -24,7 +24,7 @@ def _capacity_rate(text: object) -> float:
     return rate
 
 
-class CaseStream(StreamSettings):
+class CaseStream(StreamSettings, MoistureKeys):
     """One stream. A volume `flow` is that at the inlet; steam has none, since the duty sets it."""
 
     inlet: Temperature | None = None
@@ -37,7 +37,7 @@ class CaseStream(StreamSettings):
         """A capacity rate acts as that many kg/s of a fluid whose cp is 1."""
         if not isinstance(table, Mapping) or "capacity_rate" not in table:
             return table
-        for key in ("fluid", "flow", "pressure", "humidity"):
+        for key in ("fluid", "flow", "pressure", *MoistureKeys.model_fields):
             if key in table:
                 raise SettingError(f"capacity_rate leaves no use for {key}. Remove one.", key)
         return {**table, "fluid": {"cp": "1 J/(kg*K)"}}
@@ -46,7 +46,9 @@ class CaseStream(StreamSettings):
     def _complete(self) -> Self:
         if self.changes_phase:
             if self.flow is not None:
-                raise SettingError("the duty sets the flow of steam. Remove it.", "flow")
+                raise SettingError(
+                    f"{self.make_fluid().action}, and the duty sets the flow. Remove it.", "flow"
+                )
         elif self.inlet is None:
             raise SettingError('"inlet" is missing. Add it, as in inlet = "70 degC".')
         elif self.flow is None and self.capacity_rate is None:
@@ -60,7 +62,8 @@ class CaseStream(StreamSettings):
         return inlet_temperature(self.make_fluid(), self.inlet, "inlet")
 
     def make_stream(self) -> Stream:
-        fluid, inlet = self.make_fluid(), self.inlet_temperature
+        inlet = self.inlet_temperature
+        fluid = self.moistened(self.make_fluid(), inlet)
         fluid.require(inlet, "the inlet")
         if self.flow is not None and isinstance(fluid, Fluid):
             return Stream(fluid, self.flow.mass(fluid, inlet), inlet)
@@ -70,14 +73,11 @@ class CaseStream(StreamSettings):
         """Return kg/s: for steam, what `duty` condenses; NaN for a bare capacity rate."""
         return math.nan if self.capacity_rate else float(self.make_stream().flow_at(duty))
 
-    def dew_caution(self, name: str, outlet: float) -> Iterator[Note]:
-        """Yield a caution if this is moist air that leaves below its dew point."""
-        fluid = self.make_fluid()
-        if not isinstance(fluid, Air) or not self.humidity:
-            return
-        if outlet < (dew := float(dew_point(fluid.humidity, fluid.pressure))):
+    def dew_caution(self, name: str, coldest: float) -> Iterator[Note]:
+        """Yield a caution if this is moist air that meets anything below its dew point."""
+        if coldest < (dew := float(self.make_stream().fluid.dew_point)):
             yield Note(
                 "below_dew_point",
-                f"the {name} stream leaves at {outlet:.1f} °C, below its dew point of {dew:.1f} "
-                "°C. Condensation is not modelled, so the real duty and outlets will differ.",
+                f"the {name} stream is cooled toward {coldest:.1f} °C, below its dew point of "
+                f"{dew:.1f} °C. It is rated as dry, so the real duty and outlets may differ.",
             )
