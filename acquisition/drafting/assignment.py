@@ -51,8 +51,9 @@ class Assignment:
             tests.append(
                 lambda s: s.name != "air" and (s.name != "steam" or not _may_be_mass(found))
             )
+        metered = {side: stream for side, stream in streams.items() if not stream.is_refrigerant}
         for test in tests:
-            if len(sides := [side for side, stream in streams.items() if test(stream)]) == 1:
+            if len(sides := [side for side, stream in metered.items() if test(stream)]) == 1:
                 return sides[0]
         return None
 
@@ -80,8 +81,11 @@ def best_assignment(measured: Sequence[Surveyed], thermometry: Thermometry) -> A
 def _names_allow(streams: dict[str, Candidate]) -> bool:
     columns = [found for stream in streams.values() for found in stream.columns]
     names = {side: stream.name for side, stream in streams.items()}
-    if len(set(columns)) < len(columns) or names.get("cold") == "steam":
+    if len(set(columns)) < len(columns) or names.get("cold") in ("steam", "condensing"):
         return False
+    if refrigerants := sum(stream.is_refrigerant for stream in streams.values()):
+        others = [s for s in streams.values() if s.inlet and s.outlet and s.name != "steam"]
+        return names.get("hot") != "evaporating" and refrigerants == len(others) == 1
     # What steam heats may well be called hot water.
     return names.get("hot") == "steam" or all(s.side in (None, side) for side, s in streams.items())
 
@@ -135,7 +139,9 @@ class _Trial:
         )
         for hot, cold in product(*options):
             chosen = {side: found for side, found in (("hot", hot), ("cold", cold)) if found}
-            if hot and hot is cold:
+            if (hot and hot is cold) or any(
+                s in streams and streams[s].is_refrigerant for s in chosen
+            ):
                 continue
             unnamed = {s for s, c in chosen.items() if not (named[c] or self._numbered_alike(s, c))}
             by_balance = is_unnamed or bool(unnamed)

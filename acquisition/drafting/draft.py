@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...config.settings import toml_string
+from ...config.streams import REFRIGERANTS
 from ...config.units import PRESSURE_WITH_DATUM
 from ...notes import Note
 from ..journal import rig_records
@@ -27,6 +28,7 @@ arrangement = "{arrangement}"{guess}
 
 # Fluids: "water", "air", "steam", {{ name = "ethylene-glycol", mass_fraction = … }}
 # or {{ cp = "2.1 kJ/(kg*K)", density = "860 kg/m3" }}
+# A refrigerant at one temperature is "condensing" or "evaporating".
 [hot]
 {hot}
 
@@ -251,8 +253,10 @@ def _channel_lines(survey: Survey, guesses: Guesses) -> tuple[list[str], tuple[s
     known = {*channels}
     if guesses.fluids["hot"] == "steam":
         known |= {"hot_in", "hot_out"} if "hot_pressure" in channels else {"hot_out"}
+    held = [side for side, name in guesses.fluids.items() if name in REFRIGERANTS.values()]
+    known |= {f"{side}_{term}" for side in held for term in ("out", "flow")}
     absent = [name for name in (*STREAM_TEMPERATURES, *FLOWS) if name not in known]
-    spare = _from_balance(absent, guesses)
+    spare = None if held else _from_balance(absent, guesses)
     if needed := [name for name in absent if name != spare]:
         lines.append(_FILL_IN)
         lines += [_placeholder(name, guesses.signals.get(name)) for name in needed]

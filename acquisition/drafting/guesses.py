@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...config.units import Kind, doubt, find_conversion, has_two_meanings
+from ..rig.channels import HUMIDITIES
 from ..rig.flow_meters import FLOW_KINDS
 from .assignment import Assignment, best_assignment
-from .streams import Thermometry, reads_as_gauge
+from .names import is_humidity_ratio
+from .streams import Thermometry, is_condensate, reads_as_gauge
 from .survey import Survey, Surveyed
 
 _BAROMETER_UNITS = {
@@ -75,6 +77,8 @@ def guess_channels(survey: Survey) -> Guesses:
             channels.setdefault(f"{side}_dp", Guess((found,)))
     if air:
         channels |= _air_channels(rest, thermometry.unit)
+    if _fluids(chosen)["hot"] == "air" and "hot_out" in channels and channels.keys() & HUMIDITIES:
+        channels |= _wet_channels(rest, thermometry.unit)
     return Guesses(channels, _fluids(chosen), signals)
 
 
@@ -87,22 +91,46 @@ def _air_side(chosen: Assignment) -> str | None:
 
 
 def _air_channels(others: Sequence[Surveyed], degrees: str) -> dict[str, Guess]:
-    """Find the barometer and one measure of humidity."""
+    """Find the barometer and one measure of the humidity at the inlet."""
     channels: dict[str, Guess] = {}
+    others = [found for found in others if found.meaning.end != "outlet"]
     for found in reversed(others):
-        meaning = found.meaning
-        if meaning.end == "outlet":
-            continue
-        if meaning.quantity == "pressure" and (unit := _barometer_unit(found)):
+        if found.meaning.quantity == "pressure" and (unit := _barometer_unit(found)):
             channels["barometer"] = _guess([found], unit)
-        elif meaning.quantity == "humidity" and 1 < found.typical <= 100:
+    humidity = _humidity(others, degrees)
+    bulbs = [found for found in others if found.meaning.place == "dry_bulb"]
+    return (
+        channels
+        | humidity
+        | ({"dry_bulb": _guess(bulbs[:1], degrees)} if humidity and bulbs else {})
+    )
+
+
+def _humidity(columns: Sequence[Surveyed], degrees: str) -> dict[str, Guess]:
+    """Return one measure of humidity, if the columns have any."""
+    channels: dict[str, Guess] = {}
+    for found in reversed(columns):
+        meaning = found.meaning
+        if is_humidity_ratio(found.column.unit):
+            channels["humidity"] = Guess((found,))
+        elif meaning.quantity == "humidity" and 1 < found.typical <= 102:
             channels["relative_humidity"] = _guess([found], "%")
-        elif meaning.place in ("wet_bulb", "dry_bulb", "dew_point"):
+        elif meaning.place in ("wet_bulb", "dew_point"):
             channels[meaning.place] = _guess([found], degrees)
-    by_preference = ("relative_humidity", "wet_bulb", "dew_point")
-    humidities = [name for name in by_preference if name in channels]
-    spare = humidities[1:] if humidities else ["dry_bulb"]
-    return {name: guess for name, guess in channels.items() if name not in spare}
+    by_preference = ("relative_humidity", "wet_bulb", "dew_point", "humidity")
+    return next(({name: channels[name]} for name in by_preference if name in channels), {})
+
+
+def _wet_channels(others: Sequence[Surveyed], degrees: str) -> dict[str, Guess]:
+    """Find the humidity of the air that leaves a cooling coil, and then its drain."""
+    leaving = _humidity([found for found in others if found.meaning.end == "outlet"], degrees)
+    channels = {f"{name}_out": guess for name, guess in leaving.items()}
+    for found in filter(is_condensate, others if channels else ()):
+        if found.meaning.quantity == "flow" and found.column.unit:
+            channels.setdefault("condensate", Guess((found,)))
+        elif found.meaning.quantity == "temperature":
+            channels.setdefault("condensate_temperature", _guess([found], degrees))
+    return channels
 
 
 def _barometer_unit(found: Surveyed) -> str | None:
@@ -121,6 +149,6 @@ def _fluids(chosen: Assignment) -> dict[str, str]:
     streams = chosen.streams
     hot, cold = (streams[side].name if side in streams else None for side in ("hot", "cold"))
     return {
-        "hot": hot if hot in ("air", "steam", "oil", "glycol") else "water",
-        "cold": cold if cold in ("air", "oil", "glycol") else "water",
+        "hot": hot if hot in ("air", "steam", "oil", "glycol", "condensing") else "water",
+        "cold": cold if cold in ("air", "oil", "glycol", "evaporating") else "water",
     }

@@ -67,6 +67,14 @@ _SHORTHAND = re.compile(
     r"(temp|flow)?"
 )
 _COMPOUNDS = {
+    "tevap": "t evap",
+    "sst": "t evap",
+    "sct": "t condensing",
+    "verdampfungstemperatur": "t evap",
+    "edb": "t air in db",
+    "ewb": "t air in wb",
+    "ldb": "t air out db",
+    "lwb": "t air out wb",
     "hws": "hw supply",
     "hwr": "hw return",
     "chws": "chw supply",
@@ -161,6 +169,11 @@ def meaning_of(column: Column) -> Meaning:
     )
 
 
+def is_humidity_ratio(unit: str | None) -> bool:
+    """Tell a mass of vapour in a mass of air from a relative humidity."""
+    return bool(unit and "/" in unit and find_conversion(unit, Kind.FRACTION))
+
+
 def _is_known(word: str) -> bool:
     return any(word in table for table in (_QUANTITIES, _SIDES, _STREAMS, _ENDS, _PLACES))
 
@@ -185,5 +198,5 @@ def _by_unit(unit: str | None, named: str | None, end: str | None) -> str | None
     if measured == "pressure" and named in ("drop", "change"):
         return "drop"
     if measured == "share":
-        return "humidity" if named == "humidity" else None
+        return "humidity" if named == "humidity" or is_humidity_ratio(unit) else None
     return None if named == "change" else measured

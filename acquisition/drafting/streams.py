@@ -18,6 +18,10 @@ from .survey import Surveyed
 Grid = tuple[Surveyed, ...]
 
 _CONDENSATE_WORDS = {"condensate", "kondensat", "cond"}
+_SATURATION_WORDS = {
+    "evaporating": {"evap", "evaporating", "evaporation", "verdampfung", "sat", "saturation"},
+    "condensing": {"cond", "condensing", "condensation", "verflussigung", "sat", "saturation"},
+}
 _RECUPERATOR = (
     ({"extract", "abluft", "eta"}, {"exhaust", "fortluft", "eha"}),
     ({"outdoor", "outside", "fresh", "aussenluft", "oda"}, {"supply", "zuluft", "sup"}),
@@ -44,6 +48,10 @@ class Candidate:
     name: str | None = None
     pressure: Surveyed | None = None
     is_unnamed: bool = False
+
+    @property
+    def is_refrigerant(self) -> bool:
+        return self.name in _SATURATION_WORDS
 
     @property
     def columns(self) -> Grid:
@@ -84,7 +92,8 @@ class Thermometry:
         endless = [found for group in groups.values() for found in group if not found.meaning.end]
         pairs = permutations(endless, 2) if len(endless) <= _MOST_UNNAMED else ()
         unnamed = [Candidate((inlet,), (outlet,), 0.0, is_unnamed=True) for inlet, outlet in pairs]
-        return [*named, *self._steam(), *self._recuperator(), *self._room_air(named), *unnamed]
+        saturated = *self._steam(), *self._refrigerants()
+        return [*named, *saturated, *self._recuperator(), *self._room_air(named), *unnamed]
 
     def _of_group(self, group: list[Surveyed]) -> Iterator[Candidate]:
         side = group[0].meaning.side
@@ -128,7 +137,7 @@ class Thermometry:
         steam = [found for found in self._measured if found.meaning.stream == "steam"]
         steam = steam if len(steam) > 1 else [c for c in steam if not c.meaning.is_doubtful]
         read = [found for found in steam if found in self._all]
-        outlet = [c for c in read if c.meaning.end == "outlet" or _is_condensate(c)]
+        outlet = [c for c in read if c.meaning.end == "outlet" or is_condensate(c)]
         inlet = [found for found in read if found not in outlet]
         pressures = {c: t for c in self._measured if (t := _boils_at(c)) is not None}
         pressure = next((found for found in pressures if found in steam), None)
@@ -139,6 +148,15 @@ class Thermometry:
                 yield Candidate(
                     (found,), (), 2.4 + 1.2 * bool(found.meaning.side), None, "steam", pressure
                 )
+
+    def _refrigerants(self) -> Iterator[Candidate]:
+        """The readings show which side a saturation temperature is on."""
+        for found, (name, words) in product(self._all, _SATURATION_WORDS.items()):
+            written = set(words_of(found.column.stem))
+            is_other = found.meaning.stream not in (None, "steam") or "steam" in written
+            # "Evaporator in" is where the other stream enters.
+            if words & written and not (found.meaning.end or is_other):
+                yield Candidate((found,), (), 2.2, None, name)
 
     def _recuperator(self) -> Iterator[Candidate]:
         def called(words: set[str]) -> Grid:
@@ -176,7 +194,7 @@ def is_of_air(found: Surveyed) -> bool:
     return in_cfm or is_flow or found.meaning.place in ("fan", "meter")
 
 
-def _is_condensate(found: Surveyed) -> bool:
+def is_condensate(found: Surveyed) -> bool:
     return bool(_CONDENSATE_WORDS & set(words_of(found.column.stem)))
 
 
