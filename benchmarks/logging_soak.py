@@ -58,6 +58,14 @@ def run_in_browsers(command: list[str], journal: Path, seconds: float, count: in
         while time.monotonic() - started < seconds - 1:
             samples.append((resident_mb(logger.pid), resident_mb(server)))
             pages[0].wait_for_timeout(1000)
+        reducers = [
+            pid
+            for task in Path(f"/proc/{server}/task").iterdir()
+            for pid in (task / "children").read_text().split()
+        ]
+        print(
+            f"the server's other processes held {sum(map(resident_mb, map(int, reducers))):.0f} MB"
+        )
         shown = [page.locator(".figures .value").first.inner_text() for page in pages]
     print(f"at the end the browsers showed {' and '.join(shown)}")
     return np.array(samples)

@@ -48,8 +48,8 @@ def serve(db: Path, *, host: str, port: int | None, opens_browser: bool) -> None
         address = f"http://{_name_of(host)}:{port}/?token={token}"
 
         def announce() -> None:
+            print(f"hxlab works in {Path.cwd()}. Ctrl-C ends it.", file=sys.stderr, flush=True)
             print(address, flush=True)
-            print(f"hxlab works in {Path.cwd()}. Ctrl-C ends it.", file=sys.stderr)
             threading.Thread(target=_warm_up, daemon=True).start()
             if opens_browser:
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -22,8 +22,10 @@ from ..pipeline.findings import reduction_notes
 from ..pipeline.live import Monitor, Snapshot
 from ..pipeline.live_feeds import JournalFeed
 from ..pipeline.readings_to_points import reduce_file
+from ..pipeline.reduction_frames import Reduction
 from ..pipeline.steady.rule import rule_of
 from ..pipeline.traces import envelope
+from ..pipeline.validation.suite_process import SecondProcess
 from ..thermal.arrays import FloatArray, floats
 from .bench import last_words
 from .live import load_live_rig
@@ -37,6 +39,8 @@ _SILENT_S, _SILENT_SCANS = 5.0, 3
 # Reducing the journal takes longer as it grows, and gets no more than this share of the time.
 _REDUCING_SHARE = 0.05
 _REDUCE_EVERY_S = 4.0
+# Allocators keep what an ever longer journal once needed, so its reducer is replaced now and then.
+_REDUCER_LIFE_S = 900.0
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class FollowedTest:
         self._watch: tuple[float, Watch] | None = None
         self._series: Series | HxlabError | None = None
         self._reduced_size, self._reduce_after = -1, 0.0
+        self._reducer: SecondProcess | None = None
 
     def look(self) -> Watch:
         """Return the present state. Watchers who ask at about the same time share one look."""
@@ -125,23 +130,50 @@ class FollowedTest:
     def points_so_far(self) -> Series:
         """Return what `hxlab reduce` gives for the journal, as of a few seconds ago at the most."""
         with self._reducing:
-            size, started = self.journal.stat().st_size, time.monotonic()
-            is_due = started > self._reduce_after or not is_being_logged(self.journal)
+            size, is_running = self.journal.stat().st_size, is_being_logged(self.journal)
+            is_due = time.monotonic() > self._reduce_after or not is_running
             if self._series is None or (size != self._reduced_size and is_due):
-                self._series, self._reduced_size = self._reduce(), size
+                # A running test is reduced again and again, which must not hold other pages up.
+                reducer = self._living_reducer() if is_running else None
+                started = time.monotonic()
+                self._series, self._reduced_size = self._reduce(reducer), size
                 pause = max((time.monotonic() - started) / _REDUCING_SHARE, _REDUCE_EVERY_S)
                 self._reduce_after = started + pause
             if isinstance(self._series, HxlabError):
                 raise self._series.with_traceback(None)
             return self._series
 
-    def _reduce(self) -> Series | HxlabError:
-        try:
-            reduction = reduce_file(self.journal, self.rig)
-        except HxlabError as error:
-            return error
+    def _living_reducer(self) -> SecondProcess:
+        if self._reducer is None:
+            self._reducer = SecondProcess()
+            retiring = threading.Timer(_REDUCER_LIFE_S, self._retire_reducer)
+            retiring.daemon = True
+            retiring.start()
+            # Its libraries load in the first call, which must not count as the time of a reduction.
+            self._reducer.call(_reduced, self.journal, self.rig.text, self.rig.name)
+        return self._reducer
+
+    def _retire_reducer(self) -> None:
+        with self._reducing:
+            if self._reducer:
+                self._reducer.stop()
+            self._reducer = None
+
+    def _reduce(self, reducer: SecondProcess | None) -> Series | HxlabError:
+        given = self.journal, self.rig.text, self.rig.name
+        reduction = reducer.call(_reduced, *given) if reducer else _reduced(*given)
+        if isinstance(reduction, str):
+            return InputError(reduction)
         notes = reduction_notes(reduction, str(self.journal))
         return replace(Series.of((reduction, self.rig, {})), notes=notes)
+
+
+def _reduced(journal: Path, rig_text: str, rig_name: str) -> Reduction | str:
+    """Return a journal's reduction, or why it has none."""
+    try:
+        return reduce_file(journal, parse_rig_so_far(rig_text, rig_name))
+    except HxlabError as error:
+        return str(error)
 
 
 def follow(journal: Path, rig: Path | None = None) -> FollowedTest:
