@@ -41,6 +41,7 @@ _U = DisplayUnit
 _CELSIUS, _KELVIN = _U("°C", decimals=2), _U("K", decimals=2)
 # Longer endings come first, since "_w_k" also ends in "_k". The order within is si, us, kcal.
 _BY_ENDING = {
+    "condensate_kg_s": (_U("kg/h", 1 / 3600), _U("lb/h", _POUND / 3600), _U("kg/h", 1 / 3600)),
     "_w_m2k": (
         _U("W/(m²·K)"),
         _U("Btu/(h·ft²·°F)", _BTU_H * 1.8 / _FOOT**2),

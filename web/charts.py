@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from nicegui import ui
 
+from ..config.quantities import TITLES
 from ..fitting.law import Fit
+from ..pipeline.uncertainty.budget import main_value
 from ..reports.law_curves import (
     LawCurve,
     families,
@@ -77,13 +79,17 @@ def region_chart(law: Fit, units: UnitSystem) -> Chart:
     )
 
 
-def points_chart(points: pd.DataFrame, column: str, symbol: str, units: UnitSystem) -> Chart:
-    """Chart points that have no law yet against the cold flow, each under its name."""
+def points_chart(points: pd.DataFrame, units: UnitSystem) -> Chart:
+    """Chart points that have no law yet against the cold flow, or else the hot one."""
+    column = main_value(points)
+    side = "cold" if points["cold_flow_kg_s"].notna().to_numpy().any() else "hot"
     flow, unit = display_unit("_kg_s", units), display_unit(column, units)
-    pairs = _pairs(flow(floats(points["cold_flow_kg_s"])), unit(floats(points[column])))
+    pairs = _pairs(flow(floats(points[f"{side}_flow_kg_s"])), unit(floats(points[column])))
     marks = [{"name": n, "value": pair} for n, pair in zip(points["point"], pairs, strict=True)]
     named = {"label": {"show": True, "position": "right", "formatter": "{b}"}}
-    return _chart(flow.titled("cold flow"), unit.titled(symbol), [_scatter(marks, 0) | named])
+    return _chart(
+        flow.titled(f"{side} flow"), unit.titled(TITLES[column]), [_scatter(marks, 0) | named]
+    )
 
 
 def show_chart(chart: Chart, on_point: Callable[[int], Any] | None = None) -> None:

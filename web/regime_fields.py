@@ -22,6 +22,7 @@ _REGIME = {
     "cold_in": ("Cold inlet", "as in 50 degC"),
     "cold_flow": ("Cold flow", "as in 1.8 kg/s"),
     "cold_out": ("Cold outlet", "in place of a flow"),
+    "wet_bulb": ("Hot air's wet bulb", "for a cooling coil"),
 }
 FOULINGS = [f"{size} m2*K/kW" for size in (0.05, 0.1, 0.2, 0.5)]
 

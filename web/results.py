@@ -2,19 +2,22 @@
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..acquisition.rig import Rig
 from ..notes import Note
 from ..reports.plots.figures import svg
 from ..reports.plots.letters import lacking_letters_notes, replace_lacking_letters
-from ..reports.points import measured_columns, present, result_columns
+from ..reports.plots.psychrometric import CAPTION, wet_points_figure
+from ..reports.points import measured_columns, present, result_columns, wet_tables
 from ..reports.summaries.archive import view_listing
 from ..reports.units import UnitSystem
 from ..workflows.ingesting import Ingestion
 from .panel import Panel
-from .parts import box, link, show_drawing, show_failure, show_notes, show_table, text
+from .parts import box, card, hint, link, show_drawing, show_failure, show_notes, show_table, text
 from .visit import Visit, address
 
 # Matplotlib's fonts and its parser of mathematics serve one thread at a time.
@@ -40,6 +43,18 @@ def show_points(
     several = {"exchanger": "exchanger"} if len(set(points["exchanger"])) > 1 else {}
     columns = {"point": "point", **several, "status": "status", **columns}
     show_table(points, columns, units, links=links, remarks=remarks.tolist())
+    for title, wet, own in wet_tables(points):
+        text("h3", title)
+        show_table(wet, {"point": "point", **own}, units)
+
+
+def show_wet_chart(visit: Visit, points: pd.DataFrame, rig: Rig) -> None:
+    """Show the air's way at each wet point, in a card of its own, if there is any such point."""
+    if not (wet := points.loc[points["wet"]]).empty:
+        with card("The air through the wet coil"):
+            figure = partial(wet_points_figure, wet, rig, visit.units)
+            show_figure(visit, figure, "Each wet point on a psychrometric chart")
+            hint(CAPTION)
 
 
 def show_findings(notes: Iterable[Note]) -> None:

@@ -37,7 +37,7 @@ def draw_rig_form(form: SettingsForm, columns: Sequence[ColumnPreview]) -> None:
         form.entry("Exchanger", "exchanger", "id")
         draw_arrangement(form)
         form.entry("Area", "exchanger", "area", example="none: UA only")
-    draw_fluids(form)
+    draw_fluids(form, may_lack=True)
     with box("group stack"):
         text("h3", "Channels")
         stated = form["channels",] if isinstance(form["channels",], dict) else {}

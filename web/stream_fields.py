@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ..config.streams import REFRIGERANTS
 from ..thermal.arrangements import SIDES, Side
 from . import fields
 from .form import SettingsForm
@@ -20,17 +21,19 @@ def draw_arrangement(form: SettingsForm) -> None:
     form.choice("Arrangement", _ARRANGEMENTS, "exchanger", "arrangement")
 
 
-def draw_fluids(form: SettingsForm) -> None:
+def draw_fluids(form: SettingsForm, *, may_lack: bool = False) -> None:
+    """Draw both streams' fluids. A rig file `may_lack` one of them."""
     for side in SIDES:
         with box("fields"):
-            _draw_fluid(form, side)
+            _draw_fluid(form, side, may_lack)
 
 
-def _draw_fluid(form: SettingsForm, side: Side) -> None:
+def _draw_fluid(form: SettingsForm, side: Side, may_lack: bool) -> None:
     fluid, title = form[side, "fluid"], side.capitalize()
     name = fluid.get("name", _CONSTANT) if isinstance(fluid, dict) else fluid
-    names = ["water", "air", *["steam"] * (side == "hot"), *_GLYCOLS, _CONSTANT]
-    fields.choice(f"{title} fluid", names, name and str(name), partial(_choose, form, side))
+    names = ["water", "air", *["steam"] * (side == "hot"), REFRIGERANTS[side], *_GLYCOLS, _CONSTANT]
+    options = {each: each for each in names} | ({"": "none: a duty alone"} if may_lack else {})
+    fields.choice(f"{title} fluid", options, str(name or ""), partial(_choose, form, side))
     if name in _GLYCOLS and isinstance(fluid, dict):
         key, basis = (
             ("volume_fraction", "volume")
@@ -41,12 +44,24 @@ def _draw_fluid(form: SettingsForm, side: Side) -> None:
     elif name == _CONSTANT:
         form.entry(f"{title} cp", side, "fluid", "cp", example="as in 2.1 kJ/(kg*K)")
         form.entry(f"{title} density", side, "fluid", "density", example="as in 860 kg/m3")
-    if name in ("water", "air", "steam"):
+    elif name == REFRIGERANTS[side]:
+        named = fluid.get("refrigerant", "") if isinstance(fluid, dict) else ""
+        choose = partial(_name_refrigerant, form, side)
+        fields.entry(f"{title} refrigerant", str(named), choose, example="to go by its pressure")
+    if name in ("water", "air", "steam", REFRIGERANTS[side]):
         form.entry(f"{title} pressure", side, "pressure", example="as in 3 barg")
+
+
+def _name_refrigerant(form: SettingsForm, side: Side, refrigerant: str) -> None:
+    name = REFRIGERANTS[side]
+    form.set([side, "fluid"], {"name": name, "refrigerant": refrigerant} if refrigerant else name)
 
 
 def _choose(form: SettingsForm, side: Side, name: str) -> None:
     """A glycol's share and an oil's cp are left empty: a made-up one would pass for the truth."""
+    if not name:
+        form.set([side], None, redraw=True)
+        return
     fluid = {} if name == _CONSTANT else {"name": name} if name in _GLYCOLS else name
     unfit = {(side, "humidity"): None} if name != "air" else {}
     unfit |= {(side, "pressure"): None} if isinstance(fluid, dict) else {}

@@ -15,7 +15,7 @@ from ...sizing.certification.support import margin_binds
 from ...sizing.certification.verdicts import Duty, RegimeVerdict
 from ...thermal.arrangements import SIDES, Side
 from ..plots.fit import law_caption, law_figure
-from ..points import measured_columns
+from ..points import measured_columns, wet_rating_columns
 from ..units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sections
 from .description import (
@@ -201,10 +201,13 @@ def _nameplate(assessment: Assessment, regime: RegimeVerdict, units: UnitSystem)
     for side in SIDES:
         inlet = stated(regime.claimed.inlets[side], "_c", units)
         flow = regime.claimed.flows[side]
-        state = f"condensing at {inlet}"
+        state = f"{'condensing' if side == 'hot' else 'evaporating'} at {inlet}"
         if not math.isnan(flow):
             state = f"{stated(flow, '_kg_s', units)}, entering at {inlet}"
         label = f"{side.capitalize()} stream"
+        if side == "hot" and (humidity := float(regime.claimed.hot_fluid.moisture[0])):
+            lines[label] = "air"
+            state += f" with {display_unit('_kg_kg', units).text(humidity)} of vapour"
         lines[label] = f"{lines[label]}, {state}"
     fouling = assessment.claim.terms.fouling
     lines["Fouling"] = stated(fouling, "_m2k_w", units) if fouling else "none allowed for"
@@ -226,6 +229,11 @@ def _conditions(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     regimes, _ = decision_table(assessment)
     yield TableBlock.of(regimes, {"regime": "regime", **measured_columns(regimes)}, units)
     note = f"The outlets are predicted for the {_state(assessment)} item."
+    if wet := wet_rating_columns(regimes):
+        yield TableBlock.of(
+            regimes, {"regime": "regime", "humidity_kg_kg": "humidity", **wet}, units
+        )
+        note += " A wet coil's certified duty is the total one; its sensible part is not certified."
     if any(regime.pressure_drops for regime in assessment.regimes):
         note += " Pressure drops are those of the item as tested, and are not certified."
     yield Text(note, "note")
@@ -242,7 +250,8 @@ def _distances(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
 def _tested_inlets(assessment: Assessment, units: UnitSystem) -> str:
     inlets = assessment.rated_by.inlets
     hot, cold = (span(pd.Series(inlets[side]), "_c", units) for side in SIDES)
-    return f"the hot stream entering at {hot} and the cold stream at {cold}"
+    which = " in the dry tests" if assessment.rated_by.wet_tests else ""
+    return f"the hot stream entering at {hot} and the cold stream at {cold}{which}"
 
 
 def _remarks(assessment: Assessment, manifest: Manifest) -> Iterator[str]:
@@ -267,6 +276,12 @@ def _method(assessment: Assessment, units: UnitSystem) -> Iterator[Block]:
     )
     fouling = " Fouling is added to 1/k by calculation; it was not tested."
     yield Text(_rating_method(assessment.rated_by) + fouling * bool(assessment.claim.terms.fouling))
+    if any(regime.fouled.coil for regime in assessment.regimes):
+        yield Text(
+            "The law is fitted to the dry points. A wet regime is rated as a dry zone and a wet "
+            "one, with the law's two sides and a factor from the wet points. Its flows lie within "
+            "10 % of those tested wet, and its air inlet within 5 K."
+        )
     yield Text(f"{_region(assessment)} {_margin(assessment, units)}")
 
 

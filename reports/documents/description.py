@@ -13,7 +13,7 @@ from ...fitting import Fit
 from ...fitting.series import Series
 from ...thermal.arrays import floats
 from ..fit_text import equation, equation_units, film_equations, fit_facts, parameter_table
-from ..points import measured_columns, result_columns
+from ..points import measured_columns, result_columns, wet_tables
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .blocks import Block, Facts, Formula, TableBlock, Text
 
@@ -56,6 +56,8 @@ def dates_of_test(points: pd.DataFrame) -> str | None:
 def fluid_name(stream: StreamSettings, units: UnitSystem) -> str:
     fluid = stream.fluid
     name = (fluid.name or f"fluid of cp {format_number(fluid.cp)} J/(kg·K)").replace("-", " ")
+    if not stream.has_duty:
+        name += f" {fluid.refrigerant or 'refrigerant'}"
     if fluid.mass_fraction is not None:
         name += f", {100 * fluid.mass_fraction:g} % by mass"
     if stream.humidity:
@@ -76,15 +78,27 @@ def item_facts(rig: Rig, units: UnitSystem) -> dict[str, object]:
         "Manufacturer": item.manufacturer,
         "Serial number": item.serial,
         "Area": item.area and stated(item.area, "_m2", units),
-        "Arrangement": f"{item.arrangement}{corrected}",
-        "Hot stream": fluid_name(rig.hot, units),
-        "Cold stream": fluid_name(rig.cold, units),
+        "Arrangement": f"{item.arrangement}{corrected}" if len(rig.sides) > 1 else None,
+        **{
+            f"{side.capitalize()} stream": fluid_name(rig.stream(side), units) for side in rig.sides
+        },
     }
 
 
 def reduction_method(rig: Rig) -> str:
     """Say how a point's duty and coefficient follow from its readings."""
-    if rig.from_balance:
+    wet = (
+        " A point is wet if its air has lost more moisture than the sensors could explain. The "
+        "air's duty is then its loss of enthalpy less the heat in the condensate. It has no k."
+    ) * bool(rig.outlet_humidity)
+    if len(rig.sides) < 2:
+        return f"The duty Q is the one stream's mass flow times its change of enthalpy.{wet}"
+    if not (rig.checks_balance or rig.from_balance):
+        duty = (
+            "The refrigerant is taken to keep one temperature throughout. The duty Q is the other "
+            "stream's mass flow times its change of enthalpy, so there is no balance check."
+        )
+    elif rig.from_balance:
         duty = (
             "The duty Q is the mass flow times the change of enthalpy of the stream that was fully "
             f"measured. The {spoken(rig.from_balance)} value comes from the heat balance, so there "
@@ -99,7 +113,7 @@ def reduction_method(rig: Rig) -> str:
     result = "The coefficient k is Q over the area and" if rig.exchanger.area else "UA is Q over"
     return (
         f"{duty} {result} the mean temperature difference of the {rig.exchanger.arrangement} "
-        "arrangement."
+        f"arrangement.{wet}"
     )
 
 
@@ -222,6 +236,9 @@ def point_blocks(series: Series, units: UnitSystem, *, standard: bool) -> Iterat
         yield Text(f"The {spoken(channel)} column comes from the heat balance.", "note")
     yield Text("Results", "heading")
     yield TableBlock.of(points, keys | {"status": "status"} | results, units)
+    for title, wet, columns in wet_tables(points):
+        yield Text(title, "heading")
+        yield TableBlock.of(wet, keys | columns, units)
     if "±" in results.values():
         closes = " A balance closes if it lies within its own ±." if "closes" in results else ""
         yield Text(f"± is the expanded uncertainty, at about 95 %.{closes}", "note")

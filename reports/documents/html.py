@@ -23,6 +23,7 @@ from ...thermal.arrangements import SIDES
 from ...workflows.report_subject import Subject, subject_of_archive, subject_of_file
 from ..plots.figures import COLD, new_figure
 from ..plots.letters import lacking_letters_notes
+from ..plots.psychrometric import CAPTION, wet_points_figure
 from ..units import UnitSystem, display_unit
 from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
 from .description import (
@@ -135,6 +136,7 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
     body = {
         "Exchanger and method": _exchanger_and_method(subject, units),
         "Test points": point_blocks(series, units, standard=True),
+        "The air through the wet coil": _wet_section(series, units),
         "The law at standard conditions": law_section(laws.standard, units, with_curves=False),
         measured_title: law_section(laws.measured, units, with_curves=bool(laws.standard)),
         "The films law": films_section(laws, units),
@@ -169,6 +171,11 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
     return page, lacking_letters_notes(lacking)
 
 
+def _wet_section(series: Series, units: UnitSystem) -> Iterator[Block]:
+    if not (wet := series.used.loc[series.used["wet"]]).empty:
+        yield Plot.of(wet_points_figure(wet, series.rig, units), caption=CAPTION)
+
+
 def _data_uri(image: Image) -> str:
     return f"data:{_MEDIA_TYPES[image.format]};base64,{base64.b64encode(image.content).decode()}"
 
@@ -180,7 +187,8 @@ def _key_figures(series: Series, units: UnitSystem) -> Iterator[tuple[str, str]]
         return
     name, relative = main_value(used), relative_u95(used)
     yield "Duty", span(used.loc[:, "q_w"], "q_w", units)
-    yield f"Measured {TITLES[name]}", span(used.loc[:, name], name, units)
+    if name != "q_w":
+        yield f"Measured {TITLES[name]}", span(used.loc[:, name].dropna(), name, units)
     uncertainty = "not stated" if relative.empty else f"± {span(relative, '_pct', units)}"
     yield f"Uncertainty of {TITLES[name]}, 95 %", uncertainty
 
@@ -233,9 +241,10 @@ def _cautions(laws: Laws) -> Iterator[str]:
 def _points_figure(points: pd.DataFrame, units: UnitSystem) -> Figure:
     name = main_value(points)
     unit, flow_unit = display_unit(name, units), display_unit("_kg_s", units)
-    figure, panels = new_figure(1, 2, size=(7.0, 2.9))
+    sides = [side for side in SIDES if points[f"{side}_flow_kg_s"].notna().to_numpy().any()]
+    figure, panels = new_figure(1, len(sides), size=(7.0, 2.9))
     bars = unit(points[f"{name}_u95"].fillna(0))
-    for axes, side in zip(panels, SIDES, strict=True):
+    for axes, side in zip(panels, sides, strict=True):
         flows = flow_unit(points[f"{side}_flow_kg_s"])
         axes.errorbar(flows, unit(points[name]), bars, fmt="o", color=COLD, elinewidth=0.8)
         axes.set(xlabel=flow_unit.titled(f"{side} flow"), ylabel=unit.titled(TITLES[name]))

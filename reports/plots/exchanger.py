@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -26,7 +27,15 @@ def rating_figure(
     """Draw the results of one rating case."""
     if isinstance(results[0], ThreeStreamResult):
         return field_figure(results[0].rating.field, units)
-    return operating_figure([r.point for r in results if isinstance(r, TwoStreamResult)], units)
+    rated = [result for result in results if isinstance(result, TwoStreamResult)]
+    if wet := [result for result in rated if result.is_wet]:
+        # The profiles and the effectiveness chart are those of a dry surface.
+        from .psychrometric import psychrometric_figure
+
+        humidity, pressure = wet[0].air
+        paths = pd.DataFrame([result.to_dict() for result in wet]).assign(humidity_kg_kg=humidity)
+        return psychrometric_figure(paths, list(paths["arrangement"]), pressure, units)
+    return operating_figure([result.point for result in rated], units)
 
 
 def operating_figure(points: Sequence[OperatingPoint], units: UnitSystem = "si") -> Figure:

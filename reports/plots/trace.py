@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...acquisition.rig import Rig
-from ...acquisition.rig.channels import FLOWS
+from ...acquisition.rig.channels import FLOWS, LINE_PRESSURES
 from ...thermal.arrays import FloatArray, floats
 from ..units import DisplayUnit, UnitSystem, display_unit
 from .figures import COLD, HOT, PALETTE, literal, new_figure
@@ -36,8 +36,11 @@ def trace_figure(
     temperature = display_unit("_c", units)
     panels = [
         _Panel("hot stream", ("hot_in", "hot_out"), temperature),
-        _Panel("steam pressure", ("hot_pressure",), display_unit("_pa", units)),
+        _Panel("saturation pressure", LINE_PRESSURES, display_unit("_pa", units)),
         _Panel("cold stream", ("cold_in", "cold_out"), temperature),
+        _Panel("wet bulb or dew point", _at_both_ends("wet_bulb", "dew_point"), temperature),
+        _Panel("relative humidity", _at_both_ends("relative_humidity"), DisplayUnit("%", 0.01)),
+        _Panel("humidity", _at_both_ends("humidity"), display_unit("_kg_kg", units)),
         # A meter's signal is no flow yet, but it is proportional to one.
         _Panel("flow", FLOWS, DisplayUnit("% of highest", 0.01)),
     ]
@@ -53,6 +56,10 @@ def trace_figure(
     figure.align_ylabels()
     figure.legend(handles=_key(trace, windows), loc="outside lower center", ncols=3, frameon=False)
     return figure
+
+
+def _at_both_ends(*channels: str) -> tuple[str, ...]:
+    return (*channels, *(f"{channel}_out" for channel in channels))
 
 
 def _time_unit(time_s: FloatArray) -> DisplayUnit:
@@ -75,7 +82,9 @@ def _draw_panel(
             values = rig.channels[channel].flow_proxy(values) if channel in rig.channels else values
             values = values / _highest(values[~spike])
         values = panel.unit(values)
-        colour = _COLOURS.get(channel, HOT if channel.startswith("hot") else COLD)
+        colour = _COLOURS.get(
+            channel, COLD if channel.startswith("cold") or channel.endswith("_out") else HOT
+        )
         line = _broken_at_gaps(time[~spike], values[~spike])
         axes.plot(*line, color=colour, linewidth=0.9, marker=".", markersize=0.9, label=channel)
         spikes.append((time[spike], values[spike]))

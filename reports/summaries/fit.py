@@ -11,7 +11,7 @@ from ...fitting.prediction import Prediction
 from ...fitting.wilson_films import film_coefficients
 from ...workflows.laws import FittedLaw
 from ..fit_text import equation, equation_units, fit_facts, parameter_table, rating_covers
-from ..points import present
+from ..points import present, wet_rating_columns
 from ..units import UnitSystem, decimals_for, display_unit, format_number
 from .parts import FactList, Listing, Part
 
@@ -80,16 +80,23 @@ def prediction_summary(prediction: Prediction, units: UnitSystem) -> Iterator[Pa
     ]
     facts += [("At", "\n".join(map(", ".join, filter(None, [at[:-2], at[-2:]]))))] if at else []
     facts += [("Intervals", f"95 %, from {rating_covers(law)}")]
-    if row["is_estimate"]:
-        facts.append(("Standing", "an estimate, since the fluid is not the one tested"))
+    if estimates := sum(predicted["is_estimate"]):
+        which = "an estimate" if estimates == len(predicted) else f"{estimates} rows are estimates"
+        facts.append(("Standing", f"{which}, for the reason given in the warnings"))
     yield FactList(facts, title=f"{law.exchanger}: {law.model} law of measured {law.symbol}")
     values = present(predicted, _PREDICTED)
     if len(predicted) == 1:
         yield Listing(pd.DataFrame([_spelled_out(row, *each, units) for each in values.items()]))
+        if wet := wet_rating_columns(predicted):
+            yield Listing(predicted, columns=wet, title="Wet coil")
         if prediction.budget is not None:
             yield _budget(prediction.budget.iloc[0])
     else:
         yield _catalogue(predicted, values)
+        if wet := wet_rating_columns(predicted):
+            yield Listing(
+                predicted, columns=present(predicted, FLOW_TITLES) | wet, title="Wet coil"
+            )
 
 
 def _budget(parts: pd.Series) -> Listing:

@@ -20,7 +20,7 @@ def results_so_far(now: Snapshot, rig: Rig, units: UnitSystem) -> dict[str, str]
     names |= {f"{side} flow": f"{side}_flow_kg_s" for side in ("hot", "cold")}
     texts = {label: display_unit(n, units).text(now.results[n]) for label, n in names.items()}
     texts["balance"] += " (over the limit)" * is_off_balance(now, rig)
-    return texts | {"balance": NO_BALANCE} if rig.from_balance else texts
+    return texts | {"balance": NO_BALANCE} if not rig.checks_balance else texts
 
 
 def is_off_balance(now: Snapshot, rig: Rig) -> bool:

@@ -10,6 +10,7 @@ from ...sizing.area.solution import Sizing
 from ...sizing.area.surfaces import FittedSurface
 from ...workflows.areas import SizedUnit
 from ..fit_text import rating_covers
+from ..points import wet_rating_columns
 from ..units import UnitSystem, display_unit
 from .parts import FactList, Listing, Part
 
@@ -110,6 +111,8 @@ def _regimes(sizing: Sizing, units: UnitSystem) -> Iterator[Part]:
             tables["In the tubes"]["tube_dp_plugged_pa"] = "When plugged"
     if "in_tested_region" in sizing.regimes:
         tables["From the fit"] = _LAW
+    if wet := wet_rating_columns(sizing.regimes):
+        tables["The air, with this area fouled"] = {n: t[0].upper() + t[1:] for n, t in wet.items()}
     regimes = _with_whole_reynolds(sizing.regimes)
     for title, columns in tables.items():
         yield Listing(regimes, columns={"name": "Regime", **columns}, title=title)

@@ -5,7 +5,7 @@ import pandas as pd
 from ...config.quantities import titles
 from ...sizing.rating.three_streams import ThreeStreamResult
 from ...workflows.cases import Ratings
-from ..points import present
+from ..points import present, wet_rating_columns
 from ..tables import print_facts, print_frame
 from ..units import UnitSystem, display_unit
 from .mtd import print_sections
@@ -38,7 +38,9 @@ def print_ratings(ratings: Ratings, units: UnitSystem) -> None:
         inlets = f"hot {degrees(ends.hot_in)}, cold {degrees(ends.cold_in)}"
         print_facts([("UA", display_unit("ua_w_k", units).text(first.ua)), ("Inlets", inlets)])
         print_frame(ratings.table, columns=present(ratings.table, _TWO_STREAMS), units=units)
-        if len(ratings.results) == 1:
+        if wet := wet_rating_columns(ratings.table):
+            print_frame(ratings.table, columns={"arrangement": "arrangement", **wet}, units=units)
+        elif len(ratings.results) == 1:
             print_sections(first.point, units)
 
 

@@ -3,6 +3,8 @@
 import tomllib
 from pathlib import Path
 
+from playwright.sync_api import expect
+
 from hxlab.data import example_folder
 from hxlab.pipeline import ingest, query
 
@@ -60,3 +62,12 @@ def test_forms_save_the_files_that_the_commands_read_and_issue_a_certificate(app
     user.press("Get its PDF and evidence")
     assert user.downloads("certificate-0001.zip") == Path("sent.zip").read_bytes()
     assert len(query("hxlab.duckdb", "FROM certificates")) == 1
+
+
+def test_a_cooling_coil_is_charted_and_rated_wet(app, user):
+    example = example_folder("cooling")
+    ingest("hxlab.duckdb", example / "points.csv", example / "rig.toml")
+    user.page.goto(app.at("exchanger", hot_in="27 degC", cold_in="7 degC"))
+    user.type("Air humidity", "50 %")
+    user.sees("condensate", "Rating")
+    expect(user.page.get_by_alt_text("psychrometric chart")).to_be_visible()

@@ -1,6 +1,7 @@
 """One exchanger: its law, the other models beside it, a rating, its fouling and its runs."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ...config.units import Kind, parse_quantity
 from ...errors import HxlabError, concerning
 from ...fitting import Fit, Trend, measured_law
 from ...fitting.prediction import Prediction
-from ...fitting.series import load_series
+from ...fitting.series import Series, load_series
 from ...reports.plots.trend import trend_figure
 from ...reports.summaries.fit import law_summary, prediction_summary, ranking_listing
 from ...reports.summaries.trend import trend_summary
@@ -39,7 +40,7 @@ from ..parts import (
     text,
 )
 from ..regime_fields import FOULINGS
-from ..results import show_figure, show_runs
+from ..results import show_figure, show_runs, show_wet_chart
 from ..visit import Visit, address, go
 
 _MODELS = {"": "power, the default", **{n: n for n in ("shifted", "wilson", "films", "best")}}
@@ -69,9 +70,17 @@ def page(visit: Visit) -> None:
                 law.then(
                     lambda: runs.show(lambda: visit.stored(list_stored, "runs", exchanger=wanted))
                 )
+    wet = Panel[Series](visit, lambda series: show_wet_chart(visit, series.used, series.rig))
+    law.then(lambda: rating.then(lambda: wet.show(lambda: _series_or_none(visit), None)))
     with card("Fouling"):
         follow = _draw_fouling(visit)
     law.then(lambda: rating.then(follow))
+
+
+def _series_or_none(visit: Visit) -> Series | None:
+    with suppress(HxlabError):  # the law's card says why there is none
+        return visit.stored(load_series, visit["exchanger"] or None)
+    return None
 
 
 def _draw_runs(visit: Visit, runs: TableResult) -> None:
@@ -195,6 +204,8 @@ def _amid_the_tests(law: Fit, visit: Visit) -> dict[str, str]:
         )
     for side, ends in law.inlets.items():
         typed[f"{side}_in"] = f"{display_unit('_c', visit.units)(sum(ends) / 2):z.0f} {degrees}"
+    if law.rig and (humidity := float(law.ambient.fluid(law.rig, "hot").moisture[0])):
+        typed["air_humidity"] = f"{1e3 * humidity:.3g} g/kg"
     return typed
 
 
@@ -205,7 +216,10 @@ def _predict(law: Fit, typed: Mapping[str, str]) -> Prediction:
             with concerning(f"{side.capitalize()} inlet"):
                 inlets[side] = parse_quantity(inlet, Kind.TEMPERATURE)
     flows: dict[Side, list[str]] = {s: [*filter(None, [typed.get(f"{s}_flow")])] for s in SIDES}
-    return predict_table(law, flows, inlets)
+    # A percentage can only be a relative humidity.
+    moisture = typed.get("air_humidity")
+    air = {"relative_humidity" if "%" in (moisture or "") else "humidity": moisture}
+    return predict_table(law, flows, inlets, air=air)
 
 
 def _trend(db: Path, exchanger: str | None, allowance: str) -> Trend | str:

@@ -8,7 +8,6 @@ from nicegui import ui
 from ...acquisition.logger_link import RequestKind, ask_logger
 from ...errors import HxlabError, InputError
 from ...fitting import Plan
-from ...fitting.sample import TARGETS, measured_target
 from ...fitting.series import Series
 from ...reports.summaries.fit import plan_summary
 from ...reports.units import display_unit
@@ -208,8 +207,7 @@ class _Watching:
             if isinstance(series, str):
                 hint(series)
             return
-        target = TARGETS[measured_target(series.used)]
-        show_chart(points_chart(series.used, target.column, target.symbol, self._visit.units))
+        show_chart(points_chart(series.used, self._visit.units))
         show_points(series.used, self._visit.units, brief=True)
         show_findings(note for note in series.notes if note.level == "warning")
         if series is not self._series:
@@ -223,7 +221,9 @@ class _Watching:
         series = self._series
 
         def work() -> Plan | str:
-            if not flows["cold"] and (series is None or len(series.used) < _TESTS_ADVISED):
+            if not (flows["hot"] or flows["cold"]) and (
+                series is None or len(series.used) < _TESTS_ADVISED
+            ):
                 return "Give the flows to cover. After three points, those tested so far will do."
             return plan_after(series, flows, count=_TESTS_ADVISED)
 

@@ -15,7 +15,7 @@ from .. import fields
 from ..log_view import LogView
 from ..panel import Panel
 from ..parts import box, button, card, hint, link, show_notes, show_table, text
-from ..results import show_points
+from ..results import show_points, show_wet_chart
 from ..visit import Visit, address
 
 _REASONS = ("not steady", "sensor fault", "rig disturbed", "tested twice")
@@ -79,6 +79,7 @@ class _RunPage:
             named = partial(address, "run", exchanger=stored.exchanger, run=stored.run)
             links = [named(point=point) for point in stored.points["point"]]
             show_points(stored.points, visit.units, links=links)
+        show_wet_chart(visit, stored.points, stored.rig)
         with card("History"):
             self._draw_history(stored)
 
