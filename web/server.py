@@ -6,8 +6,10 @@ import secrets
 import socket
 import sys
 import threading
+import warnings
 import webbrowser
 from collections.abc import AsyncIterator, Callable
+from importlib import import_module
 from pathlib import Path
 
 import uvicorn
@@ -54,6 +56,8 @@ def serve(db: Path, *, host: str, port: int | None, opens_browser: bool) -> None
             if opens_browser:
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
+        # pandas hushes numpy's remarks on empty columns in a way that threads undo for each other.
+        warnings.simplefilter("ignore", RuntimeWarning)
         guarded = Guard(_application(db, announce), token, host, port or 0)
         config = uvicorn.Config(
             guarded,
@@ -90,9 +94,13 @@ def _name_of(host: str) -> str:
 
 def _warm_up() -> None:
     load_validator()
+    import_module("statsmodels.regression.linear_model")
     # The libraries' million objects live to the end, and searching them would stall every page.
     gc.freeze()
-    gc.set_threshold(20_000, 10, 10)
+    # Python waits with its next full search until the heap has grown by a quarter since the last.
+    # Without one now, it would count the frozen objects, and let old pages pile up for an hour.
+    gc.collect()
+    gc.set_threshold(2_000, 10, 10)
 
 
 def _application(db: Path, on_start: Callable[[], None]) -> FastAPI:

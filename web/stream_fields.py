@@ -60,7 +60,8 @@ def _name_refrigerant(form: SettingsForm, side: Side, refrigerant: str) -> None:
 def _choose(form: SettingsForm, side: Side, name: str) -> None:
     """A glycol's share and an oil's cp are left empty: a made-up one would pass for the truth."""
     if not name:
-        form.set([side], None, redraw=True)
+        channels = [name for name in form["channels",] or () if name.startswith(f"{side}_")]
+        form.set_all(dict.fromkeys([(side,), *(("channels", name) for name in channels)]))
         return
     fluid = {} if name == _CONSTANT else {"name": name} if name in _GLYCOLS else name
     unfit = {(side, "humidity"): None} if name != "air" else {}

@@ -28,6 +28,7 @@ FILM_TITLES = {
     "h_low_w_m2k": "95 % low",
     "h_high_w_m2k": "95 % high",
 }
+BUDGET_TITLE = "Budget of the duty"
 
 
 def law_summary(fitted: FittedLaw, units: UnitSystem) -> Iterator[Part]:
@@ -104,7 +105,7 @@ def _budget(parts: pd.Series) -> Listing:
     shares = 100 * parts**2 / (parts**2).sum()
     rows = pd.DataFrame({"source": parts.index, "u_w": parts, "share_pct": shares})
     columns = {"source": "source", "u_w": "standard uncertainty", "share_pct": "share"}
-    return Listing(rows, columns=columns, title="Budget of the duty")
+    return Listing(rows, columns=columns, title=BUDGET_TITLE)
 
 
 def _interval_names(name: str, kind: str = "") -> list[str]:

@@ -14,7 +14,7 @@ from ...fitting import Fit, Trend, measured_law
 from ...fitting.prediction import Prediction
 from ...fitting.series import Series, load_series
 from ...reports.plots.trend import trend_figure
-from ...reports.summaries.fit import law_summary, prediction_summary, ranking_listing
+from ...reports.summaries.fit import BUDGET_TITLE, law_summary, prediction_summary, ranking_listing
 from ...reports.summaries.trend import trend_summary
 from ...reports.units import display_unit, format_number
 from ...thermal.arrangements import SIDES, Side
@@ -188,8 +188,9 @@ class _Rating:
 
     def _draw(self, prediction: Prediction) -> None:
         units = self._visit.units
-        facts, values, *budget = prediction_summary(prediction, units)
-        show_summary([values], units)
+        facts, *values = prediction_summary(prediction, units)
+        budget = [values.pop()] if values[-1].title == BUDGET_TITLE else []
+        show_summary(values, units)
         show_notes(prediction.notes)
         with folded("The law behind it, and its budget"):
             show_summary([facts, *budget], units)
@@ -245,7 +246,8 @@ def _draw_fouling(visit: Visit) -> Callable[[], None]:
             return
         with box("halves"):
             figure = partial(trend_figure, trend, units=visit.units)
-            show_figure(visit, figure, "Fouling resistance against time")
+            if trend.points["tested_at"].dt.date.nunique() > 1:
+                show_figure(visit, figure, "Fouling resistance against time")
             with box("stack"):
                 show_summary(trend_summary(trend, visit.units), visit.units)
                 show_notes(trend.notes)
