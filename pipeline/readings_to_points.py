@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..acquisition.readings import Readings, frame_readings, open_readings, rig_named, rigs_in
 from ..acquisition.rig import Rig
-from ..acquisition.rig.rules import assumptions
+from ..acquisition.rig.assumptions import assumptions
 from ..config.quantities import QUANTITIES, names_in
 from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
@@ -20,15 +20,14 @@ from .reduction import inputs_of, reduce_arrays
 from .reduction_frames import POINT_COLUMNS, Reduction
 from .standard import find_partners, outlet_rules, standard_values
 from .streams import WET
+from .uncertainty.decisions import drying_allowance, with_decisions
 from .uncertainty.propagation import (
     MeasurementModel,
     budget_frame,
-    drying_allowance,
     expanded,
     measurement_model,
     propagate,
     unstated_sources,
-    with_decisions,
 )
 from .validation.journal_checks import journal_checks
 from .validation.moisture_checks import moisture_checks, wet_result_checks

@@ -4,7 +4,7 @@ Each input is disturbed in turn and the whole reduction run again, so values tha
 stay correlated, and no second, simplified model can drift away from the first.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -14,17 +14,15 @@ from ...acquisition.rig import Rig
 from ...acquisition.rig.flow_meters import OrificeMeter
 from ...config.quantities import UNCERTAIN, names_in
 from ...config.units import Kind
-from ...thermal import psychrometrics
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
-from ..reduction import DRYING, HOT_WEIGHT, driving_temperatures, inputs_of, reduce_arrays
+from ..reduction import inputs_of, reduce_arrays
 from ..standard import Partners, standard_values
-from ..streams import WET, Values, meter_reynolds
+from ..streams import Values, meter_reynolds
 
 COVERAGE = 0.9544997361036416
 """The probability at which the coverage factor is 2 for a well-known uncertainty."""
 
-_UNSTATED_DRYING_U95 = 0.2e-3
 _OF_WET_COILS = ("humidity_out_kg_kg", *names_in("moisture"))
 
 
@@ -145,50 +143,6 @@ def expanded(model: MeasurementModel, effects: FloatArray) -> dict[str, FloatArr
     found = dict.fromkeys(UNCERTAIN, np.full(variance.shape[1], np.nan))
     found |= zip(model.names, factor * np.sqrt(variance), strict=True)
     return {f"{name}_u95": u for name, u in found.items()}
-
-
-def with_decisions(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
-    """Add the inputs that follow from the uncertainties, and stay as the others are disturbed."""
-    return _with_duty_weights(_with_wetness(means, rig), rig)
-
-
-def drying_allowance(means: pd.DataFrame, rig: Rig) -> FloatArray:
-    """Return the change in the air's humidity, kg/kg, that the sensors alone could explain."""
-    with np.errstate(all="ignore"):
-        values = reduce_arrays(inputs_of(means, rig), rig)
-        model = measurement_model(means, values, rig, np.arange(len(means)))
-        model = replace(model, names=(DRYING,))
-        effects = propagate(model, values)
-        stated = expanded(model, np.nan_to_num(effects))[f"{DRYING}_u95"]
-    is_whole = ~np.isnan(effects[0]).any(axis=-1)
-    return np.where(is_whole, stated, np.maximum(stated, _UNSTATED_DRYING_U95))
-
-
-def _with_wetness(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
-    """A point is wet if it can be, and if its air has lost more than the sensors could explain."""
-    if rig.outlet_humidity is None:
-        return means
-    values = reduce_arrays(inputs_of(means, rig), rig)
-    dew = psychrometrics.dew_point(values["humidity_kg_kg"], values["hot_pressure_pa"])
-    can_be = ~(driving_temperatures(values)[2] > dew)
-    return means.assign(**{WET: floats(can_be & (values[DRYING] > drying_allowance(means, rig)))})
-
-
-def _with_duty_weights(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
-    """Add each point's `HOT_WEIGHT`, if the rig weights each side's duty by one over its U².
-
-    The rig file must state the uncertainty of the flows and the stream temperatures. A lesser
-    source that states none, such as a barometer, leaves `_u95` empty but does not stop this.
-    """
-    if rig.test.duty != "weighted":
-        return means
-    with np.errstate(all="ignore"):
-        model = measurement_model(
-            means, reduce_arrays(inputs_of(means, rig), rig), rig, np.arange(len(means))
-        )
-        u95 = expanded(model, np.nan_to_num(propagate(model, model.evaluate(model.inputs))))
-        hot, cold = (u95[f"q_{side}_w_u95"] ** 2 for side in SIDES)
-        return means.assign(**{HOT_WEIGHT: np.nan_to_num(cold / (hot + cold), nan=0.5)})
 
 
 def unstated_sources(model: MeasurementModel, effects: FloatArray, values: Values) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acquisition.rig import Rig
+from ...acquisition.rig.assumptions import is_gauge, takes_saturation_from_pressure
 from ...acquisition.rig.flow_meters import OrificeMeter
-from ...acquisition.rig.rules import is_gauge, takes_saturation_from_pressure
 from ...thermal.arrangements import Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.fluids import ATMOSPHERE, Water
