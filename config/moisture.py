@@ -5,14 +5,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from ..thermal import psychrometrics
+from ..thermal import moist_air, psychrometrics
 from ..thermal.fluids import Air
 from ..thermal.medium import Medium
 from .settings import Section, SettingError, Share, Temperature
 from .streams import check_humidity_unit
-
-# Rounded figures may put saturated air a little past saturation.
-_MOST_SATURATED = 1.02
 
 
 class MoistureKeys(Section):
@@ -42,8 +39,9 @@ class MoistureKeys(Section):
                 inlet, self.relative_humidity, pressure
             )
         assert humidity is not None
-        most = _MOST_SATURATED * psychrometrics.humidity_from_dew_point(inlet, pressure)
-        if np.isnan(humidity) or (self.humidity is None and humidity > most):
+        # One `humidity` may serve inlets of many temperatures, so a wet rating warns of that one.
+        is_foggy = self.humidity is None and moist_air.is_foggy(inlet, humidity, pressure)
+        if np.isnan(humidity) or is_foggy:
             raise SettingError(
                 f"no air at {inlet:g} °C has this. Check it, and that the bulbs are not swapped.",
                 stated[0],

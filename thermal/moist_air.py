@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import FloatArray, floats, kelvin
+from .arrays import BoolArray, FloatArray, floats, kelvin
 from .psychrometrics import MOLAR_MASS_RATIO
 
 CONDENSATE_CP = 4186.0
@@ -146,3 +146,8 @@ def apparatus_dew_point(
         if not (step > 1e-12).any():
             break
     return t
+
+
+def is_foggy(t: ArrayLike, humidity: ArrayLike, pressure: ArrayLike) -> BoolArray:
+    """Tell where air holds more vapour than it can, by more than rounded figures explain."""
+    return floats(humidity) > 1.02 * saturated_humidity(t, pressure)

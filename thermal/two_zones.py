@@ -4,6 +4,7 @@ Unlike theirs, the liquid's resistance is taken on the saturation slope between 
 surface. With one slope for both, the duty can be 30 % out.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import NamedTuple, Self
 
@@ -101,14 +102,18 @@ class CounterflowCoil:
             air = self.air_in - dry_duty / self.air_rate
             return Zones(dry_duty, duty, air, moist_air.enthalpy(air, self.humidity), liquid)
 
-        zones = first = with_wet_duty(np.zeros_like(dry))
+        first = with_wet_duty(np.zeros_like(dry))
+        if not share.any():
+            return first
         # A wet duty warms the liquid, so the dry zone leaves so much more enthalpy for each watt.
         feedback = dry / self.air_rate * moist_air.specific_heat(self.humidity) / self.liquid_rate
-        for _ in range(_MOST_PASSES if share.any() else 0):
-            leaving = zones.enthalpy - zones.wet_duty / flow
+
+        def implied(duty: FloatArray) -> FloatArray:
+            """Return the wet duty that follows from the saturation slopes which this one gives."""
+            zones = with_wet_duty(duty)
             ends = (
                 self.wet_surface(zones.enthalpy, zones.liquid),
-                self.wet_surface(leaving, entering),
+                self.wet_surface(zones.enthalpy - duty / flow, entering),
             )
             across = moist_air.saturation_slope(
                 (entering + zones.liquid) / 2, sum(ends) / 2, pressure
@@ -116,12 +121,13 @@ class CounterflowCoil:
             along = moist_air.saturation_slope(entering, zones.liquid, pressure)
             conductance = share / (1 / self._air_conductance + across / self.ua_liquid)
             wet = _passing(conductance, flow, self.liquid_rate / along)
-            # With the slopes held, the two zones are linear in each other and are solved at once.
-            duty = wet * (first.enthalpy - floor) / np.maximum(1 - wet * feedback, 1e-9)
-            before, zones = zones, with_wet_duty(duty)
-            if not (np.abs(duty - before.wet_duty) > _SETTLED_K * self.air_rate).any():
-                break
-        return zones
+            return wet * (first.enthalpy - floor) / np.maximum(1 - wet * feedback, 1e-9)
+
+        # Neither stream can pass the state in which the other enters.
+        h = moist_air.enthalpy(self.air_in, self.humidity)
+        rise = np.maximum(moist_air.saturated_at(h, pressure) - entering, _SETTLED_K)
+        most = np.minimum(self.liquid_rate * rise, flow * np.maximum(h - floor, 0))
+        return with_wet_duty(_fixed_point(implied, most, _SETTLED_K * self.air_rate))
 
     def outlet(self, share: FloatArray, zones: Zones) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the wet zone's duty, and the temperature and the humidity of the air that leaves.
@@ -150,3 +156,26 @@ class CounterflowCoil:
 def _passing(ua: FloatArray, one: FloatArray, other: FloatArray) -> FloatArray:
     """Return the smaller of two capacity rates times the effectiveness of counterflow."""
     return ua * counterflow_theta(ua / one, ua / other)
+
+
+def _fixed_point(
+    step: Callable[[FloatArray], FloatArray], most: FloatArray, tolerance: FloatArray
+) -> FloatArray:
+    """Return the x from 0 to `most` that `step` leaves as it is, by secants inside a bracket.
+
+    Repeating `step` swings ever wider where a small flow of liquid meets very humid air. SciPy's
+    bracketing solver is several times slower here, inside the search for the wet share.
+    """
+    low, high = np.zeros_like(most), most
+    x, gap, slope = low, step(low), -np.ones_like(most)
+    for _ in range(_MOST_PASSES):
+        low, high = np.where(gap > 0, x, low), np.where(gap > 0, high, x)
+        secant = x - gap / slope
+        move = np.where((low <= secant) & (secant <= high), secant, (low + high) / 2) - x
+        x = x + move
+        if not (moves := np.abs(move) > tolerance).any():
+            break
+        before, gap = gap, step(x) - x
+        slope = (gap - before) / np.where(moves, move, 1.0)
+        slope = np.where(moves & (slope < 0), slope, -1.0)
+    return x

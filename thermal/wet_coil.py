@@ -30,7 +30,7 @@ class CoilRating(Rating):
     """A rating with the air's moisture. Duties are in W, and `condensate` is in kg/s.
 
     `wet_share` is that of the area, and `wet_duty` what passes there. `surface` is the coldest
-    part of a wet surface, in °C.
+    part of a wet surface, in °C. `is_foggy` marks air that is said to enter beyond saturation.
     """
 
     wet_share: FloatArray
@@ -39,6 +39,7 @@ class CoilRating(Rating):
     condensate: FloatArray
     humidity_out: FloatArray
     surface: FloatArray
+    is_foggy: BoolArray
 
     @property
     def is_wet(self) -> BoolArray:
@@ -64,6 +65,9 @@ class CoilRating(Rating):
 
     def doubts(self, arrangement: Arrangement, cold: Stream) -> Iterator[Doubt]:
         """Yield the ways in which a wet rating is only an approximation, as clauses."""
+        if self.is_foggy.any():
+            text = "no air at this inlet temperature holds so much vapour. Check the humidity."
+            yield Note("supersaturated", text), self.is_foggy
         if self.frosts.any():
             text = (
                 f"the wet surface falls to {self.surface[self.frosts].min():.1f} °C, so the coil "
@@ -175,4 +179,5 @@ def _rate(
         condensate=merged(coil.dry_air * (coil.humidity - left), nothing),
         humidity_out=merged(left, humidity + nothing),
         surface=merged(coil.wet_surface(moist_air.enthalpy(t, left), coil.liquid_in), np.nan),
+        is_foggy=is_wet.reshape(shape) & moist_air.is_foggy(floats(hot.inlet), humidity, pressure),
     )

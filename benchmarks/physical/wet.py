@@ -14,6 +14,7 @@ from .substances import AIR, WATER, Array
 
 ATMOSPHERE = 101_325.0
 _CELLS = 40
+_HOTTEST = 90
 _FINS_SHARE = 0.94
 
 
@@ -21,7 +22,7 @@ _FINS_SHARE = 0.94
 def saturation(pressure: float = ATMOSPHERE) -> CubicSpline:
     """Return the humidity of saturated air against its temperature."""
     psychrolib.SetUnitSystem(psychrolib.SI)
-    grid = np.linspace(0.02, 60, 200)
+    grid = np.linspace(0.02, _HOTTEST, 300)
     return CubicSpline(grid, [psychrolib.GetSatHumRatio(t, pressure) for t in grid])
 
 
@@ -47,17 +48,20 @@ def fine_coil(
     def slopes(t: Array, w: Array, liquid: Array) -> Array:
         inside = ua_liquid(liquid.clip(1, 60), liquid.clip(1, 60) + 2)
         surface = (ua_air * t + inside * liquid) / (ua_air + inside)
-        at, specific_heat = surface.clip(-5, 60), 1006 + 1860 * w
+        at, specific_heat = surface.clip(-5, _HOTTEST), 1006 + 1860 * w
         # Fins grow wet from their roots, so the factor sets in over the first 0.5 g/kg.
         wetness = ((w - line(at)) / 5e-4).clip(0, 1)
         film = ua_air * (1 + wetness * (wet_factor(at) - 1))
-        for _ in range(6):
-            at, latent = surface.clip(-5, 60), 2_501_000 + 1860 * t - 4186 * surface
+        for _ in range(30):
+            at, latent = surface.clip(-5, _HOTTEST), 2_501_000 + 1860 * t - 4186 * surface
             drying = film / specific_heat * np.maximum(w - line(at), 0)
             miss = film * (t - surface) + drying * latent - inside * (surface - liquid)
             steepness = (drying > 0) * film / specific_heat * latent * line(at, 1)
-            surface = surface + miss / (film + inside + steepness)
-        drying = film / specific_heat * np.maximum(w - line(surface.clip(-5, 60)), 0)
+            step = (miss / (film + inside + steepness)).clip(-5, 5)
+            surface = surface + step
+            if np.abs(step).max() < 1e-6:
+                break
+        drying = film / specific_heat * np.maximum(w - line(surface.clip(-5, _HOTTEST)), 0)
         cooling, heat = (
             film * (t - surface) / (dry_air * specific_heat),
             inside * (surface - liquid),

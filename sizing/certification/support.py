@@ -64,6 +64,8 @@ def untested_wet(unit: TestedExchanger, verdict: RegimeVerdict) -> Iterator[str]
         yield f"{lead}, {doubt} {_CURES.get(doubt.code, _TEST_IT_WET)}"
     if coil is None:
         return
+    if coil.is_foggy:
+        yield f"{lead}, the air holds more vapour than it can at hot_in. Correct its humidity."
     if coil.frosts:
         yield f"{lead}, the wet surface is below 0 °C. A coil that frosts has no steady duty."
     if regime.states_hot_out:

@@ -129,3 +129,11 @@ def test_a_steep_line_has_no_apparatus_dew_point():
 )
 def test_a_refrigerants_pressure_gives_its_mean_temperature(name, bar, t):
     assert Refrigerant(True, name, bar * 1e5).fixed_temperature == pytest.approx(t, abs=0.1)
+
+
+def test_very_humid_air_against_little_water_agrees_with_a_fine_grid():
+    chance, count = np.random.default_rng(5), 60
+    dew, rate = chance.uniform(35, 65, count), 300 * 40 ** chance.uniform(0, 1, count)
+    inlets = 1.0, dew + chance.uniform(2, 90, count), saturation()(dew), rate, 10.0
+    coil = rated(*streams(*inlets), 2000, 5000)
+    assert coil.duty == pytest.approx(fine_coil(inlets, 2000, lambda *_: 5000)[0], rel=0.03)
