@@ -24,7 +24,7 @@ class OutputExistsError(InputError):
 
 
 class RecordExistsError(OutputExistsError):
-    """An output would replace a database or a certificate, which not even `force` may."""
+    """An output would replace a database, a certificate or an input, which not even `force` may."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ def require_free(
 ) -> None:
     """Refuse a path that cannot be written, or holds anything but an earlier output of this kind.
 
-    An empty file is free, and a link is judged by the file that it leads to. None of the command's
-    `inputs` counts as its output. `force` frees any file but a database or a certificate.
+    An empty file is free, and a link is judged by the file that it leads to. `force` frees any
+    file but a database, a certificate or one of the command's `inputs`.
     """
     path = Path(path)
     try:
@@ -130,10 +130,14 @@ def _require_replaceable(
             f"{path} is {record}, so it was left alone, and --force does not replace it either. "
             f"{elsewhere}."
         )
+    if is_input:
+        raise RecordExistsError(
+            f"{path} is an input of this command, so it was left alone. {elsewhere}."
+        )
     if not force:
-        what = "is an input of this command" if is_input else f"exists and is not {kind.name}"
         raise OutputExistsError(
-            f"{path} {what}, so it was left alone. {elsewhere}, or add --force to replace it."
+            f"{path} exists and is not {kind.name}, so it was left alone. {elsewhere}, or add "
+            "--force to replace it."
         )
 
 

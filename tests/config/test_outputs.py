@@ -9,7 +9,13 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from hxlab.config.outputs import OutputExistsError, OutputKind, RecordExistsError, write_output
+from hxlab.config.outputs import (
+    OutputExistsError,
+    OutputKind,
+    RecordExistsError,
+    require_free,
+    write_output,
+)
 from hxlab.errors import InputError
 
 ROOT = Path(__file__).parents[2]
@@ -140,3 +146,9 @@ def test_no_writer_bypasses_the_guard():
         for function in unguarded_writers(file.read_text("utf-8"))
     }
     assert found - UNGUARDED.keys() == set()
+
+
+def test_force_does_not_replace_what_the_command_reads(tmp_path):
+    (path := tmp_path / "points.csv").write_text("ours")
+    with pytest.raises(RecordExistsError, match="is an input"):
+        require_free(path, OURS, force=True, inputs=[path])
