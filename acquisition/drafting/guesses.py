@@ -11,6 +11,7 @@ from .names import is_humidity_ratio
 from .streams import Thermometry, is_condensate, reads_as_gauge
 from .survey import Survey, Surveyed
 
+_REFRIGERANTS = {"hot": "condensing", "cold": "evaporating"}
 _BAROMETER_UNITS = {
     "Pa": (80_000, 110_000),
     "hPa": (850, 1100),
@@ -79,7 +80,10 @@ def guess_channels(survey: Survey) -> Guesses:
         channels |= _air_channels(rest, thermometry.unit)
     if _fluids(chosen)["hot"] == "air" and "hot_out" in channels and channels.keys() & HUMIDITIES:
         channels |= _wet_channels(rest, thermometry.unit)
-    return Guesses(channels, _fluids(chosen), signals)
+    fluids = _fluids(chosen)
+    if len(chosen.streams) == 1 and any(c.meaning.stream == "refrigerant" for c in rest):
+        fluids |= {side: name for side, name in _REFRIGERANTS.items() if side not in chosen.streams}
+    return Guesses(channels, fluids, signals)
 
 
 def _guess(columns: Sequence[Surveyed], unit: str) -> Guess:

@@ -16,10 +16,10 @@ def _meanings(**words: str) -> dict[str, str]:
 _QUANTITIES = _meanings(
     temperature="t temp temperature temperatur temperatura theta",
     flow="flow flowrate mdot vdot m g q v f fr rate massflow durchfluss volumenstrom massenstrom "
-    "protok przeplyw debit caudal portata debiet debi расход",
+    "menge protok przeplyw debit caudal portata debiet debi расход",
     pressure="p press pressure pression pressione presion давление druck pritisak cisnienie baro "
     "barometer barometric",
-    drop="dp drop deltap diff differential",
+    drop="dp pd drop deltap diff differential",
     humidity="rh humidity hum feuchte",
     change="dt delta deltat lmtd",
 )
@@ -35,6 +35,7 @@ _STREAMS = _meanings(
     "meg mpg",
     oil="oil ol oel olie olio oleo ulje olej huile aceite масло",
     steam="steam stm vapor vapour vap dampf para vapeur condensate kondensat",
+    refrigerant="refrigerant refrig kaltemittel kaeltemittel frigorigene refrigerante freon",
     primary="primary prim pri primair primar primaer primaire primario pierwotny",
     secondary="secondary sec sek secundair secondario sekundar sekundaer secondaire secundario "
     "wtorny",
@@ -71,6 +72,10 @@ _COMPOUNDS = {
     "sst": "t evap",
     "sct": "t condensing",
     "verdampfungstemperatur": "t evap",
+    "tdp": "t dew",
+    "taupunkt": "dew",
+    "luftmenge": "luft menge",
+    "wassermenge": "wasser menge",
     "edb": "t air in db",
     "ewb": "t air in wb",
     "ldb": "t air out db",
@@ -86,6 +91,7 @@ _COMPOUNDS = {
     "vorlauftemperatur": "vorlauf t",
     "rucklauftemperatur": "rucklauf t",
 }
+_AIR_ENDS = {"on": "in", "off": "out"}
 _BY_DESTINATION = ("supply", "back")
 _STEAM_HINTS = {"v", "sat", "cond"}
 _ENTERING_OR_LEAVING = re.compile(r"([el])([wa])t")
@@ -131,6 +137,8 @@ def words_of(name: str) -> list[str]:
             words += _COMPOUNDS[word].split()
         elif not _is_known(word) and (match := _SHORTHAND.fullmatch(word)):
             words += filter(None, match.groups())
+        elif word in _AIR_ENDS and words[-1:] == ["air"]:
+            words.append(_AIR_ENDS[word])
         else:
             words.append(word)
     return words

@@ -17,6 +17,7 @@ from .survey import Surveyed
 
 Grid = tuple[Surveyed, ...]
 
+_CHANGING_PHASE = ("steam", "refrigerant")
 _CONDENSATE_WORDS = {"condensate", "kondensat", "cond"}
 _SATURATION_WORDS = {
     "evaporating": {"evap", "evaporating", "evaporation", "verdampfung", "sat", "saturation"},
@@ -85,7 +86,7 @@ class Thermometry:
         groups: dict[object, list[Surveyed]] = {}
         for found in self._all:
             meaning = found.meaning
-            if meaning.place in (None, "dry_bulb") and meaning.stream != "steam":
+            if meaning.place in (None, "dry_bulb") and meaning.stream not in _CHANGING_PHASE:
                 key = meaning.side or meaning.stream or meaning.others
                 groups.setdefault(key, []).append(found)
         named = [stream for group in groups.values() for stream in self._of_group(group)]
@@ -153,7 +154,7 @@ class Thermometry:
         """The readings show which side a saturation temperature is on."""
         for found, (name, words) in product(self._all, _SATURATION_WORDS.items()):
             written = set(words_of(found.column.stem))
-            is_other = found.meaning.stream not in (None, "steam") or "steam" in written
+            is_other = found.meaning.stream not in (None, *_CHANGING_PHASE) or "steam" in written
             # "Evaporator in" is where the other stream enters.
             if words & written and not (found.meaning.end or is_other):
                 yield Candidate((found,), (), 2.2, None, name)

@@ -201,3 +201,17 @@ def test_a_steam_gauge_that_is_not_marked_as_one(draft):
     assert parse_rig(both.text).signal("hot_pressure").to_si.gauge
     alone = draft(f"Steam P [bar],{others}\n1.99,20,60,1\n")
     assert "pressure_datum" in [note.code for note in alone.assumed]
+
+
+def test_a_refrigerant_is_not_taken_for_water(draft):
+    water = "water in [degC],water out [degC],water flow [m3/h]"
+    result = draft(f"{water},refrigerant in [degC],refrigerant out [degC]\n30,35,17,72,37\n")
+    assert tomllib.loads(result.text)["hot"]["fluid"] == "condensing"
+    assert set(sources(result)) == {"cold_in", "cold_out", "cold_flow"}
+
+
+def test_air_on_and_off_a_coil_with_its_dew_points(draft):
+    air = "Air on [°C],Air off [°C],Tdp_in [°C],Tdp_out [°C],Luftmenge [m3/h]"
+    result = draft(f"{air},CHW in [°C],CHW out [°C]\n27,13,15.5,11.4,3127,7,12.6\n")
+    names = "hot_in", "hot_out", "dew_point", "dew_point_out", "hot_flow"
+    assert [sources(result)[name] for name in names] == air.split(",")
