@@ -12,15 +12,14 @@ from .alignment import aligned
 from .summer_time import ClockChange, clock_changes
 from .tracks import (
     Track,
+    is_shuffled,
     put_in_order,
     runs_backwards,
-    share_backwards,
     stamp_seconds,
     track_folder,
 )
 
 # With fewer steps back, the log is whole stretches, and the search takes each by itself.
-_SHUFFLED = 0.1
 _ROWS_REMEMBERED = 6
 _NO_READINGS = ("line", "time_s", "time")
 
@@ -37,9 +36,7 @@ def in_time_order(
         return
     seconds, frames = floats(first["time_s"]), chain([first], frames)
     # Without dates, a clock that starts again for each test looks the same as shuffled rows.
-    if not runs_backwards(seconds) and (
-        "time" not in first or share_backwards(seconds) < _SHUFFLED
-    ):
+    if not runs_backwards(seconds) and not ("time" in first and is_shuffled(seconds)):
         yield from _through_summer_time(frames, log)
         return
     numbers = [key for key in first.select_dtypes(float) if key not in _NO_READINGS]

@@ -15,7 +15,7 @@ from ...thermal.arrays import FloatArray
 from ..tables import limits
 from .summer_time import clock_changes, evened
 
-_NEARLY_ALL = 0.9
+_SHUFFLED, _NEARLY_ALL = 0.1, 0.9
 _HEADING = ("seconds", "stamp", "line")
 
 
@@ -27,6 +27,10 @@ def share_backwards(seconds: FloatArray) -> float:
     """Return how many of a clock's steps, of all that move it, go back."""
     steps = np.diff(seconds[np.isfinite(seconds)])
     return np.count_nonzero(steps < 0) / max(np.count_nonzero(steps), 1)
+
+
+def is_shuffled(seconds: FloatArray) -> bool:
+    return share_backwards(seconds) >= _SHUFFLED
 
 
 def runs_backwards(seconds: FloatArray) -> bool:
@@ -124,8 +128,13 @@ def put_in_order(tracks: Sequence[Track], name: str) -> None:
         track.face_forwards(name)
     local = [track.is_dated and track.zone is None for track in tracks]
     walls = [t.heading("stamp") if own else t.seconds for t, own in zip(tracks, local, strict=True)]
-    changes = [clock_changes(wall) if own else [] for wall, own in zip(walls, local, strict=True)]
-    known = {change.hour_s: change.shift_s for own in changes for change in own}
+    changes, known = [], {}
+    for wall, is_local in zip(walls, local, strict=True):
+        # Shuffled rows show a skipped hour only once they are sorted, and a repeated one never.
+        mixed = is_local and is_shuffled(wall)
+        found = clock_changes(np.unique(wall) if mixed else wall) if is_local else []
+        known |= {change.hour_s: change.shift_s for change in found}
+        changes.append([] if mixed else found)
     for track, wall, own in zip(tracks, walls, changes, strict=True):
         track.sort_by(track.seconds + (evened(wall, own, known) - wall) if known else track.seconds)
 

@@ -1,6 +1,5 @@
 """Whether a rig's channels, taken together, are enough to reduce a test."""
 
-
 from ...config.settings import SettingError, blame
 from ...config.units import Kind, conversion, find_conversion
 from ...errors import suggest

@@ -1,5 +1,6 @@
 """From blocks of cells to DataFrames of numbers, labels and times."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -197,5 +198,7 @@ def has_label(cells: pa.Array | pd.Series, labels: Collection[str]) -> BoolArray
 def _as_labels(cells: pa.Array) -> pa.Array:
     """Return text in one spelling, so that "3" and " 3.0" label the same point."""
     encoded = cells.dictionary_encode()
-    labels = compute.utf8_normalize(trimmed(encoded.dictionary), "NFC")
+    # The utf8_normalize of pyarrow 21 does not compose.
+    texts = trimmed(encoded.dictionary).to_pylist()
+    labels = pa.array([text and unicodedata.normalize("NFC", text) for text in texts], pa.string())
     return compute.replace_substring_regex(labels, r"^(\d+)[.,]0+$", r"\1").take(encoded.indices)

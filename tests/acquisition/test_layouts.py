@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from log_forms import (
     CLOCKS,
@@ -31,6 +31,17 @@ from hxlab.pipeline import ingest, trace
 
 
 @settings(max_examples=120)
+@example(
+    layout="wide",
+    order="shuffled",
+    start=STARTS[3],
+    clock="local",
+    header=HEADERS[0],
+    dialect=",.",
+    encoding="utf-8",
+    packing=None,
+    in_blocks=False,
+)
 @given(
     layout=st.sampled_from(["wide", "changes", "clocks", "long by tag", "long by time"]),
     order=st.sampled_from(["oldest first", "newest first", "shuffled"]),
