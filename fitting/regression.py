@@ -108,7 +108,7 @@ def fit(
             missing_u=sources.missing,
             exchanger=_exchanger(points, rig),
             rig_text=rig.text if rig else None,
-            inlets=inlet_ranges(points),
+            inlets=inlet_ranges(points, rig),
             ambient=ambient,
             pressure_drops=drops,
             imbalance=0.0 if target.is_pressure_drop else Imbalance.of(points, rig).limit,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, NoResultError, suggest
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray
+from ..thermal.refrigerants import Refrigerant
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -196,20 +197,20 @@ def _temperatures(rows: pd.DataFrame, target: Target, rig: "Rig | None") -> dict
         t |= _read(rows, {"cold_out": "cold_out_std_c"})
         t |= {"hot_in": hot, "hot_out": hot, "cold_in": cold_in}
     elif rig:
-        for side, other in zip(SIDES, SIDES[::-1], strict=True):
+        for side in SIDES:
             if rig.stream(side).changes_phase:
-                mean = t["difference"] / rig.exchanger.correction
-                held = _saturation(t[f"{other}_in"], t[f"{other}_out"], mean)
-                t |= {f"{side}_in": held, f"{side}_out": held}
+                t |= dict.fromkeys((f"{side}_in", f"{side}_out"), _held(t, side, rig))
     return _with_means(t)
 
 
-def _saturation(inlet: FloatArray, outlet: FloatArray, log_mean: FloatArray) -> FloatArray:
-    """Return the one temperature that lies `log_mean` from a stream with these ends.
+def _held(t: Variables, side: Side, rig: "Rig") -> FloatArray:
+    """Return the one temperature of a side that changes phase, from the other's and the log mean.
 
-    The channels of the side that changes phase will not do, since they may read superheat or
-    subcooling.
+    Its own channels will not do, since they may read superheat or subcooling.
     """
+    other = "cold" if side == "hot" else "hot"
+    inlet, outlet = t[f"{other}_in"], t[f"{other}_out"]
+    log_mean = t["difference"] / rig.exchanger.correction
     with np.errstate(all="ignore"):
         return outlet + (outlet - inlet) / np.expm1(np.abs(outlet - inlet) / log_mean)
 
@@ -224,9 +225,17 @@ def _read(rows: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, FloatArra
     return dict(zip(columns, table.T.copy(), strict=True))
 
 
-def inlet_ranges(points: pd.DataFrame) -> dict[Side, tuple[float, float]]:
-    """Return the lowest and highest inlet temperature of the accepted points, where known."""
-    rows = accepted(points).reindex(columns=[f"{side}_in_c" for side in SIDES]).dropna()
+def inlet_ranges(points: pd.DataFrame, rig: "Rig | None" = None) -> dict[Side, tuple[float, float]]:
+    """Return the lowest and highest inlet temperature of the accepted points, where known.
+
+    A refrigerant's is its saturation temperature, whatever superheat its thermometer reads.
+    """
+    rows = accepted(points)
+    t = _read(rows, {**_ENDS, "difference": "dt_mean_k"})
+    for side in SIDES:
+        if rig and isinstance(rig.stream(side).make_fluid(), Refrigerant):
+            t[f"{side}_in"] = _held(t, side, rig)
+    rows = pd.DataFrame({side: t[f"{side}_in"] for side in SIDES}).dropna()
     inlets = zip(SIDES, rows.to_numpy(dtype=float).T, strict=True)
     return {side: (float(t.min()), float(t.max())) for side, t in inlets if len(t)}
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..notes import Note
 from ..thermal.fluids import Fluid
 from ..thermal.medium import Medium
+from ..thermal.refrigerants import Refrigerant
 from ..thermal.steam import Steam
 
 # Decades beyond a chip's cooler and a power station's condenser, and far short of overflow.
@@ -97,6 +98,14 @@ def inlet_temperature(medium: Medium, stated: float | None, key: str) -> float:
             f"to nothing. Leave {key} out, or correct the pressure.",
             key,
         )
+    if isinstance(medium, Refrigerant) and fixed is not None:
+        assert medium.pressure is not None
+        if abs(inlet - fixed) > _SATURATION_SLACK_K + float(medium.glide(medium.pressure)) / 2:
+            raise SettingError(
+                f"at this pressure {medium.action} at {fixed:.1f} °C, and superheat and subcooling "
+                f"are not modelled. Leave {key} out, or correct the pressure.",
+                key,
+            )
     return inlet
 
 

@@ -89,6 +89,14 @@ def settle_regimes(regimes: Sequence[RegimeSettings], hot: Medium, cold: Medium)
         with blame("regime", position):
             points.append(_settle(regime, hot, cold, inherited))
         inherited = {"hot": float(points[0].hot_flow), "cold": float(points[0].cold_flow)}
+    is_moist = [float(point.hot_fluid.moisture[0]) > 0 for point in points]
+    for position, regime in enumerate(regimes):
+        if any(is_moist) and not (is_moist[position] or regime.humidity is not None):
+            raise SettingError(
+                "another regime states the air's moisture, and this one would be rated with none. "
+                'State it here too, as in wet_bulb = "19 degC" or humidity = "0 g/kg".',
+                *("regime", position),
+            )
     return Operation.joined(points)
 
 
@@ -112,7 +120,12 @@ def _settle(
         elif set_by_duty := {f"{side}_flow", f"{side}_out"} & regime.model_fields_set:
             message = f"{medium.action} at {side}_in, and the duty sets its flow. Remove it."
             raise SettingError(message, min(set_by_duty))
-    duty = _duty(regime.duty, streams, inherited)
+    try:
+        duty = _duty(regime.duty, streams, inherited)
+    except SettingError:
+        if regime.duty and regime.hot_flow and regime.hot_out and cold_in < hot.dew_point:
+            raise SettingError(WET_BY_OUTLET, "hot_out") from None
+        raise
     flows = {side: _flow(side, stated, duty, inherited) for side, stated in streams.items()}
     return Operation(
         hot_fluid=hot,

@@ -62,9 +62,10 @@ class Refrigerant(PhaseChange):
         pressure = self.pressure or _USUAL_PRESSURE
         if not (glide := float(self.glide(pressure))) > _NOTABLE_GLIDE_K:
             return None
+        size = f" of {glide:.1f} K at {pressure / 1e5:.3g} bar" if self.pressure else ""
         return (
-            f"{self.name} has a glide of {glide:.1f} K at {pressure / 1e5:.3g} bar. Its "
-            "temperature is taken as the mean of its bubble point and its dew point."
+            f"{self.name} has a glide{size}. Its temperature is taken as the mean of its bubble "
+            "point and its dew point."
         )
 
     def _ends(self, pressure: ArrayLike) -> FloatArray:

@@ -40,7 +40,7 @@ class SupplyTable(TableResult):
 def rate_arrangements(case: Path, arrangements: Sequence[str] = ()) -> Ratings:
     """Rate a case file in each of its arrangements, or of `arrangements` in their place."""
     results = rate_case(case, arrangements=arrangements)
-    notes = tuple(note for result in results for note in result.notes)
+    notes = tuple(dict.fromkeys(note for result in results for note in result.notes))
     return Ratings(pd.DataFrame([result.to_dict() for result in results]), notes, results=results)
 
 

@@ -20,8 +20,6 @@ def certifiable_law(series: Series, model: str | None) -> Fit:
         raise refusal([f"There is no usable point.{series.left_out()} Repeat the tests."])
     target = TARGETS[measured_target(series.used)]
     reasons = [*series.misread, *_unstated(series, target.columns.values()), *_undated(series)]
-    if len(series.rig.sides) < 2:
-        reasons = ["The rig file describes one stream, so no law can rate a regime. Add the other."]
     if difference := series.difference():
         advice = "Correct the rig file, or choose the runs of one series with --run."
         reasons.insert(0, f"{difference} {advice}")

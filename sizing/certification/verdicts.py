@@ -115,6 +115,9 @@ class RegimeVerdict:
 
 def claimed_regimes(claim: Claim, rig: Rig) -> list[ClaimedRegime]:
     """Return a claim's regimes in SI, for the unit and the fluids of a rig file."""
+    if len(rig.sides) < 2:
+        reason = "The rig file describes one stream, so no law can rate a regime. Add the other."
+        raise refusal([reason])
     if claim.terms.fouling and rig.exchanger.area is None:
         raise claim.fault(
             f"fouling is a resistance per area, and {rig.name} gives no area. Add one there.",

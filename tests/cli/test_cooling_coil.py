@@ -183,3 +183,33 @@ def test_an_evaporator_goes_from_its_headers_to_a_law_a_size_and_a_report(hxlab)
     assert hxlab("size", "size.toml", "--format", "json").json["area_m2"] == pytest.approx(
         5, rel=5e-3
     )
+
+
+def test_air_beyond_saturation_is_flagged_and_a_forgotten_humidity_is_refused(lab):
+    assert "holds so much vapour" in lab(*PREDICT, "--air-humidity", "50 g/kg").err
+    with Path("size.toml").open("a", encoding="utf-8") as case:
+        case.write('[[regime]]\nname = "part"\nduty = "9 kW"\nhot_in = "24 degC"\n')
+        case.write('cold_in = "7 degC"\n')
+    result = lab("size", "size.toml")
+    assert (result.code, "State it here too" in result.err) == (2, True)
+
+
+def test_a_condenser_is_at_its_saturation_temperature_whatever_its_superheat(hxlab):
+    flows, saturated = np.linspace(1, 3.5, 6), 45.0  # R410A at 27.3 bar, as in its tables
+    outlets = saturated - 15 * np.exp(-5000 * flows**0.5 / (4180 * flows))
+    table = {"m [kg/s]": flows, "in [C]": 30, "out [C]": outlets, "gas [C]": 75, "p [bar]": 27.3}
+    pd.DataFrame(table).to_csv("tests.csv", index=False)
+    fluids = 'hot.fluid = { name = "condensing", refrigerant = "R410A" }\ncold.fluid = "water"\n'
+    names = "cold_flow", "cold_in", "cold_out", "hot_in", "hot_pressure"
+    channels = "".join(f'channels.{n} = "{c}"\n' for n, c in zip(names, table, strict=True))
+    exchanger = 'exchanger = { id = "c", arrangement = "counterflow" }\n'
+    Path("rig.toml").write_text(exchanger + fluids + channels)
+    ingest("hxlab.duckdb", "tests.csv", "rig.toml")
+    assert measured_law("hxlab.duckdb").inlets["hot"] == pytest.approx((45, 45), abs=0.1)
+    Path("case.toml").write_text(
+        f'exchanger = {{ arrangement = "counterflow", ua = "4 kW/K" }}\n{fluids}'
+        'hot.pressure = "27.3 bar"\nhot.inlet = "75 degC"\n'
+        'cold.flow = "1 kg/s"\ncold.inlet = "7 degC"\n'
+    )
+    result = hxlab("rate", "case.toml")
+    assert (result.code, "condenses at 45.0 °C" in result.err) == (2, True)
