@@ -152,7 +152,7 @@ def test_problems_are_bounded_but_counted(read, monkeypatch):
         (b"a,b\n", "has a header but no rows"),
         (b"a,b\nx,y\n", "has no rows of numbers"),
         (b"<html><table>", "is a web page"),
-        (gzip.compress(gzip.compress(b"a,b\n1,2\n")), "is compressed twice"),
+        (gzip.compress(gzip.compress(b"a,b\n1,2\n"), mtime=0), "is compressed twice"),
         (bytes(range(256)) * 9, "neither text nor a workbook"),
         (b"PK\x03\x04 and no more", "not a workbook that can be read"),
         (b"b,alfa\n1,2\n", 'line 1: there is no column "alpha". Did you mean "alfa"'),
