@@ -9,8 +9,9 @@ demo: .venv/.installed
 app: .venv/.installed
 	$(BIN)/hxlab serve
 
+# The tests start many processes: spare them compiling hxlab anew, and fighting over the cores.
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 -rfEs
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -rfEs
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -72,7 +72,8 @@ def _descend(curve: Callable[[FloatArray], FloatArray], start: ArrayLike) -> Flo
         value = curve(t)
         step = value * _SLOPE_STEP_K / (value - curve(t - _SLOPE_STEP_K))
         t = t - step
-        if not (np.abs(step) > 1e-9).any():
+        # What is left after a step is some 30,000 times smaller than the step.
+        if not (np.abs(step) > 1e-6).any():
             break
     return t
 
