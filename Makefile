@@ -10,9 +10,8 @@ app: .venv/.installed
 	$(BIN)/hxlab serve
 
 # The tests start many processes: spare them compiling hxlab anew, and fighting over the cores.
-# A third worker uses the time that the others spend waiting for a browser, a port or the disk.
 test: .venv/.installed-dev
-	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 -rfEs
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -rfEs
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
