@@ -13,7 +13,7 @@ from hxlab.cli import main
 
 ROOT = Path(__file__).parents[1]
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 # As the command does: the libraries keep a million objects that are no use searching again.
 gc.set_threshold(200_000, 50, 100)

@@ -30,7 +30,7 @@ from hxlab.errors import InputError
 from hxlab.pipeline import ingest, trace
 
 
-@settings(max_examples=70)
+@settings(max_examples=120)
 @example(
     layout="wide",
     order="shuffled",

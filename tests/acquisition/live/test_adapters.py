@@ -229,7 +229,7 @@ def test_the_ports_of_one_adapter_that_share_a_location_are_told_apart_by_name()
     assert tracker.find(both[::-1]) == first.device
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=150, derandomize=True, deadline=None)
 @given(
     st.lists(st.sampled_from(["0001", None, "A50285BI"]), min_size=3, max_size=3),
     st.lists(st.integers(0, 2), max_size=12),

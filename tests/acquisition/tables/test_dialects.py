@@ -20,7 +20,7 @@ def write(rows, separator=",", decimal=".", line_end="\n", quoting=csv.QUOTE_MIN
     return text.getvalue()
 
 
-@settings(max_examples=60)
+@settings(max_examples=100)
 @given(
     table=st.integers(2, 5).flatmap(
         lambda width: st.lists(

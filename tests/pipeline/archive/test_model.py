@@ -34,7 +34,7 @@ from hxlab.pipeline.archive.connection import reading
 from hxlab.pipeline.archive.sources import load_content
 
 SEEDS = int(os.environ.get("HXLAB_MODEL_SEEDS", "1"))
-STEPS = int(os.environ.get("HXLAB_MODEL_STEPS", "16"))
+STEPS = int(os.environ.get("HXLAB_MODEL_STEPS", "24"))
 TESTS, LENGTHS, AREAS = range(1, 4 + STEPS // 50), (2, 3, 4), (2, 4, 5)
 
 
