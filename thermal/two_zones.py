@@ -163,8 +163,7 @@ def _fixed_point(
 ) -> FloatArray:
     """Return the x from 0 to `most` that `step` leaves as it is, by secants inside a bracket.
 
-    Repeating `step` swings ever wider where a small flow of liquid meets very humid air. SciPy's
-    bracketing solver is several times slower here, inside the search for the wet share.
+    Repeating `step` swings ever wider where a small flow of liquid meets very humid air.
     """
     low, high = np.zeros_like(most), most
     x, gap, slope = low, step(low), -np.ones_like(most)
