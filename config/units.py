@@ -14,6 +14,7 @@ from .settings_limits import LARGEST
 from .unit_notation import as_product
 from .unit_notation import plain_spelling as plain_spelling
 from .unit_words import open_question, possible_meanings, registry, trap
+from .usual_units import SAME_AS, SIZES, ZEROS
 
 if TYPE_CHECKING:
     import pint
@@ -22,36 +23,39 @@ _Values = TypeVar("_Values", float, FloatArray)
 
 
 class Kind(Enum):
-    """A physical quantity: its name in messages, its unit inside hxlab, and usual spellings."""
+    """A physical quantity: its name in messages and its unit inside hxlab."""
 
-    TEMPERATURE = ("temperature", "degC", "degC degF K")
-    TEMPERATURE_DIFFERENCE = ("temperature difference", "K", "K degC degF")
-    MASS_FLOW = ("mass flow", "kg/s", "kg/s kg/min kg/h t/h g/s lb/h lb/min lb/s")
-    VOLUME_FLOW = ("volume flow", "m^3/s", "m3/h m3/s L/s L/min L/h GPM CFM")
-    PRESSURE = ("pressure", "Pa", "Pa hPa kPa MPa bar mbar mmHg inHg mmH2O inH2O psi psig barg")
-    LENGTH = ("length", "m", "mm cm m in ft")
-    AREA = ("area", "m^2", "m2 cm2 mm2 ft2 in2")
-    DURATION = ("time", "s", "s ms min h d")
-    POWER = ("duty", "W", "kW W MW kcal/h Btu/h")
-    CONDUCTANCE = ("conductance", "W/K", "kW/K W/K kcal/(h*K) Btu/(h*degF)")
-    COEFFICIENT = ("coefficient", "W/m^2/K", "W/(m2*K) kW/(m2*K) kcal/(m2*h*K) Btu/(h*ft2*degF)")
-    RESISTANCE = ("fouling resistance", "m^2*K/W", "m2*K/kW m2*K/W h*ft2*degF/Btu")
-    CONDUCTIVITY = ("conductivity", "W/m/K", "W/(m*K) Btu/(h*ft*degF)")
-    SPECIFIC_HEAT = ("specific heat", "J/kg/K", "kJ/(kg*K) J/(kg*K) kcal/(kg*K) Btu/(lb*degF)")
-    ENTHALPY = ("specific enthalpy", "J/kg", "kJ/kg J/kg kcal/kg Btu/lb")
-    DENSITY = ("density", "kg/m^3", "kg/m3 g/cm3 lb/ft3")
-    VISCOSITY = ("viscosity", "Pa*s", "mPa*s Pa*s cP")
-    VELOCITY = ("velocity", "m/s", "m/s ft/s ft/min")
-    VOLTAGE = ("voltage", "V", "mV V uV")
-    CURRENT = ("current", "A", "mA A")
-    FREQUENCY = ("frequency", "Hz", "Hz kHz")
-    ANGLE = ("angle", "rad", "deg rad")
-    FRACTION = ("share", "dimensionless", "% g/kg kg/kg")
+    TEMPERATURE = ("temperature", "degC")
+    TEMPERATURE_DIFFERENCE = ("temperature difference", "K")
+    MASS_FLOW = ("mass flow", "kg/s")
+    VOLUME_FLOW = ("volume flow", "m^3/s")
+    PRESSURE = ("pressure", "Pa")
+    LENGTH = ("length", "m")
+    AREA = ("area", "m^2")
+    DURATION = ("time", "s")
+    POWER = ("duty", "W")
+    CONDUCTANCE = ("conductance", "W/K")
+    COEFFICIENT = ("coefficient", "W/m^2/K")
+    RESISTANCE = ("fouling resistance", "m^2*K/W")
+    CONDUCTIVITY = ("conductivity", "W/m/K")
+    SPECIFIC_HEAT = ("specific heat", "J/kg/K")
+    ENTHALPY = ("specific enthalpy", "J/kg")
+    DENSITY = ("density", "kg/m^3")
+    VISCOSITY = ("viscosity", "Pa*s")
+    VELOCITY = ("velocity", "m/s")
+    VOLTAGE = ("voltage", "V")
+    CURRENT = ("current", "A")
+    FREQUENCY = ("frequency", "Hz")
+    ANGLE = ("angle", "rad")
+    FRACTION = ("share", "dimensionless")
 
-    def __init__(self, label: str, si: str, usual: str) -> None:
+    def __init__(self, label: str, si: str) -> None:
         self.label = label
         self.si = si
-        self.usual = usual.split()
+
+    @property
+    def usual(self) -> list[str]:
+        return list(SIZES[self.name])
 
     @property
     def symbol(self) -> str:
@@ -169,7 +173,17 @@ def first_reading(unit: str) -> Conversion | None:
 
 @lru_cache(maxsize=4096)
 def _choices(unit: str, *kinds: Kind) -> dict[Conversion, str]:
-    """Return each thing that a rig is equally likely to mean by a unit, and how pint spells it."""
+    """Return each thing that a rig is equally likely to mean by a unit, and how it is spelled."""
+    usual = SAME_AS.get(unit, unit)
+    if not any(usual in sizes for sizes in SIZES.values()):
+        return _choices_in_pint(unit, *kinds)
+    for kind in (kind for kind in kinds if usual in SIZES[kind.name]):
+        zero = ZEROS.get(usual, 0.0) if kind is Kind.TEMPERATURE else 0.0
+        return {Conversion(kind, float(SIZES[kind.name][usual]), zero, _split_datum(unit)[1]): unit}
+    return {}
+
+
+def _choices_in_pint(unit: str, *kinds: Kind) -> dict[Conversion, str]:
     if len(unit) > _MOST_QUANTITY_CHARACTERS or trap(unit):
         return {}
     bare, gauge = _split_datum(unit)
@@ -210,8 +224,8 @@ def doubt(unit: str, *kinds: Kind) -> str | None:
 
 def has_two_meanings(unit: str, *kinds: Kind) -> bool:
     """Say whether a unit is one of `kinds`, though only its writer knows which."""
-    first = first_reading(unit)
-    fits = _choices(unit, *kinds) or (first and first.kind in kinds and trap(unit))
+    first = trap(unit) and first_reading(unit)
+    fits = _choices(unit, *kinds) or (first and first.kind in kinds)
     return bool(fits) and find_conversion(unit, *kinds) is None
 
 

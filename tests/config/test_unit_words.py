@@ -11,7 +11,16 @@ from hypothesis import strategies as st
 
 from hxlab.acquisition.drafting.draft import draft_rig
 from hxlab.acquisition.rig import parse_rig
-from hxlab.config.units import Kind, conversion, find_conversion, first_reading, parse_quantity
+from hxlab.config.units import (
+    Kind,
+    _choices,
+    _choices_in_pint,
+    conversion,
+    find_conversion,
+    first_reading,
+    parse_quantity,
+)
+from hxlab.config.usual_units import SAME_AS
 from hxlab.errors import InputError
 from hxlab.pipeline import reduce_file
 
@@ -146,7 +155,10 @@ def test_every_si_prefix_on_a_metric_symbol_keeps_its_factor():
 
 def test_the_usual_units_are_read_as_they_always_were():
     for kind in set(Kind) - {Kind.TEMPERATURE_DIFFERENCE}:
-        assert all(conversion(unit, kind) == first_reading(unit) for unit in kind.usual)
+        for unit in kind.usual:
+            assert line_of(conversion(unit, kind)) == pytest.approx(
+                line_of(first_reading(unit)), 1e-14
+            )
 
 
 @given(st.lists(st.sampled_from([*"/*()^9 mMGKC3", "gr", "deg", "decade", "dB", "°", "ton"])))
@@ -182,3 +194,16 @@ def test_a_draft_keeps_a_flow_of_two_meanings_and_asks(tmp_path):
     draft = draft_rig(log)
     assert draft.missing == ('the unit of hot_flow ("hot flow [bbl/h]")',)
     assert '"oil_barrel/h" or "beer_barrel/h"' in draft.text
+
+
+def line_of(found):
+    return list(Kind).index(found.kind), found.scale, found.offset, float(found.gauge)
+
+
+def test_the_table_of_usual_units_gives_what_pint_gives():
+    for unit in [*SAME_AS, *(unit for kind in Kind for unit in kind.usual)]:
+        for kind in Kind:
+            ours, pints = (
+                list(map(line_of, way(unit, kind))) for way in (_choices, _choices_in_pint)
+            )
+            assert ours == [pytest.approx(each, rel=1e-14) for each in pints], (unit, kind)
