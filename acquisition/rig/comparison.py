@@ -11,7 +11,7 @@ from .rig_file import Rig
 # These keys name a part, or say how far to trust it. They change no value.
 _ONLY_DESCRIBING = {
     *("id", "description", "manufacturer", "sensor", "calibrated", "calibration_due"),
-    *("u", "tolerance", "independent", "range", "area_u", "cp_u"),
+    *("u", "tolerance", "independent", "range", "area_u", "cp_u", "geometry", "wall"),
 }
 _OF_THE_LINE = set(Driver.model_fields) - {"driver"}
 

@@ -47,5 +47,7 @@ def with_choice(text: str, label: str) -> str:
 
 def arrangement_named(label: str) -> str | None:
     """Return the arrangement that a cell such as "Counter" or "co-current" names, if any."""
+    if not any(map(str.isalpha, label)):  # most cells that are asked about are numbers
+        return None
     text, spellings = unicodedata.normalize("NFKC", label).casefold(), _ARRANGEMENTS.items()
     return next((name for name, form in spellings if re.fullmatch(form, text)), None)

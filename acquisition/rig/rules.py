@@ -196,7 +196,8 @@ def _check_meter(rig: RigSections, side: Side) -> None:
     if not rig.stream(side).has_duty:
         channel = rig.channels[key[1]]
         if channel.meter or find_conversion(channel.stated_unit or "kg/s", Kind.VOLUME_FLOW):
-            raise SettingError("a refrigerant's flow is not needed. Give it by mass, or not.", *key)
+            text = "a refrigerant's flow is not needed. Give it by mass, or remove the channel."
+            raise SettingError(text, *key)
         return
     if not place.startswith(side):
         raise SettingError(f'"{place}" is in the other stream. Use {side}_in or {side}_out.', *key)

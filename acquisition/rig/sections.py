@@ -29,6 +29,7 @@ from ..instruments.settings import InstrumentSettings
 from ..tables.settings import TableSettings
 from .channels import KINDS, LABELS, OUTLET_HUMIDITIES, Channel, Terms
 from .exchangers import Chosen, Exchangers
+from .geometry import PassageSettings, WallSettings
 from .signals import Accuracy, Signal, column_kinds, make_signal
 from .steady import SteadySettings, TimeRange
 
@@ -41,6 +42,7 @@ class Exchanger(ExchangerKeys):
     area_u: Terms | None = None
     hot_area: Area | None = None
     cold_area: Area | None = None
+    wall: WallSettings | None = None
     description: str | None = None
     manufacturer: str | None = None
     serial: str | None = None
@@ -51,11 +53,27 @@ class Exchanger(ExchangerKeys):
             _ = self.flow_arrangement
         with blame("area_u"):
             _ = self.area_accuracy
+        if self.wall and not (self.wall.area or (self.hot_area and self.cold_area)):
+            raise SettingError(
+                "its area is not known. Add area, or hot_area and cold_area.", "wall"
+            )
         return self
 
     @cached_property
     def flow_arrangement(self) -> Arrangement:
         return parse_arrangement(self.arrangement, **self.tube_options)
+
+    def side_area(self, side: Side) -> float | None:
+        """Return a side's own area, m², fins included."""
+        return self.hot_area if side == "hot" else self.cold_area
+
+    @property
+    def wall_resistance(self) -> float | None:
+        """That of the whole wall, in K/W, if it is described."""
+        if (wall := self.wall) is None:
+            return None
+        area = wall.area or min(self.hot_area or 0.0, self.cold_area or 0.0)
+        return wall.thickness / (wall.conductivity * area)
 
     @property
     def area_accuracy(self) -> Accuracy | None:
@@ -66,6 +84,7 @@ class RigStream(StreamSettings):
     """A stream under test. `cp_u` is the relative standard uncertainty of its heat capacity."""
 
     cp_u: Share | None = None
+    geometry: PassageSettings | None = None
 
 
 def _undescribed(side: Side) -> RigStream:
@@ -164,6 +183,23 @@ class RigSections(SettingsFile):
         if is_alone and isinstance(exchanger := table.get("exchanger"), Mapping):
             return {**table, "exchanger": {"arrangement": "counterflow", **exchanger}}
         return table
+
+    @model_validator(mode="after")
+    def _geometry_has_its_area(self) -> Self:
+        for side in SIDES:
+            if (geometry := self.stream(side).geometry) is None:
+                continue
+            if self.stream(side).changes_phase:
+                message = "a stream that changes phase has no Reynolds number. Remove this."
+                raise SettingError(message, side, "geometry")
+            # `area` will not do, since the two sides of a finned tube differ twentyfold.
+            if (area := self.exchanger.side_area(side)) is None:
+                message = f"it needs this side's own surface. Add {side}_area under [exchanger]."
+                raise SettingError(message, side, "geometry")
+            if geometry.fins and geometry.fins.area >= area:
+                message = f"the fins are part of {side}_area, so theirs must be less. Check both."
+                raise SettingError(message, side, "geometry", "fins", "area")
+        return self
 
     @property
     def sides(self) -> tuple[Side, ...]:
