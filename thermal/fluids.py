@@ -17,6 +17,7 @@ from .steam import saturation_pressure, saturation_temperature, seuif97
 
 ATMOSPHERE = 101_325.0
 _GAS_CONSTANT_OF_AIR = 287.05
+_MANY_POINTS = 500
 
 
 class Fluid(Medium):
@@ -53,6 +54,11 @@ class Fluid(Medium):
     @property
     def has_transport(self) -> bool:
         """Whether the viscosity and the conductivity are known, as a film coefficient needs."""
+        return True
+
+    @property
+    def has_density(self) -> bool:
+        """Whether the density is known."""
         return True
 
     @property
@@ -95,6 +101,17 @@ class _PropertyTable:
         enthalpy = np.concatenate([[0], np.cumsum(np.diff(t) * (cp[1:] + cp[:-1]) / 2)])
         return cls(t, enthalpy - enthalpy[1], cp, density, viscosity, conductivity)
 
+    def read(self, values: FloatArray, t: ArrayLike) -> FloatArray:
+        """Interpolate a column. For many points, the even spacing spares a search for each."""
+        t, nodes = floats(t), self.t
+        if t.size < _MANY_POINTS or not nodes[1] <= t.min() <= t.max() < nodes[-2]:
+            return np.interp(t, nodes, values)
+        place = (t - nodes[1]) * ((len(nodes) - 3) / (nodes[-2] - nodes[1]))
+        below = place.astype(np.intp)
+        place -= below
+        place *= np.diff(values[1:]).take(below)
+        return place + values[1:].take(below)
+
 
 def _nodes(low: float, high: float) -> FloatArray:
     """Space nodes a quarter kelvin apart, where straight lines miss by under 3e-5."""
@@ -109,22 +126,22 @@ class _TabulatedLiquid(Fluid):
     def _table(self) -> _PropertyTable: ...
 
     def enthalpy(self, t: ArrayLike) -> FloatArray:
-        return np.interp(floats(t), self._table.t, self._table.enthalpy)
+        return self._table.read(self._table.enthalpy, t)
 
     def temperature(self, enthalpy: ArrayLike) -> FloatArray:
         return np.interp(floats(enthalpy), self._table.enthalpy, self._table.t)
 
     def cp(self, t: ArrayLike) -> FloatArray:
-        return np.interp(floats(t), self._table.t, self._table.cp)
+        return self._table.read(self._table.cp, t)
 
     def density(self, t: ArrayLike) -> FloatArray:
-        return np.interp(floats(t), self._table.t, self._table.density)
+        return self._table.read(self._table.density, t)
 
     def viscosity(self, t: ArrayLike) -> FloatArray:
-        return np.interp(floats(t), self._table.t, self._table.viscosity)
+        return self._table.read(self._table.viscosity, t)
 
     def conductivity(self, t: ArrayLike) -> FloatArray:
-        return np.interp(floats(t), self._table.t, self._table.conductivity)
+        return self._table.read(self._table.conductivity, t)
 
 
 @dataclass(frozen=True)
@@ -303,6 +320,10 @@ class ConstantFluid(Fluid):
     @property
     def has_transport(self) -> bool:
         return self.fixed_viscosity is not None and self.fixed_conductivity is not None
+
+    @property
+    def has_density(self) -> bool:
+        return self.fixed_density is not None
 
     @property
     def viscosity_varies(self) -> bool:

@@ -66,11 +66,15 @@ def saturation_slope(one: ArrayLike, other: ArrayLike, pressure: ArrayLike) -> F
 
 
 def _descend(curve: Callable[[FloatArray], FloatArray], start: ArrayLike) -> FloatArray:
-    """Return the root of a rising, convex curve. From above, Newton's steps cannot overshoot."""
+    """Return the root of a rising, convex curve. From above, Newton's steps cannot overshoot.
+
+    `start` has the shape of the result. The arrays are short, so each call costs the same, and
+    the curve is read at both ends of its slope at once.
+    """
     t = floats(start)
     for _ in range(100):
-        value = curve(t)
-        step = value * _SLOPE_STEP_K / (value - curve(t - _SLOPE_STEP_K))
+        value, below = curve(np.array([t, t - _SLOPE_STEP_K]))
+        step = value * _SLOPE_STEP_K / (value - below)
         t = t - step
         # What is left after a step is some 30,000 times smaller than the step.
         if not (np.abs(step) > 1e-6).any():
@@ -109,7 +113,7 @@ def wet_surface(
     def excess(t: FloatArray) -> FloatArray:
         return saturated_enthalpy(t, pressure) - h + ratio * (t - liquid)
 
-    return _descend(excess, liquid)
+    return _descend(excess, np.broadcast_arrays(liquid, h, ratio, pressure)[0])
 
 
 def wet_bulb(t: ArrayLike, humidity: ArrayLike, pressure: ArrayLike) -> FloatArray:

@@ -111,12 +111,12 @@ class CounterflowCoil:
         def implied(duty: FloatArray) -> FloatArray:
             """Return the wet duty that follows from the saturation slopes which this one gives."""
             zones = with_wet_duty(duty)
-            ends = (
-                self.wet_surface(zones.enthalpy, zones.liquid),
-                self.wet_surface(zones.enthalpy - duty / flow, entering),
+            ends = self.wet_surface(
+                np.array([zones.enthalpy, zones.enthalpy - duty / flow]),
+                np.array([zones.liquid, entering]),
             )
             across = moist_air.saturation_slope(
-                (entering + zones.liquid) / 2, sum(ends) / 2, pressure
+                (entering + zones.liquid) / 2, (ends[0] + ends[1]) / 2, pressure
             )
             along = moist_air.saturation_slope(entering, zones.liquid, pressure)
             conductance = share / (1 / self._air_conductance + across / self.ua_liquid)
