@@ -27,6 +27,8 @@ class JournalFollower:
         self._scans, self._remarks = _Given(), _Given()
         self.columns: list[str] = []
         """The instrument channels, once the header has been read."""
+        self.has_backlog = False
+        """Whether the latest read left lines that were in the file already."""
 
     def read(self, until: float = math.inf) -> list[Scan | Remark]:
         """Return the next entries, as far as `until` elapsed seconds. A backlog comes in parts."""
@@ -45,6 +47,7 @@ class JournalFollower:
                     self._start_again()
                     file.seek(0)
                 whole, end, _ = file.read(_MOST_BYTES_A_READ).rpartition(b"\n")
+                self.has_backlog = file.tell() - self._offset == _MOST_BYTES_A_READ
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return []  # its logger has yet to make it, or is about to put it back
         self._offset += len(whole) + len(end)

@@ -22,7 +22,10 @@ def command(
     sample: Annotated[
         bool, typer.Option("--monte-carlo", help="Check the linear interval by random draws.")
     ] = False,
-    draws: Annotated[int, typer.Option(min=1000, max=10**7, metavar="N")] = 100_000,
+    draws: Annotated[
+        int,
+        typer.Option(min=1000, max=10**7, metavar="N", help="How many draws --monte-carlo makes."),
+    ] = 100_000,
     output: Format = "table",
     units: Units = "si",
 ) -> None:

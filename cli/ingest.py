@@ -33,8 +33,8 @@ def command(
     """Reduce files and store them, with their sources."""
     from ..pipeline.validation import suite_process
 
-    if len(files) == 1 and scheduler is None:
-        suite_process.start_for(files[0])
+    if scheduler is None and (jobs in (None, 1) or len(files) == 1):
+        suite_process.start_for(*files)
     from ..reports.terminal.archive import print_ingestion, tell_each_file
     from ..workflows.ingesting import ingest_files
 

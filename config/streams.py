@@ -138,7 +138,8 @@ class FluidSettings(Section):
                 "place if the mixture is known by volume."
             )
         if self.gas and isinstance(self.viscosity, tuple):
-            raise SettingError("only a liquid takes a table of them. Give one.", "viscosity")
+            text = "only a liquid takes a table of viscosities. Give a gas a single value."
+            raise SettingError(text, "viscosity")
         allowed = _GLYCOL_KEYS if glycol else _KEYS.get(self.name, {"name"})
         for key in sorted(self.model_fields_set - allowed):
             raise SettingError(f"{self.name or 'a constant fluid'} takes no {key}. Remove it.", key)

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from .archive.reprocessing import reprocess
     from .readings_to_points import reduce_file, reduce_readings
     from .reduction_frames import Reduction
-    from .uncertainty.budget import budget_shares, monte_carlo
+    from .uncertainty.budget import budget_shares
+    from .uncertainty.sampling import monte_carlo
 else:
     # A query should not wait for the reduction's libraries, nor a reduction for the database's.
     __getattr__, __dir__, __all__ = lazy_loader.attach(
@@ -39,6 +40,7 @@ else:
             "archive.loading": ["load_budget", "load_points"],
             "archive.querying": ["query"],
             "archive.selection": ["Selection"],
-            "uncertainty.budget": ["budget_shares", "monte_carlo"],
+            "uncertainty.budget": ["budget_shares"],
+            "uncertainty.sampling": ["monte_carlo"],
         },
     )

@@ -44,7 +44,9 @@ def reduction_notes(reduction: Findings, source: str) -> tuple[Note, ...]:
 def rejection_causes(points: pd.DataFrame, source: str) -> Iterator[Note]:
     """Tell each cause of rejection once, by its first point and the count of the others."""
     alike: dict[tuple[str, ...], list[dict]] = {}
-    for point in points.loc[points["status"] == "rejected"].to_dict("records"):
+    if not (is_rejected := points["status"] == "rejected").to_numpy().any():
+        return
+    for point in points.loc[is_rejected].to_dict("records"):
         alike.setdefault(tuple(point["flags"]), []).append(point)
     for first, *others in alike.values():
         more = f" So {'are' if others[1:] else 'is'} {len(others)} more." if others else ""
@@ -77,13 +79,15 @@ def _methods(points: pd.DataFrame) -> Iterator[Note]:
     for channel in points["from_balance"].dropna().unique():
         text = f"{channel} comes from the heat balance, so there is no balance check."
         yield Note("no_balance_check", text, "info")
-    usable = points.loc[points["status"] != "rejected"]
+    usable = points.loc[points["status"] != "rejected", ["wet", "hot_in_c", "cold_in_c"]]
     if wet := int(usable["wet"].sum()):
         text = f"{wet} of {len(usable)} usable points are wet. A wet point has no k."
         yield Note("wet_points", text, "info")
     if len(usable) and usable[["hot_in_c", "cold_in_c"]].isna().to_numpy().all(axis=0).any():
         yield Note("duty_alone", "The rig file describes one stream, so there is no k.", "info")
-    if missing := list(dict.fromkeys(name for names in points["missing_u"] for name in names)):
+    if missing := list(
+        dict.fromkeys(name for names in points["missing_u"].tolist() for name in names)
+    ):
         yield Note(
             "uncertainty_not_stated",
             f"No uncertainty is stated for {', '.join(missing)}, so the values that rest on "

@@ -43,6 +43,9 @@ class JournalFeed:
                     self._hear(entry)
             if scans:
                 yield self._readings(scans).assign(point=pd.array(marks, dtype="str"))
+            # A fast logger has always written more by now, and the view would never be drawn.
+            if not self._follower.has_backlog:
+                return
 
     def _hear(self, remark: Remark) -> None:
         self.health.hear(remark)

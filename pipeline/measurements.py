@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pandas.api.extensions import ExtensionArray
 
 from ..acquisition.readings import Readings
 from ..acquisition.rig import Rig
@@ -14,6 +16,7 @@ from ..acquisition.rig_history import OtherRigFile
 from ..config.operating_system import closing_files_on_error
 from ..errors import InputError, NoResultError
 from .averaging import average_readings
+from .many_points import read_ahead
 from .method import CURRENT, Method
 from .reduction_frames import PROBLEM_COLUMNS
 from .steady import SteadySearch, find_steady
@@ -75,8 +78,6 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     readings, offsets = apply_zero_check(readings, rig)
     if readings.empty:
         raise NoResultError(f"{source.name} holds no point but the zero check.")
-    lost = found.dropna(subset=["line", "channel"]).astype({"line": int})
-    lost = lost.merge(readings[["line", "point"]], on="line", suffixes=("_own", ""))
     return Measurements(
         rig=rig,
         readings=readings,
@@ -85,7 +86,7 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
         trace=trace,
         offsets=offsets,
         problems=problems.astype({"line": "Int64"}),
-        lost_cells=lost.loc[lost["point_own"].isna() | (lost["point_own"] == lost["point"])],
+        lost_cells=found if found.empty else _lost_cells(found, readings),
         unlabelled=unlabelled,
         windows_given=bool(rig.steady.ranges) or source.names_points,
         is_short=is_short,
@@ -95,9 +96,15 @@ def measure(source: Readings, method: Method = CURRENT) -> Measurements:
     )
 
 
+def _lost_cells(problems: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    lost = problems.dropna(subset=["line", "channel"]).astype({"line": int})
+    lost = lost.merge(readings[["line", "point"]], on="line", suffixes=("_own", ""))
+    return lost.loc[lost["point_own"].isna() | (lost["point_own"] == lost["point"])]
+
+
 def _search(source: Readings, method: Method) -> SteadySearch:
     try:
-        return find_steady(source, source.rig, judges_means=method.judges_means)
+        return find_steady(read_ahead(source), source.rig, judges_means=method.judges_means)
     except InputError as error:
         named = str(error).startswith((source.name, source.rig.name))
         raise error if named else InputError(f"{source.name}: {error}") from None
@@ -106,6 +113,11 @@ def _search(source: Readings, method: Method) -> SteadySearch:
 def _labelled(readings: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Give every row a point: its number if the table names none, its line if it lacks one."""
     if "point" not in readings:
-        return readings.assign(point=pd.RangeIndex(1, len(readings) + 1).astype(str)), []
+        return readings.assign(point=_numbered(len(readings))), []
     by_line = "line " + readings.loc[readings["point"].isna(), "line"].astype(str)
     return readings.assign(point=readings["point"].fillna(by_line)), by_line.tolist()
+
+
+def _numbered(count: int) -> ExtensionArray:
+    # Arrow writes numbers as text ten times as fast as Python does.
+    return pd.array(pa.array(np.arange(1, count + 1)).cast(pa.large_string()), dtype="str")

@@ -1,8 +1,9 @@
 """The whole path of one file: readings, points, validation, reduction and uncertainty."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from ..config.quantities import QUANTITIES, names_in
 from ..notes import warn_caller
 from ..thermal.arrays import FloatArray, floats
 from .averaging import channel_averages
+from .findings import Findings, reduction_notes
+from .many_points import own_lists
 from .measurements import Measurements, measure
 from .method import CURRENT, Method
 from .reduction import inputs_of, reduce_arrays
@@ -34,7 +37,7 @@ from .validation.moisture_checks import moisture_checks, wet_result_checks
 from .validation.physics_checks import physics_checks, result_checks
 from .validation.pressure_drop_checks import pressure_drop_checks
 from .validation.reading_checks import reading_checks
-from .validation.suite import Verdicts
+from .validation.suite import Check, Verdicts, judge
 
 
 def reduce_file(
@@ -81,9 +84,9 @@ def reduce_readings(readings: pd.DataFrame, rig: Rig, *, run: str = "readings") 
     (9, True)
     """
     sources = (frame_readings(readings, each) for each in rigs_in(readings, rig))
-    reductions = [analyse(source).reduction(run) for source in sources]
-    warn_caller(note for reduction in reductions for note in reduction.notes)
-    return pd.concat([reduction.points for reduction in reductions], ignore_index=True)
+    found = [analyse(source).findings(run) for source in sources]
+    warn_caller(note for each in found for note in reduction_notes(each, run))
+    return pd.concat([each.points for each in found], ignore_index=True)
 
 
 def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
@@ -95,6 +98,12 @@ def reduce_points(means: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     values |= standard_values(inputs, values, rig, partners)
     columns = {name: values[name] for name in QUANTITIES}
     return means.filter(["point"]).assign(**columns)
+
+
+class _Found(NamedTuple):
+    points: pd.DataFrame
+    problems: pd.DataFrame
+    offsets: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -111,31 +120,43 @@ class Analysis:
         measured, rig, usable = self.measured, self.measured.rig, self.verdicts.usable
         means = measured.means
         rules = outlet_rules(self.model.inputs, self.model.partners)
-        unstated = unstated_sources(self.model, self.effects, self.values)
-        windows = measured.windows.set_index("point").reindex(means["point"])
+        unstated = own_lists(unstated_sources(self.model, self.effects, self.values), len(means))
+        for row in np.flatnonzero(~usable):
+            unstated[row].clear()
+        ends = {name: np.full(len(means), np.nan) for name in ("start_s", "end_s")}
+        if not measured.windows.empty:
+            windows = measured.windows.set_index("point").reindex(means["point"])
+            ends = {name: floats(windows[name]) for name in ends}
         columns = {
             **self.values,
             **self.verdicts.columns(),
             **{name: means[name] for name in ("point", "readings", "first_line", "last_line")},
-            **{name: floats(windows[name]) for name in ("start_s", "end_s")},
+            **ends,
             "wet": (self.model.inputs.get(WET, 0.0) == 1) & usable,
             "exchanger": rig.exchanger.id,
             "run": run,
             "tested_at": _test_times(measured),
-            "missing_u": [unstated.copy() if use else [] for use in usable],
+            "missing_u": unstated,
             "from_balance": pd.Series(rig.from_balance, means.index, dtype="str"),
-            "std_rule": pd.Series(rules, dtype="str").where(np.isfinite(self.values["eta"])),
+            "std_rule": pd.Series(rules).where(np.isfinite(self.values["eta"])),
         }
         return pd.DataFrame({name: columns[name] for name in POINT_COLUMNS})
+
+    def findings(self, run: str) -> Findings:
+        """Return the points and what must be told of them, with none of the larger frames."""
+        measured = self.measured
+        assumed = pd.DataFrame({"code": "assumed", "message": list(assumptions(measured.rig))})
+        problems = pd.concat([measured.problems, assumed], ignore_index=True)
+        return _Found(self.points(run), problems, measured.offsets)
 
     def reduction(self, run: str) -> Reduction:
         measured = self.measured
         names = measured.means.loc[:, "point"]
         budget = budget_frame(self.model, self.effects, names, self.verdicts.usable)
         budget.insert(0, "run", run)
-        assumed = pd.DataFrame({"code": "assumed", "message": list(assumptions(measured.rig))})
+        found = self.findings(run)
         return Reduction(
-            points=self.points(run),
+            points=found.points,
             readings=measured.readings,
             averages=channel_averages(measured.means, measured.rig),
             checks=self.verdicts.results(),
@@ -143,7 +164,7 @@ class Analysis:
             windows=measured.windows,
             trace=measured.trace,
             offsets=measured.offsets,
-            problems=pd.concat([measured.problems, assumed], ignore_index=True),
+            problems=found.problems,
         )
 
 
@@ -154,29 +175,55 @@ def analyse(source: Readings, method: Method = CURRENT) -> Analysis:
 
 def analyse_measured(measured: Measurements, method: Method = CURRENT) -> Analysis:
     """Take points whose means are known through the remaining stages."""
-    rig, means = measured.rig, with_decisions(measured.means, measured.rig)
-    inputs = inputs_of(means, rig)
-    values = reduce_arrays(inputs, rig)
-    verdicts = Verdicts(len(means))
+    return analyse_together([measured], method)[0]
+
+
+def analyse_together(files: Sequence[Measurements], method: Method = CURRENT) -> list[Analysis]:
+    """Do `analyse_measured` for each of several files, which share only the validator's time."""
     with np.errstate(all="ignore"):
-        checks = [*journal_checks(measured), *reading_checks(measured)]
-        allowance = drying_allowance(means, rig) if rig.outlet_humidity else None
-        checks += moisture_checks(inputs, values, rig, allowance)
-        checks += physics_checks(inputs, values, rig)
-        verdicts.apply([check for check in checks if check.flag not in method.unknown_flags])
-        partners = find_partners(values, rig, verdicts.usable)
-        values |= standard_values(inputs, values, rig, partners)
-        model = measurement_model(means, values, rig, partners)
+        stages = [_Stages(measured, method) for measured in files]
+        judge([(each.verdicts, each.input_checks()) for each in stages])
+        analyses = [each.with_uncertainties() for each in stages]
+        judge([(each.verdicts, each.result_checks()) for each in stages])
+    for each in analyses:
+        # A rejected point keeps what was measured, and shows nothing that could pass for a result.
+        if not (usable := each.verdicts.usable).all():
+            for name in _results(each.values, each.measured.rig):
+                each.values[name] = np.where(usable, each.values[name], np.nan)
+    return analyses
+
+
+class _Stages:
+    """One file between the two rounds of validation."""
+
+    def __init__(self, measured: Measurements, method: Method) -> None:
+        self.measured, self.method, self.rig = measured, method, measured.rig
+        self.means = with_decisions(measured.means, self.rig)
+        self.inputs = inputs_of(self.means, self.rig)
+        self.values = reduce_arrays(self.inputs, self.rig)
+        self.verdicts = Verdicts(len(self.means))
+
+    def input_checks(self) -> list[Check]:
+        rig = self.rig
+        checks = [*journal_checks(self.measured), *reading_checks(self.measured)]
+        allowance = drying_allowance(self.means, rig) if rig.outlet_humidity else None
+        checks += moisture_checks(self.inputs, self.values, rig, allowance)
+        checks += physics_checks(self.inputs, self.values, rig)
+        return [check for check in checks if check.flag not in self.method.unknown_flags]
+
+    def with_uncertainties(self) -> Analysis:
+        rig, values = self.rig, self.values
+        partners = find_partners(values, rig, self.verdicts.usable)
+        values |= standard_values(self.inputs, values, rig, partners)
+        model = measurement_model(self.means, values, rig, partners)
         effects = propagate(model, values)
         values |= expanded(model, effects)
-        drops = pressure_drop_checks(values, rig, verdicts.usable & (inputs.get(WET, 0.0) == 0))
-        verdicts.apply(
-            [*result_checks(inputs, values, rig), *wet_result_checks(inputs, values, rig), *drops]
-        )
-    # A rejected point keeps what was measured, and shows nothing that could pass for a result.
-    for name in _results(values, rig):
-        values[name] = np.where(verdicts.usable, values[name], np.nan)
-    return Analysis(measured, verdicts, model, values, effects)
+        return Analysis(self.measured, self.verdicts, model, values, effects)
+
+    def result_checks(self) -> list[Check]:
+        known, is_dry = (self.inputs, self.values, self.rig), self.inputs.get(WET, 0.0) == 0
+        drops = pressure_drop_checks(self.values, self.rig, self.verdicts.usable & is_dry)
+        return [*result_checks(*known), *wet_result_checks(*known), *drops]
 
 
 def _results(values: dict[str, FloatArray], rig: Rig) -> Iterator[str]:

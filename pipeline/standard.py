@@ -1,12 +1,15 @@
 """Volokhov's reduction of a test point to standard conditions."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from ..acquisition.rig import Rig
 from ..config.quantities import names_in
 from ..thermal.arrangements import SIDES
 from ..thermal.arrays import BoolArray, FloatArray, kelvin
+from .many_points import MANY
 from .reduction import driving_temperatures
 from .streams import Values
 
@@ -52,16 +55,22 @@ def find_partners(values: Values, rig: Rig, usable: BoolArray) -> Partners:
     for start in (toward * np.maximum(least, np.abs(distance)), toward * least, -toward * least):
         alone = partners[rows] == rows
         centres = np.column_stack([flows, (t + start) / half + np.sign(start)])[alone]
-        _, found = tree.query(centres, p=np.inf, distance_upper_bound=1 + _ROUNDING)
+        _, found = tree.query(
+            centres,
+            p=np.inf,
+            distance_upper_bound=1 + _ROUNDING,
+            workers=-1 if len(centres) >= MANY else 1,
+        )
         matched = np.asarray(found) < rows.size
         partners[rows[alone][matched]] = rows[np.asarray(found)[matched]]
     return partners
 
 
-def outlet_rules(inputs: Values, partners: Partners) -> NDArray[np.str_]:
+def outlet_rules(inputs: Values, partners: Partners) -> ExtensionArray:
     """Name the rule that gives each point's standard outlet temperature."""
-    rules = np.where(partners == np.arange(partners.size), "ratio", "interpolated")
-    return np.where(np.isfinite(inputs.get("cold_out_std", np.nan)), "given", rules)
+    is_given = np.isfinite(inputs.get("cold_out_std", np.nan))
+    rules = np.where(is_given, 2, partners != np.arange(partners.size))
+    return pd.array(["ratio", "interpolated", "given"], dtype="str").take(rules)
 
 
 def standard_values(

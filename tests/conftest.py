@@ -1,5 +1,9 @@
+import datetime
 import gc
+import hashlib
 import json
+import pickle
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,13 +14,66 @@ from hypothesis import settings
 
 from hxlab.acquisition.rig import parse_rig
 from hxlab.cli import main
+from hxlab.fitting import regression
+from hxlab.pipeline.archive import connection
+from hxlab.pipeline.validation import suite, suite_process
 
 ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 # As the command does: the libraries keep a million objects that are no use searching again.
-gc.set_threshold(200_000, 50, 100)
+gc.set_threshold(500_000, 50, 100)
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first: one worker then has them all, and none is left for the end."""
+    items.sort(key=lambda item: item.path.parent.name != "web")
+
+
+def _remembering(function):
+    results = {}
+
+    def remembered(*arguments, **options):
+        if (key := hashlib.sha256(pickle.dumps((arguments, options))).digest()) not in results:
+            results[key] = pickle.dumps(function(*arguments, **options))
+        return pickle.loads(results[key])
+
+    return remembered
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _same_work_once():
+    """Hundreds of tests validate and fit the same few examples. Both steps are pure functions."""
+    call, validate = suite_process.call, _remembering(suite_process.call)
+
+    def calling(function, *arguments):
+        return (validate if function is suite._validate else call)(function, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(suite_process, "call", calling)
+        patch.setattr(regression, "_statistics", _remembering(regression._statistics))
+        yield
+
+
+@pytest.fixture(scope="session")
+def _empty_archive(tmp_path_factory):
+    connection._create(path := tmp_path_factory.mktemp("empty") / "hxlab.duckdb")
+    return path
+
+
+@pytest.fixture(autouse=True)
+def new_archives_are_copied(_empty_archive, monkeypatch):
+    """Building the schema takes longer than most tests. Those of creation override this."""
+    create = connection._create
+
+    def copy(path):
+        if path.exists() or not path.parent.is_dir() or connection.log_of(path).exists():
+            create(path)
+        else:
+            shutil.copy(_empty_archive, path)
+
+    monkeypatch.setattr(connection, "_create", copy)
 
 
 @dataclass(frozen=True)
@@ -96,3 +153,32 @@ def table():
         return pd.DataFrame(usual | columns, index=range(rows))
 
     return build
+
+
+@pytest.fixture(scope="session")
+def make_key():
+    """Write NAME.p12, with the password "secret", and NAME.pem into a folder."""
+    from cryptography import x509
+    from cryptography.hazmat.primitives import hashes, serialization
+    from cryptography.hazmat.primitives.asymmetric import ec
+    from cryptography.hazmat.primitives.serialization import pkcs12
+
+    def make(path, subject="Example Laboratory", *, key=None, days=(-1, 30), password=b"secret"):
+        key, now = (
+            key or ec.generate_private_key(ec.SECP256R1()),
+            datetime.datetime.now(datetime.UTC),
+        )
+        name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, subject)])
+        ends = (now + datetime.timedelta(days=each) for each in days)
+        certificate = x509.CertificateBuilder(name, name, key.public_key(), 1, *ends)
+        certificate = certificate.sign(key, hashes.SHA256())
+        lock = (
+            serialization.BestAvailableEncryption(password)
+            if password
+            else serialization.NoEncryption()
+        )
+        packed = pkcs12.serialize_key_and_certificates(None, key, certificate, None, lock)
+        Path(f"{path}.p12").write_bytes(packed)
+        Path(f"{path}.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
+
+    return make

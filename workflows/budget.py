@@ -12,6 +12,7 @@ from ..errors import NoResultError
 from ..notes import Note
 from ..pipeline.archive import Selection, load_sources
 from ..pipeline.uncertainty import budget
+from ..pipeline.uncertainty.sampling import monte_carlo
 from ..plain_values import plain
 from .results import TableResult
 from .sources import Origin
@@ -55,7 +56,7 @@ def uncertainty_budget(
     sampled = None
     if draws:
         if origin.file:
-            sampled = budget.monte_carlo(origin.file, series.rig, of=of, point=point, draws=draws)
+            sampled = monte_carlo(origin.file, series.rig, of=of, point=point, draws=draws)
         else:
             sampled = _sample_stored(origin, points, of=of, point=point, draws=draws)
         totals = totals.merge(sampled.drop(columns=["value", "u95"]), how="left", on=POINT_KEYS)
@@ -69,7 +70,7 @@ def _sample_stored(origin: Origin, points: pd.DataFrame, **options: Any) -> pd.D
     select, sampled = Selection(runs=points["run"].unique().tolist()), []
     for source in load_sources(origin.db, points["exchanger"].iat[0], select=select):
         with source.content.as_file(source.revision.file) as path:
-            result = budget.monte_carlo(path, parse_stored_rig(source.rig_text), **options)
+            result = monte_carlo(path, parse_stored_rig(source.rig_text), **options)
         sampled.append(result.assign(run=source.revision.run))
     return pd.concat(sampled).merge(points[POINT_KEYS])
 
@@ -85,6 +86,6 @@ def _notes(of: str, shares: pd.DataFrame, sampled: pd.DataFrame | None) -> Itera
         if not point["agrees"]:
             yield Note(
                 "interval_not_linear",
-                f"{point['run']}, point {point['point']}: the sampled interval parts from the "
+                f"{point['run']}, point {point['point']}: the sampled interval differs from the "
                 "linear one, as it does near a temperature pinch. Do not rely on the ±.",
             )

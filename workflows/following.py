@@ -16,6 +16,7 @@ from ..acquisition.logger_link import is_being_logged
 from ..acquisition.rig import Rig
 from ..acquisition.rig.unfinished import parse_rig_so_far
 from ..config.files import unreadable
+from ..config.second_process import SecondProcess
 from ..errors import HxlabError, InputError
 from ..fitting.series import Series
 from ..pipeline.findings import reduction_notes
@@ -25,7 +26,7 @@ from ..pipeline.readings_to_points import reduce_file
 from ..pipeline.reduction_frames import Reduction
 from ..pipeline.steady.rule import rule_of
 from ..pipeline.traces import envelope
-from ..pipeline.validation.suite_process import SecondProcess
+from ..pipeline.validation.suite_process import with_validator
 from ..thermal.arrays import FloatArray, floats
 from .bench import last_words
 from .live import load_live_rig
@@ -145,7 +146,7 @@ class FollowedTest:
 
     def _living_reducer(self) -> SecondProcess:
         if self._reducer is None:
-            self._reducer = SecondProcess()
+            self._reducer = with_validator()
             retiring = threading.Timer(_REDUCER_LIFE_S, self._retire_reducer)
             retiring.daemon = True
             retiring.start()

@@ -78,9 +78,9 @@ def guess_channels(survey: Survey) -> Guesses:
             channels.setdefault(f"{side}_dp", Guess((found,)))
     if air:
         channels |= _air_channels(rest, thermometry.unit)
-    if _fluids(chosen)["hot"] == "air" and "hot_out" in channels and channels.keys() & HUMIDITIES:
-        channels |= _wet_channels(rest, thermometry.unit)
     fluids = _fluids(chosen)
+    if fluids["hot"] == "air" and "hot_out" in channels and channels.keys() & HUMIDITIES:
+        channels |= _wet_channels(rest, thermometry.unit)
     if len(chosen.streams) == 1 and any(c.meaning.stream == "refrigerant" for c in rest):
         fluids |= {side: name for side, name in _REFRIGERANTS.items() if side not in chosen.streams}
     return Guesses(channels, fluids, signals)

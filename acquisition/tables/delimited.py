@@ -30,7 +30,9 @@ from .problems import Lines, Problem, ProblemLog
 from .settings import DecimalMark, TableSettings, how_to_set
 from .tidying import Tidier
 
-BLOCK_BYTES = 16 * 2**20
+# The arrays of larger blocks are mapped afresh each time, which costs more than it saves.
+BLOCK_BYTES = 4 * 2**20
+_HEAD_BYTES = 16 * 2**20
 _HEAD_CHUNK_BYTES = 2**16
 
 
@@ -78,7 +80,7 @@ class DelimitedText:
         for chunk in read_chunks(self._data, self._encoding.name, _HEAD_CHUNK_BYTES):
             lines += chunk.decode().removesuffix("\n").split("\n")
             size += len(chunk)
-            if len(lines) >= count or size > BLOCK_BYTES:
+            if len(lines) >= count or size > _HEAD_BYTES:
                 break
         for number, line in enumerate(lines, start=1):
             if len(line) > limits.LINE_BYTES:

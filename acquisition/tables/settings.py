@@ -42,7 +42,7 @@ def _encoding(name: str) -> str:
 def _separator(text: str) -> str:
     separator = _SEPARATOR_NAMES.get(text.lower(), text)
     if len(separator) != 1 or not separator.isascii() or separator.isalnum() or text in '".-\r\n':
-        raise InputError(f'"{text}" cannot part cells. Write ",", ";", "|", "tab" or "space".')
+        raise InputError(f'"{text}" is no separator. Write ",", ";", "|", "tab" or "space".')
     return separator
 
 

@@ -1,15 +1,16 @@
 """Short connections to the database file.
 
 DuckDB's lock works both ways: a reader shuts writers out, and a writer everyone. So a connection
-lasts for one read or one transaction, and whoever finds the file locked waits a little.
+lasts for one read or a few transactions, and whoever finds the file locked waits a little.
 """
 
 import os
 import re
 import stat
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
 
@@ -18,6 +19,7 @@ import duckdb
 from ... import __version__
 from ...config.files import DEFAULT_DB
 from ...config.records import record_in
+from .engines import CATALOG, borrowed_engine, new_engine
 from .faults import DatabaseError as DatabaseError
 from .faults import DatabaseLockedError as DatabaseLockedError
 from .faults import blaming, file_error, is_denial, read_only
@@ -60,7 +62,7 @@ def reading(db: Database) -> Iterator[Connection]:
     If it cannot be written, for whatever reason, that is done in memory.
     """
     with turn_at(db):
-        with reading_as_stored(db) as connection:
+        with _attached(_existing(db), _READ_OPTIONS, borrowed_engine) as connection:
             if _version(connection) == len(migrations()):
                 yield connection
                 return
@@ -105,13 +107,53 @@ def writing(db: Database, *, create: bool = False) -> Iterator[Connection]:
             _create(Path(db))
         path = _existing(db)
         _require_writable(path)
-        with _attached(path, _WRITE_OPTIONS) as connection:
-            limit_memory(connection, path)
+        with _to_write(path) as connection:
             connection.duck.begin()
             if (version := _version(connection)) < len(migrations()):
                 migrate(connection, version)
             yield connection
             connection.duck.commit()
+
+
+@contextmanager
+def kept_open(db: Database) -> Iterator[None]:
+    """Let the block's transactions share one connection. Each is still committed by itself.
+
+    Opening and closing the file takes longer than storing a small run. The block may not read
+    the file by another connection.
+    """
+    with turn_at(db), ExitStack() as opened:
+        _KEPT[key := os.path.realpath(db)] = _Kept(opened)
+        try:
+            yield
+        finally:
+            del _KEPT[key]
+
+
+@dataclass
+class _Kept:
+    opened: ExitStack
+    connection: Connection | None = None
+
+
+# Only the thread whose turn it is at a file touches its entry.
+_KEPT: dict[str, _Kept] = {}
+
+
+@contextmanager
+def _to_write(path: Path) -> Iterator[Connection]:
+    with ExitStack() as own:
+        kept = _KEPT.get(os.path.realpath(path)) or _Kept(own)
+        if kept.connection is None:
+            kept.connection = kept.opened.enter_context(_attached(path, _WRITE_OPTIONS))
+            limit_memory(kept.connection, path)
+        try:
+            with blaming(path):
+                yield kept.connection
+        except BaseException:
+            kept.connection = None
+            kept.opened.close()  # which rolls the transaction back
+            raise
 
 
 def limit_memory(connection: Connection, written: Path | None = None) -> None:
@@ -186,11 +228,14 @@ def _publish(draft: Path, path: Path) -> None:
 
 
 @contextmanager
-def _attached(db: Database, options: str) -> Iterator[Connection]:
-    config = {"autoinstall_known_extensions": False, "temp_directory": ""}
-    with blaming(db), duckdb.connect(config=dict(config)) as duck:
+def _attached(
+    db: Database,
+    options: str,
+    engine: Callable[[], AbstractContextManager[duckdb.DuckDBPyConnection]] = new_engine,
+) -> Iterator[Connection]:
+    with blaming(db), engine() as duck:
         connection = Connection(duck, db)
-        _open(connection, "archive", options)
+        _open(connection, CATALOG, options)
         yield connection
 
 

@@ -27,6 +27,10 @@ SAME_READINGS = " AND ".join(
 
 # Each sheet of a workbook is a run of its own, if the rig files name them.
 _SIBLINGS = "exchanger = $1 AND coalesce(sheet = $2, true)"
+_STARTS_ALIKE = (
+    "source_sha256 IN (SELECT sha256 FROM private.sources "
+    "WHERE starts_with(hex(head), $3) OR starts_with($3, hex(head)))"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Kin:
 
 def identify(connection: Connection, arrival: Arrival) -> Kin | None:
     """Return the run that a file belongs to, or None if it is a new one."""
+    if not _may_have_kin(connection, arrival):
+        return None
     kin = _by_hash(connection, arrival) or _by_start(connection, arrival)
     if kin is None:
         return _by_points(connection, arrival)
@@ -57,6 +63,13 @@ def identify(connection: Connection, arrival: Arrival) -> Kin | None:
     if kin.kinship == "earlier" and kin.revision.path == arrival.path:
         return Kin(kin.revision, "edited")
     return kin
+
+
+def _may_have_kin(connection: Connection, arrival: Arrival) -> bool:
+    """Rule most new files out by one plain query, where each kind of kinship takes a slow one."""
+    sql = f"SELECT 1 FROM private.revisions WHERE exchanger = $1 AND (file = $2 OR {_STARTS_ALIKE})"
+    values = arrival.exchanger, Path(arrival.path).name, arrival.content.head.hex().upper()
+    return bool(connection.rows(sql, *values))
 
 
 def _current(connection: Connection, arrival: Arrival, where: str, value: object) -> list[Revision]:
@@ -76,12 +89,8 @@ def _by_hash(connection: Connection, arrival: Arrival) -> Kin | None:
 
 
 def _by_start(connection: Connection, arrival: Arrival) -> Kin | None:
-    starts_alike = (
-        "source_sha256 IN (SELECT sha256 FROM private.sources "
-        "WHERE starts_with(hex(head), $3) OR starts_with($3, hex(head)))"
-    )
     new = arrival.content
-    for revision in _current(connection, arrival, starts_alike, new.head.hex().upper()):
+    for revision in _current(connection, arrival, _STARTS_ALIKE, new.head.hex().upper()):
         old = load_content(connection, revision.source_sha256)
         common = common_start(old, new)
         if _ends_at(old, common):
@@ -122,22 +131,25 @@ def _by_points(connection: Connection, arrival: Arrival) -> Kin | None:
 
 def in_its_place(connection: Connection, arrival: Arrival) -> list[Revision]:
     """Return the runs that were read from the file's path, or from a namesake that has moved."""
+    name = Path(arrival.path).name
+    if not connection.rows("SELECT 1 FROM private.revisions WHERE file = ?", name):
+        return []
     return [
         revision
-        for revision in _current(connection, arrival, "file = $3", Path(arrival.path).name)
+        for revision in _current(connection, arrival, "file = $3", name)
         if revision.path == arrival.path or not os.access(revision.path, os.F_OK)
     ]
 
 
 def shared_points(connection: Connection, arrival: Arrival) -> dict[str, int]:
     """Count, for each stored run, the file's points that it has too."""
-    with connection.registered("arriving", arrival.points.loc[:, ["point", *_READINGS]]):
-        counts = connection.rows(
-            "SELECT run, count(DISTINCT new.point) FROM private.current_revisions "
-            f"JOIN private.points old USING (revision_id) JOIN arriving new ON {SAME_READINGS} "
-            "WHERE exchanger = ? GROUP BY run ORDER BY 2 DESC, run",
-            arrival.exchanger,
-        )
+    counts = connection.reading_frame(
+        arrival.points.loc[:, ["point", *_READINGS]],
+        "SELECT run, count(DISTINCT new.point) FROM private.current_revisions "
+        f"JOIN private.points old USING (revision_id) JOIN incoming new ON {SAME_READINGS} "
+        "WHERE exchanger = ? GROUP BY run ORDER BY 2 DESC, run",
+        arrival.exchanger,
+    )
     return dict(counts)
 
 

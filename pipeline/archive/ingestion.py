@@ -17,12 +17,13 @@ from ...errors import HxlabError, InputError, NoResultError
 from ...notes import Note, warn_caller
 from ..findings import rejection_causes
 from ..reduction_frames import PROBLEM_COLUMNS, Reduction
-from .connection import Database, DatabaseError
+from .connection import Database, DatabaseError, kept_open
 from .dependents import Dependents
 from .differing_runs import differing_runs
 from .file_intake import Intake, Receipt
+from .reduced_file import ReducedFile
 from .selection import printable
-from .workers import Pending, size_of, snapshots
+from .workers import Pending, reduced_groups, size_of
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -178,15 +179,25 @@ def _receipts(
             yield receipt, None
         else:
             fresh.append(path)
-    with closing(snapshots(fresh, intake.rig, jobs=jobs, scheduler=scheduler)) as work:
-        for path, pending in zip(fresh, work, strict=True):
+    with closing(reduced_groups(fresh, intake.rig, jobs=jobs, scheduler=scheduler)) as work:
+        for group, pending in work:
+            outcomes = []
             try:
-                outcome = _store(path, pending, intake)
-            except Exception as error:
-                if alone or isinstance(error, DatabaseError):
-                    raise
-                outcome = _refusal(path, intake, error), None
-            yield outcome
+                reduced = _awaited(pending, len(group))
+                with kept_open(intake.db):
+                    for path, each in zip(group, reduced, strict=True):
+                        outcomes.append(_store(path, each, intake, alone=alone))
+            except DatabaseError:
+                yield from outcomes  # these are stored, and the user must hear of it
+                raise
+            yield from outcomes
+
+
+def _awaited(pending: Pending, count: int) -> list[ReducedFile | Exception]:
+    try:
+        return pending()
+    except Exception as error:  # its worker was lost
+        return [error] * count
 
 
 def _gist(receipt: Receipt, reduction: Reduction, assumed: set[str]) -> Iterator[Note]:
@@ -218,15 +229,24 @@ def _hash(path: Path) -> str | None:
         return None
 
 
-def _store(path: Path, pending: Pending, intake: Intake) -> tuple[Receipt, Reduction | None]:
-    snapshot = pending()
-    if snapshot.hxlab_version != __version__:
-        raise InputError(
-            f"{path} was reduced by a worker with hxlab {snapshot.hxlab_version}. "
-            f"Install {__version__} on every worker."
-        )
-    receipt = intake.admit(path, snapshot.content, snapshot.reduction)
-    return receipt, None if receipt.outcome == "unchanged" else snapshot.reduction
+def _store(
+    path: Path, reduced: ReducedFile | Exception, intake: Intake, *, alone: bool
+) -> tuple[Receipt, Reduction | None]:
+    """Store one file. Its failure is its receipt, unless it is `alone` or the database's own."""
+    try:
+        if isinstance(reduced, Exception):
+            raise reduced
+        if reduced.hxlab_version != __version__:
+            raise InputError(
+                f"{path} was reduced by a worker with hxlab {reduced.hxlab_version}. "
+                f"Install {__version__} on every worker."
+            )
+        receipt = intake.admit(path, reduced.content, reduced.reduction)
+    except Exception as error:
+        if alone or isinstance(error, DatabaseError):
+            raise
+        return _refusal(path, intake, error), None
+    return receipt, None if receipt.outcome == "unchanged" else reduced.reduction
 
 
 def _refusal(path: Path, intake: Intake, error: Exception) -> Receipt:

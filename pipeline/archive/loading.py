@@ -75,7 +75,7 @@ def load_budget(
 
 
 def _budget(connection: Connection, where: str, parameters: list[object]) -> pd.DataFrame:
-    return connection.frame(
+    return connection.long_frame(
         "SELECT run, b.* EXCLUDE (revision_id) FROM private.budget b "
         "JOIN private.all_points USING (revision_id, point) "
         f"WHERE usable AND {where} ORDER BY b.rowid",
@@ -150,9 +150,10 @@ def load_reduction(db: Database, exchanger: str | None, run: str) -> Reduction:
     with reading(db) as connection:
         found = find_run(connection, exchanger, run)
         sql = "SELECT * EXCLUDE (revision_id) FROM private.{} WHERE revision_id = ?"
-        plain = {
-            name: connection.frame(sql.format(name), found.revision_id) for name in PLAIN_TABLES
-        }
+        plain = {}
+        for name in PLAIN_TABLES:
+            fetch = connection.long_frame if name == "budget" else connection.frame
+            plain[name] = fetch(sql.format(name), found.revision_id)
         plain["budget"].insert(0, "run", found.run)
         points = revision_points(connection, found)
         return Reduction(points=points, readings=revision_readings(connection, found), **plain)

@@ -19,8 +19,8 @@ def misread_runs(
     """
     with reading(db) as connection:
         stored = connection.rows(
-            "SELECT exchanger, list(run ORDER BY run), rig_text, hxlab_version "
-            "FROM runs JOIN rig_files USING (rig_sha256) "
+            "SELECT exchanger, list(run ORDER BY run), text, hxlab_version "
+            "FROM private.current_revisions JOIN private.rigs ON sha256 = rig_sha256 "
             "WHERE ($1::VARCHAR IS NULL OR exchanger = $1) "
             "AND ($2::VARCHAR[] IS NULL OR list_contains($2, run)) GROUP BY ALL ORDER BY ALL",
             *(exchanger, None if runs is None else list(runs)),

@@ -159,16 +159,12 @@ def _save_frame(
     if rows.empty:
         return
     columns = {name: identifier(name) for name in rows if name not in kept_elsewhere}
-    if unknown := sorted(columns.keys() - connection.table_columns(f"private.{table}")):
+    if unknown := sorted(columns.keys() - connection.stored_columns(table)):
         raise RuntimeError(
             f"The table private.{table} has no column for {', '.join(unknown)}. "
             "Add a migration to pipeline/archive/migrations/."
         )
     columns |= expressions or {}
     selected = ", ".join(f"{value} AS {identifier(name)}" for name, value in columns.items())
-    with connection.registered("incoming", rows):
-        connection.execute(
-            f"INSERT INTO private.{table} BY NAME "
-            f"SELECT ? AS revision_id, {selected} FROM incoming",
-            [revision.revision_id],
-        )
+    sql = f"INSERT INTO private.{table} BY NAME SELECT ? AS revision_id, {selected} FROM incoming"
+    connection.reading_frame(rows, sql, revision.revision_id)

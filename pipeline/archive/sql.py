@@ -36,6 +36,7 @@ class Connection:
     def __init__(self, duck: duckdb.DuckDBPyConnection, db: Database) -> None:
         self.duck, self.db = duck, db
         self.execute = duck.execute
+        self._stored_columns: dict[str, list[str]] = {}
 
     @property
     def catalog(self) -> str:
@@ -65,6 +66,11 @@ class Connection:
         """Return a result as a DataFrame."""
         return as_frame(self.execute(sql, parameters))
 
+    def long_frame(self, sql: str, *parameters: Any) -> pd.DataFrame:
+        """Do `frame` for texts and floats alone, with no Python object for each text."""
+        table: Any = self.duck.sql(sql, params=parameters).to_arrow_table()
+        return table.to_pandas()
+
     def insert(self, table: str, **values: Any) -> None:
         """Insert one row."""
         names, places = ", ".join(values), ", ".join("?" * len(values))
@@ -83,6 +89,17 @@ class Connection:
         """Return the names of a table's columns."""
         return [described[0] for described in self.execute(f"FROM {table} LIMIT 0").description]
 
+    def stored_columns(self, table: str) -> list[str]:
+        """Do `table_columns` for a private table, and remember it. Ask only after any migration."""
+        if table not in self._stored_columns:
+            self._stored_columns[table] = self.table_columns(f"private.{table}")
+        return self._stored_columns[table]
+
+    def reading_frame(self, incoming: pd.DataFrame, sql: str, *parameters: Any) -> list[Any]:
+        """Do `rows` for a statement that reads a frame as `incoming`, with no view to make."""
+        # DuckDB finds a table that it does not know among its caller's variables.
+        return self.duck.execute(sql, parameters).fetchall()
+
     @contextmanager
     def registered(self, name: str, table: pd.DataFrame) -> Iterator[None]:
         """Let SQL read a DataFrame under `name`."""
@@ -97,11 +114,12 @@ def as_frame(result: duckdb.DuckDBPyConnection, *, partly: bool = False) -> pd.D
     types = [str(described[1]) for described in result.description]
     table = (result.fetch_df_chunk if partly else result.df)(date_as_object=True)
     for position, kind in enumerate(types):
-        cells = table.iloc[:, position]
         # A sum of integers is a HUGEINT, which arrives as a float.
-        if kind == "HUGEINT" and not (cells.abs() > 2**53).any():
-            table.isetitem(position, cells.astype("Int64").array)
+        if kind == "HUGEINT":
+            if not ((cells := table.iloc[:, position]).abs() > 2**53).any():
+                table.isetitem(position, cells.astype("Int64").array)
         elif kind.endswith("]"):
+            cells = table.iloc[:, position]
             lists = [cell.tolist() if isinstance(cell, np.ndarray) else None for cell in cells]
             table.isetitem(position, pd.Series(lists, dtype=object).array)
     return table

@@ -179,8 +179,8 @@ def _merger_problems(mergers: list[Merger]) -> Iterator[_Problem]:
     for merger in mergers:
         message = (
             f"{during(merger.run.start_s, merger.run.end_s)} the rig is steady at {merger.count} "
-            f"levels in turn, which give only one point. To part them, set {merger.setting} in "
-            "[steady]."
+            f"levels in turn, which give only one point. To get a point for each, set "
+            f"{merger.setting} in [steady]."
         )
         yield merger.run.first_line, "merged_plateaus", message
 

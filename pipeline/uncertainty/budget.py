@@ -1,16 +1,10 @@
-"""Which source gives what share of a value's uncertainty, and whether sampling agrees."""
-
-from pathlib import Path
+"""Which source gives what share of a value's uncertainty."""
 
 import numpy as np
 import pandas as pd
 
-from ...acquisition.readings import open_readings
-from ...acquisition.rig import Rig
 from ...config.quantities import UNCERTAIN
 from ...errors import InputError, suggest
-from ..readings_to_points import analyse
-from .sampling import compare_intervals, sample_point
 
 
 def main_value(points: pd.DataFrame) -> str:
@@ -54,44 +48,6 @@ def budget_shares(budget: pd.DataFrame, of: str) -> pd.DataFrame:
     shares["share_pct"] = 100 * variance / by_point.transform("sum", skipna=False)
     order = np.lexsort((-variance.fillna(np.inf), by_point.ngroup()))
     return shares.iloc[order].reset_index(drop=True)
-
-
-def monte_carlo(
-    path: str | Path,
-    rig: Rig,
-    *,
-    of: str | None = None,
-    point: str | None = None,
-    draws: int = 100_000,
-    seed: int = 0,
-) -> pd.DataFrame:
-    """Check the linear interval of the value `of` (k by default) against random draws.
-
-    Returns a row for `point`, or for every point that has an interval: its `value` and `u95`, the
-    sampled interval from `low` to `high`, the share of draws that no exchanger could give as
-    `unreachable_pct`, and whether the sampled interval `agrees` with the linear one.
-
-    Args:
-        path: the data file.
-        rig: the rig file that describes it, from `load_rig`.
-        of: a column of the points, with or without its unit; by default k, or with no area, UA.
-            The results are in its SI unit.
-        point: one point's label.
-        draws: how many random draws to make for each point.
-        seed: the seed of the draws; the same seed gives the same result.
-    """
-    analysis = analyse(open_readings(path, rig))
-    points = analysis.points(Path(path).name)
-    of = value_named(of or main_value(choose_point(points, point)))
-    chosen = choose_point(points, point).dropna(subset=[f"{of}_u95"])
-    linear = chosen[["run", "point"]].assign(value=chosen[of], u95=chosen[f"{of}_u95"])
-    rng = np.random.default_rng(seed)
-    sampled = [
-        compare_intervals(value, u95, sample_point(analysis.model, row, draws, rng)[of])
-        for row, *_, value, u95 in linear.itertuples()
-    ]
-    columns = ["low", "high", "unreachable_pct", "agrees"]
-    return linear.reset_index(drop=True).join(pd.DataFrame(sampled, columns=columns))
 
 
 def choose_point(points: pd.DataFrame, point: str | None) -> pd.DataFrame:

@@ -4,7 +4,9 @@ Each input is disturbed in turn and the whole reduction run again, so values tha
 stay correlated, and no second, simplified model can drift away from the first.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -16,6 +18,7 @@ from ...config.quantities import UNCERTAIN, names_in
 from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
+from ..many_points import in_parallel
 from ..reduction import inputs_of, reduce_arrays
 from ..standard import Partners, standard_values
 from ..streams import Values, meter_reynolds
@@ -71,8 +74,9 @@ def measurement_model(
     for name in rig.measured:
         parts = rig.signal(name).standard_uncertainties(inputs[name])
         sources.append(ErrorSource(name, name, "sensor", *(parts or ()), stated=parts is not None))
-        if (scatter := np.nan_to_num(floats(means.filter([f"{name}_sem"])).ravel())).any():
-            dof = floats(means[f"{name}_dof"].fillna(np.inf))
+        sem = f"{name}_sem"
+        if sem in means and (scatter := np.nan_to_num(floats(means[sem]))).any():
+            dof = np.nan_to_num(floats(means[f"{name}_dof"]), nan=np.inf, posinf=np.inf)
             sources.append(ErrorSource(f"{name} scatter", name, "scatter", scatter, dof=dof))
     for side in SIDES:
         if (flow := rig.channels.get(f"{side}_flow")) and (meter := flow.meter):
@@ -99,54 +103,66 @@ def propagate(model: MeasurementModel, values: Values) -> FloatArray:
     The values are the model's `names`. An effect is NaN where the source is not stated and the
     value rests on it, or where the value itself is missing.
     """
-    nominal = model.stacked(values)
-    effects = np.empty((len(model.sources), *nominal.shape))
-    slopes: dict[str, FloatArray] = {}
-    for position, source in enumerate(model.sources):
-        if source.input not in slopes:
-            slopes = {source.input: _sensitivities(model, source.input, nominal)}
-        slope = slopes[source.input]
-        if source.stated:
-            effects[position] = slope * np.nan_to_num(np.hypot(source.normal, source.rectangular))
-        else:
-            effects[position] = np.where(slope == 0, 0.0, np.nan)
+    effects = np.empty((len(model.sources), len(model.names), len(values["q_w"])))
+    roundings = {name: 1e-13 * np.abs(values[name]) for name in model.names}
+
+    def fill(name: str) -> None:
+        own = [(at, source) for at, source in enumerate(model.sources) if source.input == name]
+        sizes = [np.nan_to_num(np.hypot(each.normal, each.rectangular)) for _, each in own]
+        for row, slope in enumerate(_sensitivities(model, name, roundings)):
+            for (at, source), size in zip(own, sizes, strict=True):
+                if source.stated:
+                    np.multiply(slope, size, out=effects[at, row])
+                else:
+                    effects[at, row] = np.where(slope == 0, 0.0, np.nan)
+
+    in_parallel(
+        fill, list(dict.fromkeys(source.input for source in model.sources)), effects.shape[-1]
+    )
     return np.moveaxis(effects, 0, -1)
 
 
-def _sensitivities(model: MeasurementModel, name: str, nominal: FloatArray) -> FloatArray:
+def _sensitivities(model: MeasurementModel, name: str, roundings: Values) -> Iterator[FloatArray]:
     """Differentiate every value by one input, by central differences."""
     at = model.inputs[name]
     temperature = name in model.rig.measured and model.rig.signal(name).kind is Kind.TEMPERATURE
     step = 1e-4 if temperature else 1e-5 * np.fmax(np.abs(at), 1e-6)
-    above, below = (
-        model.stacked(model.evaluate({**model.inputs, name: at + d})) for d in (step, -step)
-    )
-    change = above - below
-    # An input that cancels out of a value leaves rounding error, which is no dependence.
-    change[np.abs(change) <= 1e-13 * np.abs(nominal)] = 0
-    return change / (2 * step)
+    above, below = (model.evaluate({**model.inputs, name: at + d}) for d in (step, -step))
+    for value, rounding in roundings.items():
+        change = above[value] - below[value]
+        # An input that cancels out of a value leaves rounding error, which is no dependence.
+        change[np.abs(change) <= rounding] = 0
+        yield change / (2 * step)
 
 
 def expanded(model: MeasurementModel, effects: FloatArray) -> dict[str, FloatArray]:
     """Return each `<name>_u95`, with Student's t at the Welch–Satterthwaite degrees of freedom."""
-    from scipy.special import stdtrit
-
     variance = np.einsum("vps,vps->vp", effects, effects)
-    spread = np.zeros_like(variance)
+    spread = floats(0.0)
     for position, source in enumerate(model.sources):
         if source.kind == "scatter":
-            spread += np.square(np.square(effects[..., position])) / source.dof
-    # t is smooth in 1/dof, and inverting it for every point would take longer than all the rest.
-    inverse_dof = np.linspace(0, 1, 2001)
-    factors = np.append(2.0, stdtrit(1 / inverse_dof[1:], (1 + COVERAGE) / 2))
-    factor = np.interp(spread / np.where(variance > 0, variance**2, 1.0), inverse_dof, factors)
+            spread = spread + np.square(np.square(effects[..., position])) / source.dof
+    factor = 2.0
+    if spread.any():
+        factor = np.interp(spread / np.where(variance > 0, variance**2, 1.0), *_student_factors())
     found = dict.fromkeys(UNCERTAIN, np.full(variance.shape[1], np.nan))
     found |= zip(model.names, factor * np.sqrt(variance), strict=True)
     return {f"{name}_u95": u for name, u in found.items()}
 
 
+@cache
+def _student_factors() -> tuple[FloatArray, FloatArray]:
+    """Tabulate t, which is smooth in 1/dof. Inverting it for every point would be too slow."""
+    from scipy.special import stdtrit
+
+    inverse_dof = np.linspace(0, 1, 2001)
+    return inverse_dof, np.append(2.0, stdtrit(1 / inverse_dof[1:], (1 + COVERAGE) / 2))
+
+
 def unstated_sources(model: MeasurementModel, effects: FloatArray, values: Values) -> list[str]:
     """Name the sources with no stated uncertainty on which some value rests."""
+    if all(source.stated for source in model.sources):
+        return []
     known = np.isfinite(model.stacked(values))
     return [
         source.name

@@ -20,17 +20,19 @@ _LONGEST = 3.0
 # The wander's variance over that of the noise.
 _RATIOS = np.geomspace(0.03, 1e5, _STEPS)
 _TAIL_AT_TWO_SIGMA = 0.022750131948179195
+_NO_ODDS = 1e-14  # of the likeliest model; such models together move no digit
+_SETTLED = 1e-7  # the step after this one would be its square
 
 
 class _Models(NamedTuple):
     """One row for each model, at a noise variance of one. The first is noise alone.
 
-    `edges` part the cosine terms into bands, and `power` is what each band is expected to hold in
-    each term. `of_mean` is the variance of the mean.
+    `edges` part the cosine terms into bands, and `weights` is one over the power that each band
+    is expected to hold in each term. `of_mean` is the variance of the mean.
     """
 
     edges: np.ndarray
-    power: FloatArray
+    weights: FloatArray
     of_mean: FloatArray
     log_prior: FloatArray
 
@@ -52,12 +54,14 @@ def error_of_mean(deviations: FloatArray) -> tuple[float, float]:
         return plain, n - 1
     models = _models(n)
     seen = np.add.reduceat(np.asarray(dct(present, norm="ortho")) ** 2, models.edges[:-1])
-    noise = (seen / models.power).sum(axis=1) / (n - 1)
+    noise = models.weights @ seen / (n - 1)
     log_odds = models.log_prior - (n - 1) / 2 * np.log(noise)
     odds = np.exp(log_odds - log_odds.max())
     if odds[0] > odds.sum() / 2:
         return plain, n - 1
-    return _half_width(np.sqrt(noise * models.of_mean), odds / odds.sum()) / 2, np.inf
+    counts = odds > _NO_ODDS
+    deviations = np.sqrt(noise[counts] * models.of_mean[counts])
+    return _half_width(deviations, odds[counts] / odds.sum()) / 2, np.inf
 
 
 @lru_cache(maxsize=64)
@@ -72,16 +76,19 @@ def _models(n: int) -> _Models:
     power = (1 + ratio * spectrum).T
     prior = np.where(ratio == 0, 1, 1 / _STEPS**2)
     log_prior = np.log(prior) - np.log(power) @ np.diff(edges) / 2
-    return _Models(edges, power, (1 + ratio * summed) / n, log_prior)
+    return _Models(edges, 1 / power, (1 + ratio * summed) / n, log_prior)
 
 
 def _half_width(deviations: FloatArray, shares: FloatArray) -> float:
     """Return the half-width that holds 95.45 % of a mixture of normal distributions."""
-    from scipy.optimize import brentq
     from scipy.special import ndtr
 
-    def excess(log_width: float) -> float:
-        return shares @ ndtr(-np.exp(log_width) / deviations) - _TAIL_AT_TWO_SIGMA
-
-    root = brentq(excess, *np.log([deviations.min(), 3 * deviations.max()]))
-    return float(np.exp(np.asarray(root)))
+    # The tail is convex, so Newton's steps rise to the root and never pass it. scipy.optimize would
+    # take longer to load than a log of 500 points takes to solve.
+    width, step = 2 * deviations.min(), np.inf
+    while step > _SETTLED * width:
+        z = width / deviations
+        density = shares @ (np.exp(-(z**2) / 2) / deviations) / np.sqrt(2 * np.pi)
+        step = (shares @ ndtr(-z) - _TAIL_AT_TWO_SIGMA) / density
+        width += step
+    return float(width)

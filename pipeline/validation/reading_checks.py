@@ -18,6 +18,7 @@ from ...acquisition.rig.channels import (
 from ...config.units import Kind
 from ...thermal.arrangements import SIDES
 from ...thermal.arrays import BoolArray, FloatArray, floats
+from ..averaging import sensor_columns, sensor_names
 from ..measurements import Measurements
 from ..steady.rule import usual_flows
 from .channel_labels import called, reading, sensor_called
@@ -35,7 +36,8 @@ _FLOW_THAT_MOVES_AN_OUTLET = 0.05
 
 def reading_checks(measured: Measurements) -> Iterator[Check]:
     """Yield the checks that the rig file implies for each of its channels."""
-    channels = [_ChannelReadings(measured, name) for name in measured.rig.measured]
+    sensors = _Sensors(measured)
+    channels = [_ChannelReadings(measured, name, sensors) for name in measured.rig.measured]
     for channel in channels:
         yield from channel.usability()
     for channel in channels:
@@ -48,9 +50,37 @@ def reading_checks(measured: Measurements) -> Iterator[Check]:
 
 
 @dataclass(frozen=True)
+class _Sensors:
+    """Statistics by point, with a column for each sensor. One pass serves all the channels."""
+
+    measured: Measurements
+
+    @cached_property
+    def columns(self) -> dict[str, slice]:
+        return sensor_columns(self.measured.rig)
+
+    @cached_property
+    def _values(self) -> pd.DataFrame:
+        return self.measured.readings.loc[:, sensor_names(self.measured.rig)]
+
+    @cached_property
+    def counts(self) -> FloatArray:
+        return floats(self._values.groupby(self.measured.rows).count())
+
+    @cached_property
+    def deviations(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each reading, its point's median, and the median deviation from that."""
+        values, rows = self._values, self.measured.rows
+        median = values.groupby(rows).transform("median")
+        usual = (values - median).abs().groupby(rows).transform("median")
+        return floats(values), floats(median), floats(usual)
+
+
+@dataclass(frozen=True)
 class _ChannelReadings:
     measured: Measurements
     name: str
+    sensors: _Sensors
 
     @property
     def rig(self) -> Rig:
@@ -62,7 +92,8 @@ class _ChannelReadings:
     @cached_property
     def causes(self) -> dict[str, pd.DataFrame]:
         """The reader's account of this channel's unreadable cells, by point."""
-        cells = self.measured.lost_cells
+        if (cells := self.measured.lost_cells).empty:
+            return {}
         own = cells.loc[cells["channel"] == self.name]
         return {str(point): rows for point, rows in own.groupby("point")}
 
@@ -136,10 +167,9 @@ class _ChannelReadings:
         counts = self._sensor_counts[row] if len(sensors) > 1 else [0]
         return sensor_called(self.rig, self.name, int(np.argmin(counts)))
 
-    @cached_property
+    @property
     def _sensor_counts(self) -> FloatArray:
-        readings = self.measured.readings
-        return floats(readings[self.rig.sensors(self.name)].groupby(self.measured.rows).count())
+        return self.sensors.counts[:, self.sensors.columns[self.name]]
 
     def agreement(self) -> Iterator[Check]:
         name, means = self.name, self.measured.means
@@ -212,27 +242,23 @@ class _ChannelReadings:
             yield replace(check, column=f"{self.name}_spoilt", values=np.where(spoilt, share, 0))
         yield replace(check, severity="note", values=np.where(spoilt, 0, share))
 
-    @cached_property
-    def _deviations(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-        """Each sensor's readings, their point's median, and its median deviation from that."""
-        values = self.measured.readings.loc[:, self.rig.sensors(self.name)]
-        rows = self.measured.rows
-        median = values.groupby(rows).transform("median")
-        return values, median, (values - median).abs().groupby(rows).transform("median")
+    @property
+    def _deviations(self) -> Iterator[FloatArray]:
+        return (each[:, self.sensors.columns[self.name]] for each in self.sensors.deviations)
 
-    def _least_slip(self, median: pd.DataFrame) -> FloatArray | float:
+    def _least_slip(self, median: FloatArray) -> FloatArray | float:
         temperature = self.rig.signal(self.name).kind is Kind.TEMPERATURE
-        return _OUTLIER_KELVIN if temperature else _OUTLIER_SHARE * floats(median.abs())
+        return _OUTLIER_KELVIN if temperature else _OUTLIER_SHARE * np.abs(median)
 
     def _one_condition(self) -> Check:
         """Find points in which most readings are far off, so that none stands out as an outlier."""
         values, median, usual = self._deviations
         rows = self.measured.rows
-        apart = floats(usual) > self._least_slip(median)
+        apart = usual > self._least_slip(median)
 
         def explain(row: int) -> str:
             sensor = int(np.argmax(apart[rows == row].any(axis=0)))
-            read = floats(values)[rows == row, sensor]
+            read = values[rows == row, sensor]
             low, high = (reading(self.rig, self.name, end(read)) for end in (np.nanmin, np.nanmax))
             return (
                 f"{sensor_called(self.rig, self.name, sensor)} runs from {low} to {high} in rows "
@@ -246,12 +272,14 @@ class _ChannelReadings:
         """Find readings far from their column's median. They stay in the mean, and are flagged."""
         readings, rows = self.measured.readings, self.measured.rows
         values, median, usual = self._deviations
-        off, typical = (values - median).abs(), _MAD_TO_SD * floats(usual)
+        off, typical = np.abs(values - median), _MAD_TO_SD * usual
         least = self._least_slip(median)
-        found = floats(off) > np.maximum(_OUTLIER_DEVIATIONS * typical, least)
+        found = off > np.maximum(_OUTLIER_DEVIATIONS * typical, least)
         notes: dict[int, list[str]] = {}
         for at, sensor in np.argwhere(found):
-            odd, usual = (reading(self.rig, self.name, f.iat[at, sensor]) for f in (values, median))
+            odd, usual = (
+                reading(self.rig, self.name, float(f[at, sensor])) for f in (values, median)
+            )
             notes.setdefault(int(rows[at]), []).append(
                 f"{sensor_called(self.rig, self.name, sensor)} reads {odd} on line "
                 f"{readings['line'].iat[at]}, far from its median of {usual}. It is in the mean; "
@@ -283,7 +311,8 @@ def _window_checks(measured: Measurements) -> Iterator[Check]:
         return
     windows = measured.windows.set_index("point").reindex(points)
     short = (
-        " The log is no longer, and holds still. If that is the test, shorten window in [steady]."
+        " The whole log is steady, but it is shorter than a window. If that is the whole test, "
+        "shorten window in [steady]."
     )
     by_hand = points.isin(list(measured.rig.windows or ())).to_numpy(bool)
     steady = floats(windows["steady"])

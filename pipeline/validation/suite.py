@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib import import_module
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...thermal.arrays import BoolArray, FloatArray
+from ..many_points import own_lists
 from ..reduction_frames import CHECK_COLUMNS
 from . import suite_process
 
@@ -26,6 +28,7 @@ Severity = Literal["rejected", "warning", "note"]
 _ONE_SUITE_AT_A_TIME = threading.Lock()
 # Setting an expectation up takes as long as judging this many values by it.
 _ROWS_WORTH_AN_EXPECTATION = 20_000
+_LONG_COLUMN = 5000
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,10 @@ class _Expected(NamedTuple):
         )
 
 
+_Column = tuple[_Expected, FloatArray]
+_Outcome = tuple[str, np.ndarray]
+"""The kind of expectation that was run, and the positions that failed it."""
+
 follow_up = partial(Check, follows=True)
 """A check that is made only of the points which no earlier one has rejected."""
 
@@ -86,25 +93,26 @@ class Verdicts:
         self._findings: dict[int, list[tuple[str, str]]] = {}
         self._results: list[tuple[str, str, str, str, int, int]] = []
 
-    def apply(self, checks: Sequence[Check]) -> None:
-        """Run `checks` as one suite, and record their failures in the order given."""
-        count = self.usable.size
-        for check, (kind, failed) in zip(checks, _run_suite(checks), strict=True):
-            rows = failed[self.usable[failed]] if check.follows else failed
-            for row in rows.tolist():
-                self._findings.setdefault(row, []).append((check.flag, check.explain(row)))
-            self.usable[rows] &= check.severity != "rejected"
-            self._warned[rows] |= check.severity == "warning"
-            self._results.append((check.flag, check.severity, kind, check.column, count, rows.size))
+    def record(self, check: Check, outcome: _Outcome) -> None:
+        kind, failed = outcome
+        rows = failed[self.usable[failed]] if check.follows else failed
+        for row in rows.tolist():
+            self._findings.setdefault(row, []).append((check.flag, check.explain(row)))
+        self.usable[rows] &= check.severity != "rejected"
+        self._warned[rows] |= check.severity == "warning"
+        counts = self.usable.size, rows.size
+        self._results.append((check.flag, check.severity, kind, check.column, *counts))
 
     def columns(self) -> dict[str, Any]:
         """Return the `status`, `flags` and `notes` of every point."""
-        findings = [self._findings.get(row, ()) for row in range(self.usable.size)]
-        return {
-            "status": np.select([~self.usable, self._warned], ["rejected", "warning"], "ok"),
-            "flags": [list(dict.fromkeys(flag for flag, _ in found)) for found in findings],
-            "notes": [" ".join(dict.fromkeys(note for _, note in found)) for found in findings],
-        }
+        flags = own_lists((), self.usable.size)
+        notes = [""] * self.usable.size
+        for row, found in self._findings.items():
+            flags[row] = list(dict.fromkeys(flag for flag, _ in found))
+            notes[row] = " ".join(dict.fromkeys(note for _, note in found))
+        worst = np.where(self.usable, self._warned, 2)
+        status = pd.array(["ok", "warning", "rejected"], dtype="str").take(worst)
+        return {"status": status, "flags": flags, "notes": pd.array(notes, dtype="str")}
 
     def results(self) -> pd.DataFrame:
         """Return one row for each expectation that was run."""
@@ -117,31 +125,70 @@ def load_validator() -> None:
         _batch_definition()
 
 
-def _run_suite(checks: Sequence[Check]) -> list[tuple[str, np.ndarray]]:
-    """Return each check's kind of expectation, and the positions that failed it."""
-    if not checks:
+def load_validator_apart() -> None:
+    """Do `load_validator` in a process that has no other use, and so can leave out a third of it.
+
+    Great Expectations imports scipy.stats for expectations that no suite here has.
+    """
+    import lazy_loader
+
+    scipy: Any = import_module("scipy")
+    scipy.stats = lazy_loader.load("scipy.stats", suppress_warning=True)
+    # The first suite takes twice as long as later ones.
+    _validate([(_Expected(None, None, False), np.zeros(1)), (_Expected(0, 1, False), np.zeros(1))])
+
+
+def judge(suites: Sequence[tuple[Verdicts, Sequence[Check]]]) -> None:
+    """Run the checks of several files as one suite, and record each file's failures in order.
+
+    A suite takes long to set up, however few its points, so many small files share one.
+    """
+    listed = [(verdicts, check) for verdicts, checks in suites for check in checks]
+    columns = [(check.bounds, check.values) for _, check in listed]
+    # If a long column's extremes pass, so does all that lies between them.
+    outcomes = _run_suite([(bounds, _extremes(bounds, values)) for bounds, values in columns])
+    again = [n for n, (_, values) in enumerate(columns) if _is_long(values) and outcomes[n][1].size]
+    for number, outcome in zip(again, _run_suite([columns[n] for n in again]), strict=True):
+        outcomes[number] = outcome
+    for (verdicts, check), outcome in zip(listed, outcomes, strict=True):
+        verdicts.record(check, outcome)
+
+
+def _is_long(values: FloatArray) -> bool:
+    return len(values) > _LONG_COLUMN
+
+
+def _extremes(bounds: _Expected, values: FloatArray) -> FloatArray:
+    """Return a long column's worst values, which a missing one is if values are asked for."""
+    if not _is_long(values):
+        return values
+    if bounds.asks_only_for_values:
+        return np.array([values.max()])
+    return np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+
+
+def _run_suite(columns: Sequence[_Column]) -> list[_Outcome]:
+    if not columns:
         return []
-    count, stacks = len(checks[0].values), _stacks(checks)
-    columns = [
-        (checks[stack[0]].bounds, np.concatenate([checks[number].values for number in stack]))
-        for stack in stacks
-    ]
+    stacks = _stacks(columns)
+    joined = [(columns[s[0]][0], np.concatenate([columns[n][1] for n in s])) for s in stacks]
     with _ONE_SUITE_AT_A_TIME:
-        outcomes = suite_process.call(_validate, columns)
-    failures = {
-        number: (kind, rows[rows // count == place] % count)
-        for stack, (kind, rows) in zip(stacks, outcomes, strict=True)
-        for place, number in enumerate(stack)
-    }
-    return [failures[number] for number in range(len(checks))]
+        outcomes = suite_process.call(_validate, joined)
+    failures = {}
+    for stack, (kind, rows) in zip(stacks, outcomes, strict=True):
+        edges = np.cumsum([0, *(len(columns[number][1]) for number in stack)])
+        for number, (start, end) in zip(stack, pairwise(edges), strict=True):
+            failures[number] = kind, rows[(rows >= start) & (rows < end)] - start
+    return [failures[number] for number in range(len(columns))]
 
 
-def _stacks(checks: Sequence[Check]) -> list[list[int]]:
-    """Number the checks that can share a column, since they have the same bounds."""
+def _stacks(columns: Sequence[_Column]) -> list[list[int]]:
+    """Number the columns that can share an expectation, since they have the same bounds."""
     alike: dict[_Expected, list[int]] = {}
-    for number, check in enumerate(checks):
-        alike.setdefault(check.bounds, []).append(number)
-    most = max(_ROWS_WORTH_AN_EXPECTATION // max(len(checks[0].values), 1), 1)
+    for number, (bounds, _) in enumerate(columns):
+        alike.setdefault(bounds, []).append(number)
+    longest = max(len(values) for _, values in columns)
+    most = max(_ROWS_WORTH_AN_EXPECTATION // max(longest, 1), 1)
     return [group[at : at + most] for group in alike.values() for at in range(0, len(group), most)]
 
 
@@ -165,7 +212,7 @@ def _batch_definition() -> "BatchDefinition":
     return asset.add_batch_definition_whole_dataframe("all")
 
 
-def _validate(columns: Sequence[tuple[_Expected, FloatArray]]) -> list[tuple[str, np.ndarray]]:
+def _validate(columns: Sequence[_Column]) -> list[_Outcome]:
     definition, longest = _batch_definition(), max(len(values) for _, values in columns)
     import great_expectations as gx
 

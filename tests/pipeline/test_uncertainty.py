@@ -9,14 +9,15 @@ from scipy.signal import lfilter
 from hxlab.acquisition.readings import convert_frame
 from hxlab.pipeline.averaging import average_readings
 from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
-from hxlab.pipeline.uncertainty.budget import budget_shares, monte_carlo
+from hxlab.pipeline.uncertainty.budget import budget_shares
 from hxlab.pipeline.uncertainty.propagation import (
     MeasurementModel,
     expanded,
     measurement_model,
     propagate,
 )
-from hxlab.pipeline.uncertainty.wander import error_of_mean
+from hxlab.pipeline.uncertainty.sampling import monte_carlo
+from hxlab.pipeline.uncertainty.wander import _half_width, error_of_mean
 
 THERMOMETERS = ("hot_in", "hot_out", "cold_in", "cold_out")
 
@@ -219,3 +220,11 @@ def test_sampling_carries_the_run_that_the_standard_outlet_is_interpolated_with(
     assert set(reduce_file(path, rig).points.std_rule) == {"interpolated"}
     sampled = monte_carlo(path, rig, of="eta", draws=40_000)
     assert list((sampled.high - sampled.low) / 2) == pytest.approx(list(sampled.u95), rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_half_width_of_a_mixture_leaves_two_sigmas_tails(seed):
+    random = np.random.default_rng(seed)
+    deviations, shares = np.exp(random.uniform(0, 12, 200)), random.dirichlet(np.full(200, 0.02))
+    tails = shares @ stats.norm.sf(_half_width(deviations, shares), scale=deviations)
+    assert tails == pytest.approx(stats.norm.sf(2), rel=1e-10)

@@ -4,7 +4,7 @@ import pytest
 from hxlab.config.quantities import names_in
 from hxlab.errors import InputError
 from hxlab.pipeline.readings_to_points import reduce_file, reduce_readings
-from hxlab.pipeline.validation.suite import Check, Verdicts
+from hxlab.pipeline.validation.suite import Check, Verdicts, judge
 
 FAULTS = [
     ({"hot_in": None}, "missing_value", '"hot_in" has no value'),
@@ -161,7 +161,7 @@ def test_a_slow_channel_in_a_log_is_no_warning_and_a_garbled_one_is(water_rig, t
 
 def test_every_failure_of_a_large_table_is_recorded():
     verdicts, values = Verdicts(5000), np.arange(5000.0)
-    verdicts.apply([Check("high", "rejected", "x", values, str, high=999)])
+    judge([(verdicts, [Check("high", "rejected", "x", values, str, high=999)])])
     assert verdicts.usable.sum() == 1000
     assert verdicts.results().failed[0] == 4000
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from rich.console import Console
 
+from hxlab.acquisition import journal_follower
 from hxlab.acquisition.rig import parse_rig
 from hxlab.acquisition.rig.unfinished import parse_rig_so_far
 from hxlab.pipeline.live import Monitor
@@ -175,3 +176,20 @@ def test_sparkline():
 def test_keys():
     typed = "x\x1b[Am" + "nmore fann\x7f\r" + "ndropped\x1b" + "n \r"
     assert list(Keys().press(typed)) == [("mark", ""), ("note", "more fan")]
+
+
+def test_a_feed_catches_up_though_the_logger_is_faster_and_a_backlog_comes_whole(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(journal_follower, "_MOST_BYTES_A_READ", 1000)
+    path, taken = tmp_path / "journal.csv", []
+    header = "# hxlab journal 1\ntime,elapsed_s,a.0,a.1,a.2,a.3,a.4,a.5\n"
+    path.write_text(header + rows(range(100)))
+    for second, readings in zip(
+        range(100, 200), JournalFeed(path, parse_rig(RIG)).take(), strict=False
+    ):
+        taken += list(readings["time_s"])
+        with path.open("a") as journal:
+            journal.write(rows([second]))
+    assert taken == list(range(len(taken)))
+    assert 100 <= len(taken) < 110

@@ -57,7 +57,8 @@ class Modbus(Driver):
     def _readable(self) -> Self:
         count = self.channels * self.words
         if count > _MOST_REGISTERS or self.first_register + count > 0x10000:
-            raise SettingError("one request cannot reach so many. Split the section.", "channels")
+            text = "one request cannot read so many registers. Split the section in two."
+            raise SettingError(text, "channels")
         if not (self.is_modbus_tcp or 1 <= self.address <= 247):
             raise SettingError("on a serial line it must be 1 to 247. Check it.", "address")
         if self.scale == 0:

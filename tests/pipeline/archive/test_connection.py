@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -7,8 +8,14 @@ import pytest
 from hxlab.config.quantities import UNCERTAIN
 from hxlab.errors import InputError
 from hxlab.pipeline.archive import DatabaseLockedError, connection, load_points, query, schema
+from hxlab.pipeline.archive.engines import _IDLE
 from hxlab.pipeline.archive.glossary import VIEWS
 from hxlab.pipeline.reduction_frames import POINT_COLUMNS
+
+
+@pytest.fixture
+def new_archives_are_copied():
+    """Here they are really built."""
 
 
 @pytest.mark.parametrize(
@@ -66,6 +73,21 @@ def test_an_older_schema_is_migrated_whole_or_not_at_all(lab, monkeypatch):
     release("CREATE TABLE private.later (extra DOUBLE)")
     assert lab.usable_flows() == list(lab.flows)
     assert query(lab.db, "FROM private.migrations")["version"].max() == len(released) + 1
+
+
+def test_an_engine_that_is_kept_holds_no_lock_no_old_rows_and_no_seal(lab):
+    engines = []
+    for _ in range(2):
+        with connection.reading(lab.db) as reader:
+            reader.execute("FROM points, range(100000)").fetchone()  # a result left half read
+        engines += _IDLE[os.getpid()]
+    assert engines[0] is engines[1]
+    change = "import duckdb, sys; duckdb.connect(sys.argv[1]).execute(sys.argv[2])"
+    update = "UPDATE private.points SET q_w = 7"
+    subprocess.run([sys.executable, "-c", change, lab.db, update], check=True)
+    assert set(load_points(lab.db)["q_w"]) == {7}
+    assert query(lab.db, "SELECT min(q_w) FROM points").iat[0, 0] == 7
+    assert set(load_points(lab.db)["q_w"]) == {7}
 
 
 def test_a_lock_names_the_process_that_holds_it(lab, monkeypatch):

@@ -9,6 +9,11 @@ from hxlab.pipeline.archive import DatabaseError, exclude, load_points, load_sou
 BLOCK, HEADERS = 256 * 1024, 3 * 4096
 
 
+@pytest.fixture
+def new_archives_are_copied():
+    """Here they are really built."""
+
+
 def damage(db, table):
     """Change one bit of each block that holds data of a table."""
     with duckdb.connect(db, read_only=True) as client:

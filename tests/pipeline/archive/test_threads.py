@@ -9,6 +9,11 @@ from hxlab.pipeline.archive import add_cleaning, connection, load_cleanings, loa
 from hxlab.pipeline.archive.connection import reading, writing
 
 
+@pytest.fixture
+def new_archives_are_copied():
+    """Here they are really built."""
+
+
 def test_threads_wait_for_each_other_however_short_the_wait_for_a_process_is(lab, monkeypatch):
     monkeypatch.setattr(connection, "_LOCK_WAIT_S", 0.0)
     monkeypatch.chdir(lab.folder)
