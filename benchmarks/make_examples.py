@@ -1,4 +1,4 @@
-"""Write the readings of the examples `certificate`, `fouling` and `cooling`, from physical units.
+"""Write the readings of the synthetic examples, from physical units.
 
 It prints the true duties that the examples' rig files quote.
 """
@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fluids import friction_plate_Martin_1999
-from physical.designs import PlatePack
+from fluids import friction_factor, friction_plate_Martin_1999
+from physical.designs import FinnedCoil, PlatePack, tube_bank
 from physical.films import ENLARGEMENT
-from physical.substances import WATER, Array
+from physical.substances import AIR, WATER, Array
 from physical.wet import CoolingCoil
 
 DATA = Path(__file__).parents[1] / "data"
@@ -100,7 +100,46 @@ def cooling(random: np.random.Generator) -> pd.DataFrame:
     return pd.concat([pd.DataFrame({"point": read.index + 1}), read], axis=1)
 
 
+def heater(random: np.random.Generator, rows: int) -> pd.DataFrame:
+    """Twelve points of an air heater with round fins, whose air side has f = 0.11·Re^−0.25."""
+    coil = FinnedCoil("Briggs-Young", tube_bank(rows, 3, 4.0, 0.016, 0.036, (9e-3, 3e-4, 2.5e-3)))
+    print(*(f"[{name}]\n{keys}" for name, keys in coil.rig_keys().items()), sep="\n")
+    waters, airs = rows * np.array([0.13, 0.21, 0.35, 0.6]), (0.5, 1.0, 1.9)
+    hot, cold = (each.ravel() * random.normal(1, 0.01, 12) for each in np.meshgrid(waters, airs))
+    true = {"hot_flow": hot, "cold_flow": cold}
+    true |= {"hot_in": random.normal(75, 0.3, 12), "cold_in": random.normal(18, 0.3, 12)}
+    _, true["hot_out"], true["cold_out"] = coil.unit(WATER, ANY_FLOWS, ANY_FLOWS).run(**true)
+    water, air = ((true[f"{side}_in"] + true[f"{side}_out"]) / 2 for side in ("hot", "cold"))
+    bank, flux = coil.geometry, hot / (coil.tubes * np.pi * coil.bore**2 / 4)
+    darcy = np.vectorize(friction_factor)(flux * coil.bore / WATER("viscosity", water))
+    heads = darcy * bank.tube_length / coil.bore + 1.5
+    true["hot_dp"] = heads * flux**2 / (2 * WATER("density", water))
+    flux, (first, last) = (
+        cold / bank.A_min,
+        (AIR("density", true[f"cold_{e}"]) for e in ("in", "out")),
+    )
+    f = 0.11 * (flux * coil.hydraulic_diameter / AIR("viscosity", air)) ** -0.25
+    heads = (1 + (bank.A_min / bank.A_face) ** 2) * (first / last - 1)
+    heads += f * bank.A / bank.A_min * (1 + first / last) / 2
+    true["cold_dp"] = heads * flux**2 / (2 * first)
+    table = {"point": np.arange(1, 13).repeat(3)}
+    for name, u, symbol, places in (
+        *(("hot_flow", 0.003, "kg/s", 4), ("cold_flow", 0.01, "kg/s", 3)),
+        *((f"hot_{end}", 0.03, "degC", 2) for end in ("in", "out")),
+        *((f"cold_{end}", 0.1, "degC", 2) for end in ("in", "out")),
+        *(("hot_dp", 0.01, "Pa", 0), ("cold_dp", 0.01, "Pa", 1)),
+    ):
+        error, values = random.normal(random.normal(0, u), u / 3, 36), true[name].repeat(3)
+        read = values + error if symbol == "degC" else values * (1 + error)
+        header = name.replace("hot_", "water ").replace("cold_", "air ")
+        table[f"{header} [{symbol}]"] = [f"{value:.{places}f}" for value in read]
+    return pd.DataFrame(table)
+
+
 if __name__ == "__main__":
     files = {certificate: "readings.csv", fouling: "tests.csv", cooling: "points.csv"}
     for make, name in files.items():
         make(np.random.default_rng(1)).to_csv(DATA / make.__name__ / name, index=False)
+    for rows in (2, 4):
+        table = heater(np.random.default_rng(rows), rows)
+        table.to_csv(DATA / "heater" / f"{rows}-rows.csv", index=False)

@@ -10,16 +10,21 @@ from .ranking import rank_models
 from .regression import fit
 from .saved import load_fit, save_fit
 from .stored import measured_law
+from .surfaces.results import Dimensionless, dimensionless
+from .surfaces.surface import Correlation
 from .trend.forecast import Trend, fouling_trend
 
 __all__ = [
     "Comparison",
+    "Correlation",
+    "Dimensionless",
     "Estimate",
     "Fit",
     "Parameter",
     "Plan",
     "Trend",
     "compare",
+    "dimensionless",
     "fit",
     "fouling_trend",
     "load_fit",

@@ -14,7 +14,7 @@ from .model_base import Media
 from .models import MODELS
 from .regression import refit, starting_from
 
-_OFFER = "The films law would follow them: name it as the model, or name none."
+_OFFER = "The films law would follow them: choose it as the model, or leave the model out."
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,9 @@ def _other_forms(law: Fit, error_pct: float) -> list[Fit]:
     for model in sorted(MODELS.keys() - {law.model, Films.name}):
         with suppress(NoResultError):
             # That error takes a fit for each point, and is never less than this one.
-            fitted = regress(starting_from(law, model), law.sample).curve(law.sample.variables)
+            fitted = regress(starting_from(law, model), law.sample, quick=True).curve(
+                law.sample.variables
+            )
             if 100 * np.sqrt(np.mean(np.log(law.sample.values / fitted) ** 2)) < error_pct:
                 found.append(refit(law, model))
     return found

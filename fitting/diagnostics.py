@@ -11,6 +11,8 @@ from .solver import ConvergenceError, solve
 
 # Past this many points one of them moves a law so little that the linear formula is as good.
 _MOST_REFITS = 40
+# A left-out error is read to two or three figures, and each further one costs every refit a step.
+_REFIT_TO = 1e-5
 _DECIDES_ALONE = 1 - 1e-6
 # Misses below this are rounding, and their ratios mean nothing.
 _EXACT = 1e-7
@@ -28,7 +30,8 @@ def diagnose(solution: Solution, sample: Sample) -> Diagnostics:
     predicted = observed - misses / rest
     if len(sample) <= _MOST_REFITS and any(term.bounds for term in curve.free_terms):
         for row in np.flatnonzero(np.isfinite(rest)).tolist():
-            predicted[row] = _refit_without(row, curve, sample, weights)
+            start = curve.moved_by(-solution.pull[:, row] * misses[row] / rest[row])
+            predicted[row] = _refit_without(row, start, sample, weights)
 
     dof = degrees_of_freedom(curve, leverage)
     squares = weights * misses**2
@@ -51,7 +54,9 @@ def diagnose(solution: Solution, sample: Sample) -> Diagnostics:
 def _refit_without(row: int, curve: Curve, sample: Sample, weights: FloatArray) -> float:
     others = np.where(np.arange(len(sample)) == row, 0.0, weights)
     try:
-        refitted = solve(curve, sample.variables, curve.model.link(sample.values), others)
+        refitted = solve(
+            curve, sample.variables, curve.model.link(sample.values), others, _REFIT_TO
+        )
     except ConvergenceError:
         return np.nan
     return float(refitted.response(sample.variables)[row])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -21,6 +22,9 @@ _WALL_PASSES = 5
 # The shares add up to one. That enters the regression as one more row, of overwhelming weight.
 _EXACTLY = 1e-5
 _SLOPE_STEP_K = 0.25
+
+_Bulk = tuple[Numbers, Numbers, Numbers]
+"""λ, ṁ/μ and Pr at a side's mean temperature."""
 
 
 @dataclass(frozen=True)
@@ -99,36 +103,45 @@ class Films(Model):
 
     def response(self, values: Values, at: Variables) -> Numbers:
         return values["level"] - np.log(
-            values["wall_share"] + sum(self._films(values, at).values())
+            values["wall_share"] + sum(self.film_shares(values, at).values())
         )
 
     def sides(self, values: Values, at: Variables) -> tuple[Numbers, Numbers]:
         """Return the clean 1/k in two parts: the hot film, and the wall with the cold one."""
-        films, level = self._films(values, at), np.exp(values["level"])
+        films, level = self.film_shares(values, at), np.exp(values["level"])
         return films.get("hot", 0.0) / level, (
             values["wall_share"] + films.get("cold", 0.0)
         ) / level
 
-    def _films(self, values: Values, at: Variables) -> dict[Side, Numbers]:
+    def film_shares(self, values: Values, at: Variables) -> dict[Side, Numbers]:
         """Return each film's resistance, over the whole one amid the tests."""
-        shares: dict[Side, Numbers] = {side: values[f"{side}_share"] for side in self.tested}
-        middle = {name: floats(value) for name, value in self.middle.items()}
-        # Each film's resistance over the whole one at the middle, but for its wall's viscosity.
-        bare: dict[Side, Numbers] = {}
-        for side, fluid in self.tested.items():
-            amid = _bulk_film(fluid, side, values, middle)
-            amid = amid * _wall_factor(fluid, side, shares[side], middle)
-            bare[side] = shares[side] * amid / _bulk_film(self.running[side], side, values, at)
+        # The same but for its wall's viscosity.
+        bare: dict[Side, Numbers] = {
+            side: self.film_scale(values, side) / _bulk_film(_bulk(fluid, side, at), side, values)
+            for side, fluid in self.running.items()
+        }
         # A deposit takes its part of the temperature difference, and so moves the films' walls.
         wall = values["wall_share"] + at.get("fouling", 0.0) * np.exp(values["level"])
         films: dict[Side, Numbers] = bare
+        factors = {side: _wall_factor(fluid, side, at) for side, fluid in self.running.items()}
         for _ in range(_WALL_PASSES):
             whole = wall + sum(films.values())
-            films = {
-                side: bare[side] / _wall_factor(fluid, side, films[side] / whole, at)
-                for side, fluid in self.running.items()
-            }
+            films = {side: bare[side] / factors[side](films[side] / whole) for side in bare}
         return films
+
+    def film_scale(self, values: Values, side: Side) -> Numbers:
+        """Return a film's share where λ·(ṁ/μ)^m·Pr^n·(μ/μ_wall)^w is one."""
+        share: Numbers = values[f"{side}_share"]
+        wall = _wall_factor(self.tested[side], side, self._middle)(share)
+        return share * (_bulk_film(self._amid[side], side, values) * wall)
+
+    @cached_property
+    def _middle(self) -> Variables:
+        return {name: floats(value) for name, value in self.middle.items()}
+
+    @cached_property
+    def _amid(self) -> dict[Side, _Bulk]:
+        return {side: _bulk(fluid, side, self._middle) for side, fluid in self.tested.items()}
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:
         films = "".join(f" + {shown[f'{side}_share']} · r_{side}" for side in self.tested)
@@ -147,29 +160,48 @@ def _with_films(fluids: Media) -> dict[Side, Fluid]:
     return {side: fluid for side, fluid in fluids.items() if isinstance(fluid, Fluid)}
 
 
-def _bulk_film(fluid: Fluid, side: Side, values: Values, at: Variables) -> Numbers:
-    """Return λ·(ṁ/μ)^m·Pr^n."""
+def _bulk(fluid: Fluid, side: Side, at: Variables) -> _Bulk:
     cp, viscosity, conductivity = (
-        _continued(each, at[f"{side}_mean"])
+        continued(each, at[f"{side}_mean"])
         for each in (fluid.cp, fluid.viscosity, fluid.conductivity)
     )
-    reynolds, prandtl = at[f"{side}_flow"] / viscosity, cp * viscosity / conductivity
-    return conductivity * reynolds ** values[f"{side}_m"] * prandtl ** values["prandtl_n"]
+    return conductivity, at[f"{side}_flow"] / viscosity, cp * viscosity / conductivity
 
 
-def _wall_factor(fluid: Fluid, side: Side, share: Numbers, at: Variables) -> Numbers | float:
-    """Return (μ/μ_wall)^w for a film that takes this `share` of the temperature difference."""
+def _bulk_film(bulk: _Bulk, side: Side, values: Values) -> Numbers:
+    """Return λ·(ṁ/μ)^m·Pr^n."""
+    conductivity, reynolds, prandtl = bulk
+    return (
+        conductivity * _power(reynolds, values[f"{side}_m"]) * _power(prandtl, values["prandtl_n"])
+    )
+
+
+def _wall_factor(fluid: Fluid, side: Side, at: Variables) -> Callable[[Numbers], Numbers | float]:
+    """Return (μ/μ_wall)^w, by the share of the temperature difference that the film takes."""
     if fluid.is_gas:
-        return 1.0
+        return lambda _: 1.0
     own, other = at[f"{side}_mean"], at["cold_mean" if side == "hot" else "hot_mean"]
-    bulk, wall = (_continued(fluid.viscosity, t) for t in (own, own + share * (other - own)))
-    return (bulk / wall) ** WALL_EXPONENT
+    bulk, span = continued(fluid.viscosity, own), other - own
+    return lambda share: _power(
+        bulk / continued(fluid.viscosity, own + share * span), WALL_EXPONENT
+    )
 
 
-def _continued(prop: Callable[[FloatArray], FloatArray], t: Numbers) -> Numbers:
+def _power(base: Numbers, exponent: Numbers | float) -> Numbers:
+    """Raise to a power. numpy's complex one is slow, and a complex step needs only first order."""
+    if not (np.iscomplexobj(base) or np.iscomplexobj(exponent)):
+        return base**exponent
+    real = np.real(base)
+    slope = np.real(exponent) * np.imag(base) / real
+    if np.iscomplexobj(exponent):
+        slope = slope + np.imag(exponent) * np.log(real)
+    return real ** np.real(exponent) * (1 + 1j * slope)
+
+
+def continued(prop: Callable[[FloatArray], FloatArray], t: Numbers) -> Numbers:
     """Read a tabulated property where a derivative has stepped `t` into the complex plane."""
     if not np.iscomplexobj(t):
         return prop(t)
     at = np.real(t)
     slope = (prop(at + _SLOPE_STEP_K) - prop(at - _SLOPE_STEP_K)) / (2 * _SLOPE_STEP_K)
-    return prop(at) + 1j * np.imag(t) * slope
+    return prop(at) + 1j * (np.imag(t) * slope)

@@ -124,6 +124,13 @@ class Fit:
         """The rig of the tests, which has the area, the arrangement and the fluids."""
         return None if self.rig_text is None else rig_of(self.rig_text)
 
+    @property
+    def size(self) -> float:
+        """What turns the law's value into the UA that acts: any area, and the correction."""
+        assert self.rig is not None
+        exchanger = self.rig.exchanger
+        return exchanger.correction * (1.0 if self.target == "ua" else exchanger.area or np.nan)
+
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """Every parameter of the model, in SI."""
@@ -339,15 +346,13 @@ class Fit:
         The law's value is multiplied by `derating` before any `fouling` is added to its inverse.
         """
         assert self.rig is not None
-        exchanger = self.rig.exchanger
-        size = exchanger.correction * (1.0 if self.target == "ua" else exchanger.area or np.nan)
 
         def conductance(hot_mean: FloatArray, cold_mean: FloatArray) -> FloatArray:
             clean = derating * self.curve({**at, "hot_mean": hot_mean, "cold_mean": cold_mean})
-            return size / (1 / clean + at.get("fouling", 0.0))
+            return self.size / (1 / clean + at.get("fouling", 0.0))
 
         hot, cold = (Stream(fluids[s], at[f"{s}_flow"], at[f"{s}_in"]) for s in SIDES)
-        means = mean_temperatures(conductance, hot, cold, exchanger.flow_arrangement)
+        means = mean_temperatures(conductance, hot, cold, self.rig.exchanger.flow_arrangement)
         return {**at, "hot_mean": means[0], "cold_mean": means[1]}
 
 

@@ -43,8 +43,13 @@ def degrees_of_freedom(curve: Curve, leverage: FloatArray) -> float:
     return len(leverage) - len(curve.free)
 
 
-def regress(curve: Curve, sample: Sample, weights: FloatArray | None = None) -> Solution:
-    """Solve, then take every statistic from the regression linearised at the solution."""
+def regress(
+    curve: Curve, sample: Sample, weights: FloatArray | None = None, *, quick: bool = False
+) -> Solution:
+    """Solve, then take every statistic from the regression linearised at the solution.
+
+    That regression is statsmodels', unless it is to be `quick` or has priors among its rows.
+    """
     own = np.ones(len(sample)) if weights is None else weights
     if curve.priors:
         return _regress_with_priors(curve, sample, own)
@@ -62,7 +67,7 @@ def regress(curve: Curve, sample: Sample, weights: FloatArray | None = None) -> 
     # The misses are given, not refitted: a linear step could carry a term past its bound.
     misses = observed - curve.response(at)
     variance = float(own @ misses**2) / (len(sample) - len(curve.free))
-    plain, pull = _linearised(design, own)
+    plain, pull = _linearised(design, own, quick=quick)
     slopes = np.abs(curve.model.link_slope(fitted))
     spreads = slopes if weights is None else own**-0.5
     covariance, scale = _sandwich(design, pull, misses, spreads)
@@ -85,7 +90,7 @@ def _regress_with_priors(curve: Curve, sample: Sample, weights: FloatArray) -> S
         design, rows = curve.gradient(at), curve.prior_rows()[0]
         whole, all_weights = np.vstack([design, rows]), np.append(own, np.ones(len(rows)))
         check_rank(curve, np.vstack([design, rows != 0]))
-        covariance, pull = _linearised(whole, all_weights)
+        covariance, pull = _linearised(whole, all_weights, quick=True)
         leverage = (design * pull.T[:count]).sum(axis=1)
         squares = float(weights @ (observed - curve.response(at)) ** 2)
         variance = max(squares / degrees_of_freedom(curve, leverage), LEAST_SCATTER**2)
@@ -103,15 +108,21 @@ def _regress_with_priors(curve: Curve, sample: Sample, weights: FloatArray) -> S
     return found
 
 
-def _linearised(design: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _linearised(
+    design: FloatArray, weights: FloatArray, *, quick: bool
+) -> tuple[FloatArray, FloatArray]:
     """Return the terms' covariance where the weights are one over the variances, and the pull."""
-    from statsmodels.regression.linear_model import WLS
-
     # Columns of one size keep the inverse accurate when the parameters differ by many decades.
-    sizes = np.linalg.norm(design, axis=0)
-    regression = WLS(np.zeros(len(design)), design / sizes, weights=weights, hasconst=False)  # pyright: ignore[reportArgumentType]
-    covariance = regression.fit().cov_params(scale=1.0) / np.outer(sizes, sizes)
-    return covariance, regression.pinv_wexog * np.sqrt(weights) / sizes[:, None]
+    sizes, root = np.linalg.norm(design, axis=0), np.sqrt(weights)
+    if quick:  # loading statsmodels would take as long as all the rest of a prediction
+        inverse = np.linalg.pinv(design / sizes * root[:, None])
+        covariance = inverse @ inverse.T
+    else:
+        from statsmodels.regression.linear_model import WLS
+
+        regression = WLS(np.zeros(len(design)), design / sizes, weights=weights, hasconst=False)  # pyright: ignore[reportArgumentType]
+        covariance, inverse = regression.fit().cov_params(scale=1.0), regression.pinv_wexog
+    return covariance / np.outer(sizes, sizes), inverse * root / sizes[:, None]
 
 
 def _sandwich(

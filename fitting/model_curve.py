@@ -46,6 +46,13 @@ class Curve:
         changed = {term.name: float(number) for term, number in zip(terms, numbers, strict=True)}
         return replace(self, values={**self.values, **changed})
 
+    def moved_by(self, step: FloatArray) -> "Curve":
+        """Return the curve with a step added to its free terms, unless that passes a bound."""
+        moved = {name: self.values[name] + x for name, x in zip(self.free, step, strict=True)}
+        bounded = ((term.bounds, moved[term.name]) for term in self.free_terms if term.bounds)
+        is_inside = all(low < value < high for (low, high), value in bounded)
+        return replace(self, values={**self.values, **moved}) if is_inside else self
+
     def __call__(self, at: Variables) -> FloatArray:
         return self.model.unlink(self.response(at))
 

@@ -75,10 +75,7 @@ class Shifted(Model):
             return levels[0]
         knots = np.log(self.families)
         below = np.clip(np.searchsorted(knots, np.real(log_cold)) - 1, 0, len(knots) - 2)
-        lower, upper = (
-            np.select([knot == place for place in range(len(levels))], levels)
-            for knot in (below, below + 1)
-        )
+        lower, upper = np.choose(below, levels), np.choose(below + 1, levels)
         return lower + (upper - lower) * (log_cold - knots[below]) / np.diff(knots)[below]
 
     def formula(self, symbol: str, shown: Mapping[str, str], sides: tuple[Side, ...]) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..notes import Note, warn_caller
+from ..errors import InputError, NoResultError
+from ..notes import Doubt, Note, warn_caller
 from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.arrays import FloatArray, floats
@@ -17,9 +17,12 @@ from ..thermal.fluids import Air, Fluid
 from ..thermal.wet_coil import dry_columns, may_drip
 from .departure import counted_notes
 from .estimate import Estimate, Interval
+from .flow_search import FlowSearch
 from .law import Fit
 from .notes import lasting_notes, unpinned_names
 from .performance import Performance
+from .pressure_drop import rated_drop
+from .sample import Variables
 from .tested_exchanger import TestedExchanger
 
 Columns = dict[str, FloatArray]
@@ -30,12 +33,14 @@ class Prediction:
     """A `table` with one row for each regime, and the `law` that it was read from.
 
     `budget` has the standard uncertainty, W, that each source gives each row's duty, if it has one.
+    `doubts` has those of the `notes` that concern only some rows, as clauses, with those rows.
     """
 
     law: Fit
     table: pd.DataFrame
     notes: tuple[Note, ...]
     budget: pd.DataFrame | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     def to_dict(self) -> list[dict]:
         """Return what `hxlab predict --format json` prints."""
@@ -54,6 +59,8 @@ def predict(
     air: Air | None = None,
     hot_fluid: Fluid | None = None,
     cold_fluid: Fluid | None = None,
+    hot_out: ArrayLike | None = None,
+    cold_out: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """Return k, UA and any pressure drops, and with inlets also the duty and the outlets.
 
@@ -71,6 +78,11 @@ def predict(
         air: the air to rate with, on a side that has air; by default that of the tests.
         hot_fluid, cold_fluid: a liquid to flow in place of the one tested, such as a `Glycol`.
             The rows are then marked `is_estimate`.
+        hot_out, cold_out: an outlet temperature, °C, in place of that side's flow, which is then
+            None. The flow is found, with an interval. A row that no flow gives is NaN.
+
+    Raises:
+        NoResultError: if no flow gives the outlet of a single regime.
 
     >>> from hxlab.acquisition import load_rig
     >>> from hxlab.data import example_folder
@@ -86,7 +98,7 @@ def predict(
     unit = unit_to_predict(law, liquids, with_inlets=hot_in is not None or cold_in is not None)
     if air is not None:
         unit = unit.with_air(pressure=air.pressure, humidity=air.humidity)
-    prediction = predict_regimes(unit, hot_flow, cold_flow, hot_in, cold_in)
+    prediction = predict_regimes(unit, hot_flow, cold_flow, hot_in, cold_in, hot_out, cold_out)
     warn_caller(prediction.notes)
     return prediction.table
 
@@ -110,61 +122,102 @@ def predict_regimes(
     cold_flow: ArrayLike | None,
     hot_in: ArrayLike | None,
     cold_in: ArrayLike | None,
+    hot_out: ArrayLike | None = None,
+    cold_out: ArrayLike | None = None,
+    *,
+    fouling: float = 0.0,
 ) -> Prediction:
     """Do `predict` for a tested exchanger, and keep the notes with the result."""
     law = unit.law
+    flows: dict[Side, Any] = {"hot": hot_flow, "cold": cold_flow}
     inlets = _inlets(unit, {"hot": hot_in, "cold": cold_in})
-    given: dict[str, Any] = {"hot_flow": hot_flow, "cold_flow": cold_flow} | inlets
-    given |= {f"{side}_flow": None for side in SIDES if side not in law.flow_sides}
+    outlets = _outlets(law, {"hot": hot_out, "cold": cold_out}, flows, inlets)
+    given: dict[str, Any] = {f"{s}_flow": flows[s] if s in law.flow_sides else None for s in SIDES}
+    given |= inlets | outlets
     # Scalars stay so to the end, as the rating then raises where an array would only get a NaN.
     at = dict(zip(given, np.broadcast_arrays(*map(floats, given.values())), strict=True))
+    stated: dict[Side, FloatArray] = {side: at.pop(side) for side in SIDES if side in outlets}
+    if stated:
+        rated, failures = FlowSearch(unit, at, stated, fouling).rate()
+    else:
+        rated, failures = unit.rate(at, fouling=fouling) if inlets else None, []
+    if failures and not at["hot_flow"].shape:
+        raise NoResultError(next(counted_notes(failures, "rows")))
 
-    rated = unit.rate(at) if inlets else None
-    k, ua = (rated.k, rated.ua) if rated else unit.coefficients(at)
     departure = rated.departure if rated else unit.departure(at)
-    columns = {f"{side}_flow_kg_s": at[f"{side}_flow"] for side in SIDES}
-    columns |= _estimated("k", "w_m2k", k) | _estimated("ua", "w_k", ua)
-    columns |= _rated(rated) | _moisture(unit, rated) if rated else {}
-    for side, drop in law.pressure_drops.items():
-        # A pressure drop's law knows nothing of another fluid's density and viscosity.
-        if side in law.flow_sides and side not in unit.other_fluids:
-            columns |= _estimated(
-                f"{side}_dp", "pa", drop.estimate(at["hot_flow"], at["cold_flow"])
-            )
-    is_estimate, wet_notes = np.full(departure.inside.shape, bool(unit.other_fluids)), []
+    is_lost = np.zeros(departure.inside.shape, bool) | np.any(
+        [rows for _, rows in failures], axis=0
+    )
+    columns = _columns(unit, rated, at)
+    asked = {f"{side}_in_c" for side in SIDES} | {f"{side}_out_c" for side in stated}
+    asked |= {f"{side}_flow_kg_s" for side in law.flow_sides if side not in stated}
+    columns |= {f"{side}_out_c": outlet for side, outlet in stated.items()}
+    columns |= {n: np.where(is_lost, np.nan, x) for n, x in columns.items() if n not in asked}
+    is_estimate, doubts = np.full(is_lost.shape, bool(unit.other_fluids)), [*departure.doubts()]
     if rated and may_drip(rated.hot, rated.cold).any():
         is_estimate = is_estimate | unit.coil.is_estimate(rated.hot, rated.cold, rated.coil)
-        wet_notes = list(_wet_notes(unit, rated))
-    if rated and rated.coil:
-        # Water on the fins adds to the air's pressure drop, and a wet surface has no k.
-        dry_only = [name for name in columns if name.startswith(("hot_dp_", "k_", "ua_"))]
-        columns |= {name: np.where(rated.coil.is_wet, np.nan, columns[name]) for name in dry_only}
+        doubts += _wet_doubts(unit, rated)
+    doubts = [*failures, *((d, rows & ~is_lost) for d, rows in doubts if (rows & ~is_lost).any())]
     table = {
         "exchanger": law.exchanger,
         "model": law.model,
         **{name: np.ravel(values) for name, values in columns.items()},
-        "in_tested_region": np.ravel(departure.inside),
+        "in_tested_region": np.ravel(departure.inside & ~is_lost),
         "interval_covers": law.interval_covers,
-        "missing_u": [list(law.missing_u)] * departure.inside.size,
+        "missing_u": [list(law.missing_u)] * is_lost.size,
         "is_estimate": np.ravel(is_estimate),
     }
-    notes = [*departure.notes("rows"), *wet_notes]
+    notes = [*counted_notes(doubts, "rows"), *(unit.coil.basis() if rated and rated.coil else ())]
     if rated or unit.other_fluids:
         notes += unit.law_notes(rated.at if rated else at)
     if law.unpinned and not law.films and not departure.inside.all():
         text = f"The points do not pin {unpinned_names(law)}, so extrapolating is unsafe."
         notes.append(Note("not_pinned", text))
     notes += [*unit.air_notes(), *lasting_notes(law)]
-    budget = pd.DataFrame({n: np.ravel(u) for n, u in rated.duty.budget.items()}) if rated else None
-    return Prediction(law, pd.DataFrame(table), tuple(notes), budget)
+    parts = rated.duty.budget if rated else {}
+    budget = pd.DataFrame({n: np.ravel(np.where(is_lost, np.nan, u)) for n, u in parts.items()})
+    return Prediction(law, pd.DataFrame(table), tuple(notes), budget if rated else None, (*doubts,))
 
 
-def _wet_notes(unit: TestedExchanger, rated: Performance) -> Iterator[Note]:
-    yield from counted_notes(unit.coil.doubts(rated.hot, rated.cold, rated.coil), "rows")
+def _columns(unit: TestedExchanger, rated: Performance | None, at: Variables) -> Columns:
+    k, ua = (rated.k, rated.ua) if rated else unit.coefficients(at)
+    columns = {f"{side}_flow_kg_s": at[f"{side}_flow"] for side in SIDES}
+    columns |= _estimated("k", "w_m2k", k) | _estimated("ua", "w_k", ua)
+    columns |= _rated(rated) | _moisture(unit, rated) if rated else {}
+    for side, law in unit.law.pressure_drops.items():
+        # A pressure drop's law knows nothing of another fluid's density and viscosity.
+        if side in unit.law.flow_sides and side not in unit.other_fluids:
+            drop = rated_drop(law, side, rated) if rated else law.estimate(**at)
+            columns |= _estimated(f"{side}_dp", "pa", drop)
+    if rated and rated.coil:
+        # Water on the fins adds to the air's pressure drop, and a wet surface has no k.
+        dry_only = [name for name in columns if name.startswith(("hot_dp_", "k_", "ua_"))]
+        columns |= {name: np.where(rated.coil.is_wet, np.nan, columns[name]) for name in dry_only}
+    return columns
+
+
+def _wet_doubts(unit: TestedExchanger, rated: Performance) -> Iterator[Doubt]:
+    yield from unit.coil.doubts(rated.hot, rated.cold, rated.coil)
     if rated.coil:
-        arrangement = unit.rig.exchanger.flow_arrangement
-        yield from counted_notes(rated.coil.doubts(arrangement, rated.cold), "rows")
-        yield from unit.coil.basis()
+        yield from rated.coil.doubts(unit.rig.exchanger.flow_arrangement, rated.cold)
+
+
+def _outlets(
+    law: Fit,
+    given: Mapping[Side, ArrayLike | None],
+    flows: Mapping[Side, ArrayLike | None],
+    inlets: Mapping[str, ArrayLike],
+) -> dict[str, ArrayLike]:
+    """Return the outlets that are stated, by side."""
+    stated = {side: outlet for side, outlet in given.items() if outlet is not None}
+    for side in SIDES:
+        if side in stated and side not in law.flow_sides:
+            raise InputError(f"The {side} stream keeps its temperature. Leave its outlet out.")
+        if side in stated and flows[side] is not None:
+            raise InputError(f"The {side} outlet sets the {side} flow. Give one of them, not both.")
+    if stated and not inlets:
+        raise InputError("A flow can be found from an outlet only with both inlets. Give them too.")
+    return stated
 
 
 def _moisture(unit: TestedExchanger, rated: Performance) -> Columns:
@@ -217,5 +270,10 @@ def _rated(rated: Performance) -> Columns:
         ("cold_out", "c", cold_out, [cold for _, cold in ends]),
     ):
         columns |= _spelled(name, unit, value, *intervals, whole=rated.duty.sensors is not None)
+    for side in rated.found:
+        flow = floats(rated.stream(side).flow)
+        spans = [(flow * low / duty, flow * high / duty) for low, high in duties]
+        whole = rated.duty.sensors is not None
+        columns |= _spelled(f"{side}_flow", "kg_s", flow, *spans, whole=whole)
     flows = (stream.flow_at(rated.duty.value) for stream in (rated.hot, rated.cold))
     return columns | dict(zip(("hot_flow_kg_s", "cold_flow_kg_s"), flows, strict=True))

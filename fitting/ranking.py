@@ -10,7 +10,7 @@ from .films import Films
 from .law import Fit
 from .models import MODELS
 from .notes import unpinned_names
-from .regression import fit
+from .regression import fit_points
 
 if TYPE_CHECKING:
     from ..acquisition.rig import Rig
@@ -35,12 +35,11 @@ def rank_models(
         beside: a law, or several, to stand for its own model with whatever was fixed or freed.
     """
     given = {law.model: law for law in ([beside] if isinstance(beside, Fit) else beside or ())}
+    options = {"target": target, "weighted": weighted, "quick": True, "with_drops": False}
     rows = []
     for model in (name for name in MODELS if rig or name != Films.name):
         try:
-            law = given.get(model) or fit(
-                points, model=model, target=target, budget=budget, rig=rig, weighted=weighted
-            )
+            law = given.get(model) or fit_points(points, budget, rig, model=model, **options)
         except NoResultError as refusal:
             rows.append((model, None, None, None, str(refusal)))
             continue

@@ -81,18 +81,35 @@ def fit(
     >>> round(law.parameters["hot_exponent"].value, 3)
     0.5
     """
+    options = {"model": model, "target": target, "fixed": fixed, "free": free, "weighted": weighted}
+    return fit_points(points, budget, rig, **options)
+
+
+def fit_points(
+    points: pd.DataFrame,
+    budget: pd.DataFrame | None,
+    rig: "Rig | None",
+    *,
+    model: str | None = None,
+    target: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    free: Collection[str] = (),
+    weighted: bool = False,
+    quick: bool = False,
+    with_drops: bool = True,
+) -> Fit:
+    """Do `fit`. A `quick` law is the same law, found without loading statsmodels."""
     chosen = choose_target(points, target)
     wet_count, wet_tests = (
         len(accepted(points.loc[is_wet(points)])),
         WetTests.of(points, budget, rig),
     )
     points = points.loc[~is_wet(points)]
-    if chosen.is_pressure_drop:
-        if model not in (None, "power"):
-            raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
-        drops, refusals = {}, []
-    else:
-        drops, refusals = _pressure_drops(points, budget, rig)
+    if chosen.is_pressure_drop and model not in (None, "power"):
+        raise InputError(f"A pressure drop is fitted by the power model, not by {model}.")
+    drops, refusals = {}, []
+    if with_drops and not chosen.is_pressure_drop:
+        drops, refusals = _pressure_drops(points, budget, rig, quick)
 
     ambient, is_plain = Ambient.of(points), model is None and not (fixed or free or weighted)
 
@@ -114,12 +131,12 @@ def fit(
             imbalance=0.0 if target.is_pressure_drop else Imbalance.of(points, rig).limit,
             sources=sources if is_plain else None,
             wet_tests=None if target.is_pressure_drop else wet_tests,
-            **_statistics(curve, sample, sources, weighted=weighted),
+            **_statistics(curve, sample, sources, weighted=weighted, quick=quick),
         )
         pooled = [area_note(law)] if mixes_areas(points) else []
         notes = [*write_notes(law, pooled), *law.notes, *refusals, *warned_points(points, sample)]
         if skipped := len(accepted(points)) - len(sample):
-            text = f"Points left out for want of a positive {target.symbol}: {skipped}."
+            text = f"Points left out because they have no positive {target.symbol}: {skipped}."
             notes.append(Note("points_left_out", text))
         if wet_count:
             text = f"The law is that of the dry coil, so it leaves out the wet points: {wet_count}."
@@ -152,9 +169,22 @@ def model_for(points: pd.DataFrame, rig: "Rig | None", model: str | None) -> dic
 def refit(law: Fit, model: str) -> Fit:
     """Fit another model, in its default form, to the points behind a law that `fit` just made."""
     assert law.sources is not None
-    found = _statistics(starting_from(law, model), law.sample, law.sources)
+    found = _statistics(starting_from(law, model), law.sample, law.sources, quick=True)
     other = replace(law, **found, sources=None, measured=None)
     return replace(other, notes=tuple(write_notes(other, [])))
+
+
+def fit_curve(curve: Curve, sample: Sample, sources: ErrorSources, target: Target) -> Fit:
+    """Fit a prepared curve, as a step to another result. The law has no rig and no notes."""
+    return Fit(
+        target=target.name,
+        sample=sample,
+        flow_sides=curve.sides,
+        missing_u=sources.missing,
+        exchanger=None,
+        rig_text=None,
+        **_statistics(curve, sample, sources),
+    )
 
 
 def starting_from(law: Fit, model: str) -> Curve:
@@ -164,14 +194,19 @@ def starting_from(law: Fit, model: str) -> Curve:
 
 
 def _statistics(
-    curve: Curve, sample: Sample, sources: ErrorSources, *, weighted: bool = False
+    curve: Curve,
+    sample: Sample,
+    sources: ErrorSources,
+    *,
+    weighted: bool = False,
+    quick: bool = False,
 ) -> dict[str, Any]:
     """Return those of a `Fit`'s attributes that depend on its model."""
-    found, expected_variance = regress(curve, sample), np.inf
+    found, expected_variance = regress(curve, sample, quick=quick), np.inf
     if weighted:
         variances = _scatter_variances(found.curve, sample, sources)
         expected_variance = variances.mean()
-        found = regress(found.curve, sample, expected_variance / variances)
+        found = regress(found.curve, sample, expected_variance / variances, quick=quick)
     shifts = {
         name: found.pull @ _miss_change(found.curve, sample, shift)
         for name, shift in sources.sensors.items()
@@ -216,14 +251,14 @@ def _weight_notes(excess: float) -> tuple[Note, ...]:
 
 
 def _pressure_drops(
-    points: pd.DataFrame, budget: pd.DataFrame | None, rig: "Rig | None"
+    points: pd.DataFrame, budget: pd.DataFrame | None, rig: "Rig | None", quick: bool
 ) -> tuple[dict[Side, Fit], list[Note]]:
     laws: dict[Side, Fit] = {}
     refusals = []
     for side in SIDES:
         if has_values(points, f"{side}_dp"):
             try:
-                laws[side] = fit(points, target=f"{side}_dp", budget=budget, rig=rig)
+                laws[side] = fit_points(points, budget, rig, target=f"{side}_dp", quick=quick)
             except NoResultError as refusal:
                 text = f"The {side} pressure drop is not fitted. {refusal}"
                 refusals.append(Note("no_pressure_drop_law", text))

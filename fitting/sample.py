@@ -117,12 +117,15 @@ def is_one_setting(flows: FloatArray) -> bool:
 
 def accepted(points: pd.DataFrame) -> pd.DataFrame:
     """Return the points that are not rejected."""
-    return points.loc[points["status"] != "rejected"] if "status" in points else points
+    if "status" not in points:
+        return points
+    is_kept = points.loc[:, "status"] != "rejected"
+    return points if is_kept.to_numpy().all() else points.loc[is_kept]
 
 
 def is_wet(points: pd.DataFrame) -> pd.Series:
     """Tell which points were reduced as wet, and so enter no law."""
-    return points.reindex(columns=["wet"]).loc[:, "wet"].eq(True)
+    return points.loc[:, "wet"].eq(True) if "wet" in points else pd.Series(False, points.index)
 
 
 def has_values(points: pd.DataFrame, target: str) -> bool:
@@ -240,10 +243,15 @@ def inlet_ranges(points: pd.DataFrame, rig: "Rig | None" = None) -> dict[Side, t
     return {side: (float(t.min()), float(t.max())) for side, t in inlets if len(t)}
 
 
+def _key_frame(rows: pd.DataFrame) -> pd.DataFrame:
+    runs = rows["run"].array if "run" in rows else [""] * len(rows)
+    labels = rows["point"].array if "point" in rows else range(1, len(rows) + 1)
+    return pd.DataFrame({"run": runs, "point": labels}).astype(str)
+
+
 def _keys(rows: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    runs = rows["run"] if "run" in rows else [""] * len(rows)
-    labels = rows["point"] if "point" in rows else range(1, len(rows) + 1)
-    return tuple(map(str, runs)), tuple(map(str, labels))
+    keys = _key_frame(rows)
+    return tuple(keys["run"].tolist()), tuple(keys["point"].tolist())
 
 
 def find_error_sources(
@@ -252,20 +260,23 @@ def find_error_sources(
     """Line an uncertainty budget up with the sample's points."""
     if budget is None or target.column not in budget:
         return ErrorSources({}, {}, ())
-    row_of = {key: row for row, key in enumerate(zip(sample.runs, sample.points, strict=True))}
-    rows = np.array([row_of.get(key, -1) for key in zip(*_keys(budget), strict=True)], dtype=int)
-    if len(set(rows[rows >= 0])) < len(sample):
+    own = pd.MultiIndex.from_arrays([sample.runs, sample.points])
+    places = np.flatnonzero(~own.duplicated("last"))
+    keys = pd.MultiIndex.from_frame(_key_frame(budget))
+    rows = np.append(places, -1)[own.take(places).get_indexer(keys)]
+    if np.count_nonzero(np.bincount(rows + 1)[1:]) < len(sample):
         raise InputError("The budget does not cover every point. Take both from one reduction.")
     effects = _read(budget, target.columns)
     effects |= {f"{side}_flow": np.zeros(len(budget)) for side in SIDES if side not in sides}
     # Standard temperatures are set, not measured, and a pressure drop's law takes none.
     if target.name in ("k", "ua"):
         effects |= {n: np.nan_to_num(t) for n, t in _with_means(_read(budget, _ENDS)).items()}
-    names, kinds = budget["source"].to_numpy(), budget["kind"].to_numpy()
     found: dict[str, dict[str, Variables]] = {"sensor": {}, "scatter": {}}
     missing = []
-    for kind, name in dict.fromkeys(zip(kinds, names, strict=True)):
-        chosen = (rows >= 0) & (names == name) & (kinds == kind)
+    groups = budget.groupby(["kind", "source"], sort=False).ngroup().to_numpy()
+    for group, first in enumerate(np.unique(groups, return_index=True)[1]):
+        kind, name = budget["kind"].iat[first], budget["source"].iat[first]
+        chosen = np.flatnonzero((groups == group) & (rows >= 0))
         shifts = np.zeros((len(effects), len(sample)))
         shifts[:, rows[chosen]] = [effect[chosen] for effect in effects.values()]
         if np.any(shifts != 0):

@@ -9,7 +9,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    FiniteFloat,
+    ValidationError,
+    model_validator,
+)
 
 from ..config.files import first_bytes, read_text
 from ..config.json_text import parse_json
@@ -44,7 +52,12 @@ _Number = Annotated[FiniteFloat, AfterValidator(_moderate)]
 _Positive = Annotated[_Number, Field(gt=0)]
 
 
-class _Point(BaseModel):
+class _SavedKeys(BaseModel):
+    # Most commands that load this module save and open no fit.
+    model_config = ConfigDict(defer_build=True)
+
+
+class _Point(_SavedKeys):
     run: str
     point: str
     hot_flow_kg_s: _Positive | None
@@ -62,7 +75,7 @@ class _Point(BaseModel):
     outlier: bool
 
 
-class _WetTests(BaseModel):
+class _WetTests(_SavedKeys):
     """Each quantity by its name, with one number for each test, in SI."""
 
     values: dict[str, list[_Number | None]]
@@ -94,7 +107,7 @@ class _WetTests(BaseModel):
         return WetTests(arrays(self.values), sensors or None)
 
 
-class _Document(BaseModel):
+class _Document(_SavedKeys):
     """The file's keys. They are spelled out here so that the classes behind them may change."""
 
     format: Literal["hxlab-fit"] = _FORMAT

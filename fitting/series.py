@@ -16,7 +16,7 @@ from ..errors import NoResultError
 from ..notes import Note
 from .law import Fit
 from .notes import first_few, pooling_note
-from .regression import fit
+from .regression import fit_points
 from .sample import measured_target
 
 if TYPE_CHECKING:
@@ -98,8 +98,8 @@ class Series:
         return name_differences(self.used_rigs, self.latest_run)
 
     def fit(self, **options: Any) -> Fit:
-        """Fit a law to the usable points, with the `options` of `fit`."""
-        return self.marked(fit(self.used, budget=self.budget, rig=self.rig, **options))
+        """Fit a law to the usable points, with the `options` of `fit_points`."""
+        return self.marked(fit_points(self.used, self.budget, self.rig, **options))
 
     def measured_law(self, **options: Any) -> Fit:
         """Fit the law that a duty may rest on: that of measured k, or of UA if there is no area."""

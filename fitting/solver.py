@@ -10,9 +10,13 @@ from ..thermal.arrays import FloatArray
 from .model_curve import Curve
 from .sample import Variables
 
-_TOLERANCE = 1e-13
+TOLERANCE = 1e-13
 _MOST_EVALUATIONS = 400
 _ON_BOUND = 1e-6
+# One-sided differences take half as long, and are good to about this.
+_ROUGH = 1e-8
+# A smaller step changes the sum of squares by less than its rounding, and would be tried in vain.
+_LEAST_STEP = 1e-10
 
 
 class ConvergenceError(NoResultError):
@@ -24,6 +28,7 @@ def solve_nonlinear(
     start: Sequence[float],
     bounds: Sequence[tuple[float, float]],
     jacobian: Callable[[FloatArray], FloatArray] | None = None,
+    tolerance: float = TOLERANCE,
 ) -> FloatArray:
     """Return the values that minimise the sum of squared residuals, within their bounds."""
     from scipy.optimize import least_squares
@@ -32,11 +37,11 @@ def solve_nonlinear(
     result = least_squares(
         residuals,
         start,
-        jac=jacobian or "3-point",  # pyright: ignore[reportArgumentType]
+        jac=jacobian or ("3-point" if tolerance < _ROUGH else "2-point"),  # pyright: ignore[reportArgumentType]
         bounds=(lower, upper),
         x_scale="jac",
-        ftol=_TOLERANCE,
-        xtol=_TOLERANCE,
+        ftol=tolerance,
+        xtol=max(tolerance, _LEAST_STEP),
         gtol=1e-15,
         max_nfev=_MOST_EVALUATIONS,
     )
@@ -50,14 +55,20 @@ def solve_nonlinear(
     return np.where(upper - found < _ON_BOUND, upper, found)
 
 
-def solve(curve: Curve, at: Variables, observed: FloatArray, weights: FloatArray) -> Curve:
+def solve(
+    curve: Curve,
+    at: Variables,
+    observed: FloatArray,
+    weights: FloatArray,
+    tolerance: float = TOLERANCE,
+) -> Curve:
     """Return `curve` with its free terms fitted to the `observed` responses.
 
     The linear terms are solved for at each step of the others (variable projection), so they
     need no starting values. If the curve has priors, the `weights` must be one over the variances.
     """
     if curve.priors:
-        return _solve_with_priors(curve, at, observed, np.sqrt(weights))
+        return _solve_with_priors(curve, at, observed, np.sqrt(weights), tolerance)
     linear = [term for term in curve.free_terms if term.bounds is None]
     nonlinear = [term for term in curve.free_terms if term.bounds is not None]
     root = np.sqrt(weights)
@@ -77,12 +88,13 @@ def solve(curve: Curve, at: Variables, observed: FloatArray, weights: FloatArray
         lambda numbers: (observed - projected(numbers).response(at)) * root / size,
         [curve.values[term.name] for term in nonlinear],
         [term.bounds for term in nonlinear if term.bounds],
+        tolerance=tolerance,
     )
     return projected(best)
 
 
 def _solve_with_priors(
-    curve: Curve, at: Variables, observed: FloatArray, root: FloatArray
+    curve: Curve, at: Variables, observed: FloatArray, root: FloatArray, tolerance: float
 ) -> Curve:
     terms, prior_design = curve.free_terms, curve.prior_rows()[0]
 
@@ -96,4 +108,4 @@ def _solve_with_priors(
 
     start = [curve.values[term.name] for term in terms]
     bounds = [term.bounds or (-math.inf, math.inf) for term in terms]
-    return curve.with_values(terms, solve_nonlinear(misses, start, bounds, jacobian))
+    return curve.with_values(terms, solve_nonlinear(misses, start, bounds, jacobian, tolerance))

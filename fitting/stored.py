@@ -40,7 +40,7 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     series = load_series(db, exchanger)
     latest = load_fit(db, exchanger, model=model, targets=["k_std", "k", "ua"])
     if latest is None:
-        return series.measured_law(model=model)
+        return series.measured_law(model=model, quick=True)
     law = from_document(latest.document, f"{db}, fit {latest.fit},")
     law = law.measured or law
     fixed = {name: p.value for name, p in law.parameters.items() if p.status == "fixed"}
@@ -48,8 +48,10 @@ def measured_law(db: "Database", exchanger: str | None = None, *, model: str | N
     is_current = latest.document["version"] > 1
     is_plain = latest.document.get("plain", law.model == "power" and not (fixed or law.weighted))
     if is_plain:
-        return series.measured_law(model=model)
+        return series.measured_law(model=model, quick=True)
     if is_current and law.target != "k_std" and not (latest.stale or latest.partial):
         return series.marked(law)
     free = [term.name for term in law.curve.free_terms if term.fixed_by_default]
-    return series.measured_law(model=law.model, fixed=fixed, free=free, weighted=law.weighted)
+    return series.measured_law(
+        model=law.model, fixed=fixed, free=free, weighted=law.weighted, quick=True
+    )

@@ -139,6 +139,15 @@ class TestedExchanger:
         dry = self.rate_dry(at, fouling=fouling, derating=derating)
         return self.coil.rate(dry, derating) if may_drip(dry.hot, dry.cold).any() else dry
 
+    def duty(self, at: Variables, *, fouling: float = 0.0) -> FloatArray:
+        """Return the duty of `rate` alone, for solvers: nothing is checked, raised or warned of."""
+        hot, cold = (Stream(self.fluids[s], at[f"{s}_flow"], at[f"{s}_in"]) for s in SIDES)
+        at = self._settled({**at, "fouling": floats(self.in_own_terms(fouling))}, 1.0)
+        clean = self.law.curve(at)
+        ua = np.where(clean > 0, self.law.size / (1 / clean + at["fouling"]), np.nan)
+        dry = self._balance(ua, hot, cold).duty
+        return self.coil.duty(dry, hot, cold, at) if may_drip(hot, cold).any() else dry
+
     @cached_property
     def coil(self) -> WetCoil:
         """The unit where its hot stream drips."""
@@ -217,7 +226,7 @@ class TestedExchanger:
             text = "Rated by the films law, which follows the fluids' properties with temperature."
             yield Note("rated_by", text, "info")
             return
-        text, level = f"Rated by the {law.model} law, which knows no temperatures", "info"
+        text, level = f"Rated by the {law.model} law, which takes no account of temperature", "info"
         limit = temperature_limit(law, self.fluids, at)
         if limit is not None and (most := np.expm1(np.abs(limit).max())) > _NOTABLE_LIMIT:
             text, level = f"{text}: at these, k may be up to {100 * most:.0f} % out", "warning"

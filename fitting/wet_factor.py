@@ -70,8 +70,7 @@ def rate_with_slopes(
     air = Air(floats(given["pressure"]), floats(given["humidity"]))
     hot = Stream(air, given["dry_air"] * (1 + air.humidity), given["hot_in"])
     cold = Stream(cold_fluid, given["cold_flow"], given["cold_in"])
-    exchanger = rig.exchanger
-    size = exchanger.correction * (1.0 if law.target == "ua" else exchanger.area or np.nan)
+    exchanger, size = rig.exchanger, law.size
 
     def resistances(hot_mean: FloatArray, cold_mean: FloatArray) -> tuple[FloatArray, FloatArray]:
         at = {"hot_flow": hot.flow, "cold_flow": cold.flow, "fouling": given["fouling"]}

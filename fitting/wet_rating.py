@@ -13,6 +13,7 @@ from ..thermal.wet_coil import MOST_OVERSTATED, CoilRating, may_drip
 from .estimate import Estimate, Interval
 from .law import Fit
 from .performance import Performance
+from .sample import Variables
 from .unknowns import BALANCE, MEAN_PROPERTIES
 from .wet_factor import LOG_CONTACT, LOG_FACTOR, MODEL_U, WetFactor, rate_with_slopes
 
@@ -46,13 +47,8 @@ class WetCoil:
         law, hot, cold = self.law, dry.hot, dry.cold
         if law.films is None or not may_drip(hot, cold).any():
             return dry
-        humidity, pressure = hot.fluid.moisture
-        state = {name: dry.at[name] for name in ("hot_in", "cold_in", "cold_flow", "fouling")}
-        state |= {"dry_air": dry.at["hot_flow"] / (1 + humidity), "humidity": humidity}
-        state |= {"pressure": pressure}
-        state |= zip((LOG_FACTOR, LOG_CONTACT), np.log(self.factors), strict=True)
         names = tuple(dict.fromkeys((LOG_FACTOR, "level", *law.curve.free)))
-        coil, slopes = rate_with_slopes(law, cold.fluid, state, names, derating)
+        coil, slopes = rate_with_slopes(law, cold.fluid, self._state(hot, dry.at), names, derating)
         # Where the dry rating found a fluid out of its range, that stands.
         is_wet = coil.is_wet & np.isfinite(dry.duty.value)
         if not is_wet.any():
@@ -72,6 +68,20 @@ class WetCoil:
         return replace(
             dry, duty=wet.where(is_wet, dry.duty), coil=coil, sensible_u95=sensible, **intervals
         )
+
+    def duty(self, dry: FloatArray, hot: Stream, cold: Stream, at: Variables) -> FloatArray:
+        """Do `rate` for the duty alone, given the `dry` one."""
+        if self.law.films is None:
+            return dry
+        coil, _ = rate_with_slopes(self.law, cold.fluid, self._state(hot, at), (LOG_FACTOR,))
+        return np.where(coil.is_wet, coil.duty, dry)
+
+    def _state(self, hot: Stream, at: Variables) -> dict[str, FloatArray]:
+        humidity, pressure = hot.fluid.moisture
+        state = {name: at[name] for name in ("hot_in", "cold_in", "cold_flow", "fouling")}
+        state |= {"dry_air": at["hot_flow"] / (1 + humidity), "humidity": humidity}
+        logs = zip((LOG_FACTOR, LOG_CONTACT), np.log(self.factors), strict=True)
+        return state | {"pressure": pressure, **dict(logs)}
 
     def _estimate(
         self, dry: Performance, coil: CoilRating, slopes: dict[str, FloatArray]
@@ -127,8 +137,8 @@ class WetCoil:
         if self.law.films is None and (where := may_drip(hot, cold)).any():
             text = (
                 "the cold inlet is below the air's dew point, so the coil may be wet. Only the "
-                "films law parts the two sides, as a wet rating needs. This duty is that of a dry "
-                "coil, and may be far too low."
+                "films law gives each side's own resistance, which a wet rating needs. This duty "
+                "is that of a dry coil, and may be far too low."
             )
             yield Note("wet_surface", text), where
         if coil is None or not coil.is_wet.any():

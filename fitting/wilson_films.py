@@ -23,7 +23,7 @@ def film_coefficients(law: Fit) -> pd.DataFrame:
 
 def _film(law: Fit, side: Side) -> list[tuple[object, ...]]:
     exchanger = law.rig.exchanger if law.rig else None
-    area = getattr(exchanger, f"{side}_area", None)
+    area = exchanger and exchanger.side_area(side)
     resistance, exponent = f"r_{side}", f"{side}_exponent"
     values = law.curve.values
     known = law.parameters[resistance].is_known and law.parameters[exponent].is_known

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from fluids import AirCooledExchanger
 from numpy.random import Generator
 
 from . import films
-from .substances import AIR, WATER, Substance, glycol
+from .substances import AIR, WATER, Array, Substance, glycol
 from .unit import Passage, Unit, across_rows, in_series, two_passes
 
 STAINLESS, ALUMINIUM, COPPER = 16.0, 205.0, 380.0
@@ -62,37 +63,99 @@ def plate(random: Generator, hot: Substance, cold: Substance) -> Unit:
     return pack.unit(hot, cold, *(_span(random, flow) for flow in lowest))
 
 
-def coil(random: Generator, hot: Substance, cold: Substance) -> Unit:
-    """Rows of finned tubes, fed in parallel. A circuit winds to and fro within its own row."""
-    diameter, rows = random.uniform(0.012, 0.02), int(random.integers(2, 6))
-    bore, height = diameter - 1.2e-3, diameter * random.uniform(0.4, 0.6)
-    length, circuits = random.uniform(5, 10), int(random.integers(2, 6))
-    pitch = (diameter + 2 * height) * random.uniform(1.03, 1.15)
-    geometry = AirCooledExchanger(
+@dataclass(frozen=True)
+class FinnedCoil:
+    """Rows of copper tubes with round fins, fed in parallel. A circuit winds within its own row."""
+
+    correlation: str
+    geometry: AirCooledExchanger
+
+    @classmethod
+    def draw(cls, random: Generator) -> Self:
+        diameter, rows = random.uniform(0.012, 0.02), int(random.integers(2, 6))
+        height = diameter * random.uniform(0.4, 0.6)
+        length, circuits = random.uniform(5, 10), int(random.integers(2, 6))
+        pitch = (diameter + 2 * height) * random.uniform(1.03, 1.15)
+        fins = height, random.uniform(2e-4, 4e-4), random.uniform(2.2e-3, 3.2e-3)
+        geometry = tube_bank(rows, circuits, length, diameter, pitch, fins)
+        return cls(str(random.choice(films.FINS)), geometry)
+
+    @property
+    def bore(self) -> float:
+        return self.geometry.tube_diameter - 1.2e-3
+
+    @property
+    def tubes(self) -> int:
+        return self.geometry.tube_rows * self.geometry.tubes_per_row
+
+    @property
+    def inner_area(self) -> float:
+        return np.pi * self.bore * self.geometry.tube_length * self.tubes
+
+    def unit(self, hot: Substance, *flows: tuple[float, float]) -> Unit:
+        geometry, length = self.geometry, self.geometry.tube_length
+        inside, outside = across_rows(geometry.tube_rows, 10)
+        liquid = Passage(hot, films.in_tubes(hot, self.bore, length, self.tubes), inside, flows[0])
+        air = Passage(
+            AIR, films.over_fins(self.correlation, geometry, ALUMINIUM), outside, flows[1]
+        )
+        wall = _tube_wall(geometry.tube_diameter, self.bore, self.tubes * length, COPPER)
+        return Unit(self.correlation, "crossflow", geometry.A, wall, liquid, air)
+
+    def on_rig(self, random: Generator, hot: Substance) -> Unit:
+        """Return the unit with the flows that it is built for."""
+        liquid = _tube_flows(random, hot, self.bore, self.tubes)
+        air = _span(random, 1.2 * self.geometry.A_face * random.uniform(1.2, 1.8))
+        return self.unit(hot, liquid, air)
+
+    def colburn(self, flow: Array, t: Array) -> Array:
+        """Return the true j of the air's side. Fins that conduct without end leave h·A itself."""
+        h = films.over_fins(self.correlation, self.geometry, 1e9)(flow, t, t) / self.geometry.A
+        return h * AIR("prandtl", t) ** (2 / 3) / (flow / self.geometry.A_min * AIR("cp", t))
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        bank = self.geometry
+        return 4 * bank.A_min * bank.tube_rows * bank.pitch_parallel / bank.A
+
+    def rig_keys(self, *, wall: bool = True) -> dict[str, str]:
+        """Return what a rig file adds for dimensionless results, as TOML by its section."""
+        bank = self.geometry
+        copper = f'{{ thickness = "0.6 mm", conductivity = "{COPPER:g} W/(m*K)" }}'
+        return {
+            "exchanger": f'hot_area = "{self.inner_area:.4g} m2"\ncold_area = "{bank.A:.4g} m2"'
+            + f"\nwall = {copper}" * wall,
+            "hot.geometry": f'flow_area = "{1e4 * self.tubes * np.pi * self.bore**2 / 4:.4g} cm2"\n'
+            f'hydraulic_diameter = "{1e3 * self.bore:.4g} mm"',
+            "cold.geometry": f'flow_area = "{bank.A_min:.4g} m2"\n'
+            f'face_area = "{bank.A_face:.4g} m2"\n'
+            f'hydraulic_diameter = "{1e3 * self.hydraulic_diameter:.4g} mm"',
+            "cold.geometry.fins": f'kind = "round"\narea = "{bank.A_fin:.4g} m2"\n'
+            f'thickness = "{1e3 * bank.fin_thickness:.4g} mm"\n'
+            f'conductivity = "{ALUMINIUM:g} W/(m*K)"\n'
+            f'root_diameter = "{1e3 * bank.tube_diameter:.4g} mm"\n'
+            f'outer_diameter = "{1e3 * bank.fin_diameter:.4g} mm"',
+        }
+
+
+def tube_bank(
+    rows: int, circuits: int, length: float, diameter: float, pitch: float, fins: tuple[float, ...]
+) -> AirCooledExchanger:
+    """Return tubes on a triangular pitch, whose `fins` have a height, a thickness and a pitch."""
+    return AirCooledExchanger(
         tube_rows=rows,
         tube_passes=1,
         tubes_per_row=circuits,
         tube_length=length,
         tube_diameter=diameter,
-        fin_thickness=random.uniform(2e-4, 4e-4),
-        fin_height=height,
-        fin_interval=random.uniform(2.2e-3, 3.2e-3),
+        **dict(zip(("fin_height", "fin_thickness", "fin_interval"), fins, strict=True)),
         pitch_normal=pitch,
         pitch_parallel=pitch * np.sqrt(3) / 2,
     )
-    correlation = str(random.choice(films.FINS))
-    inside, outside = across_rows(rows, 10)
-    tubes = rows * circuits
-    liquid = Passage(
-        hot,
-        films.in_tubes(hot, bore, length, tubes),
-        inside,
-        _tube_flows(random, hot, bore, tubes),
-    )
-    air_flows = _span(random, 1.2 * geometry.A_face * random.uniform(1.2, 1.8))
-    air = Passage(cold, films.over_fins(correlation, geometry, ALUMINIUM), outside, air_flows)
-    wall = _tube_wall(diameter, bore, tubes * length, COPPER)
-    return Unit(correlation, "crossflow", geometry.A, wall, liquid, air)
+
+
+def coil(random: Generator, hot: Substance, _air: Substance) -> Unit:
+    return FinnedCoil.draw(random).on_rig(random, hot)
 
 
 def bundle(random: Generator, hot: Substance, cold: Substance) -> Unit:

@@ -1,7 +1,7 @@
 """A competent laboratory: ordinary sensors, nine points, and hxlab's own reduction."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -61,8 +61,9 @@ class Laboratory:
     def rig_text(self) -> str:
         unit = self.unit
         lines = [
-            f'exchanger = {{ id = "unit", arrangement = "{unit.arrangement}", '
-            f'area = "{unit.area} m2" }}',
+            'exchanger.id = "unit"',
+            f'exchanger.arrangement = "{unit.arrangement}"',
+            f'exchanger.area = "{unit.area} m2"',
             'channels.point.from = "point"',
             'channels.date.from = "date"',
         ]
@@ -102,8 +103,10 @@ class Laboratory:
             readings[name] = values * (1 + error) if "flow" in name else values + error
         return pd.DataFrame(readings)
 
-    def test(self, set_points: pd.DataFrame) -> Series:
-        rig = parse_rig(self.rig_text, "rig.toml")
+    def test(self, set_points: pd.DataFrame, more: Mapping[str, str] | None = None) -> Series:
+        """Reduce the readings at set points. `more` has more of the rig file, by section."""
+        keys = (f"{name}.{key}" for name, text in (more or {}).items() for key in text.splitlines())
+        rig = parse_rig("\n".join([self.rig_text, *keys]), "rig.toml")
         reduction = analyse(frame_readings(self.read(set_points), rig)).reduction("tests")
         return Series.of((reduction, rig, {}))
 

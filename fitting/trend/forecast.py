@@ -244,7 +244,7 @@ def _point_notes(used: Sample, unit: TestedExchanger, undated: int, outside: int
             f"clean test: {outside}.",
         )
     if undated:
-        yield Note("points_undated", f"Points left out for want of a date: {undated}.")
+        yield Note("points_undated", f"Points left out because they have no date: {undated}.")
     for note in unit.departure(used.variables).notes("points"):
         if note.code == "far_from_tested_inlets" or unit.law.films:
             yield Note(note.code, f"{note} That may pass for fouling.")

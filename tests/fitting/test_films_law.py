@@ -42,9 +42,10 @@ def test_the_coils_check_values(coil_law, liquid, duties):
     assert set(rows["is_estimate"]) == {liquid is not None}
 
 
-def test_the_coil_at_the_flows_of_two_catalogue_regimes(coil_law):
-    rows = predict(coil_law, [0.1564, 0.0369], 0.5, hot_in=[90, 70], cold_in=20, air=Air())
+def test_the_coils_flows_in_two_catalogue_regimes(coil_law):
+    rows = predict(coil_law, None, 0.5, hot_in=[90, 70], hot_out=[80, 50], cold_in=20, air=Air())
     assert list(rows["q_w"]) == pytest.approx([6569, 3090], rel=0.01)
+    assert list(rows["hot_flow_kg_s"]) == pytest.approx([0.1564, 0.0369], rel=0.01)
     assert list(rows["in_tested_region"]) == [True, False]
 
 

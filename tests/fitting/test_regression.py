@@ -11,6 +11,7 @@ from scipy.optimize import curve_fit
 
 from hxlab.errors import InputError, NoResultError
 from hxlab.fitting import fit, rank_models, solver
+from hxlab.fitting.regression import fit_points
 from hxlab.fitting.wilson_films import film_coefficients
 
 FIVE = (0.3, 0.5, 1, 2, 3)
@@ -281,8 +282,9 @@ class TestWhatThePointsCanTell:
 
     def test_a_fit_that_does_not_converge_says_so(self, published_points, monkeypatch):
         monkeypatch.setattr(solver, "_MOST_EVALUATIONS", 1)
+        unseen = published_points.iloc[::-1]  # a fit that another test has made is remembered
         with pytest.raises(NoResultError, match="did not converge"):
-            fit(published_points, model="shifted")
+            fit(unseen, model="shifted")
 
     def test_a_negative_resistance_is_said_and_never_evaluated(self, grid_points):
         law = fit(
@@ -315,3 +317,14 @@ def test_the_solver_finds_an_exact_minimum():
         lambda b: 0.75 * x**3.9 - b[0] * x ** b[1], [1, 5], [(-np.inf, np.inf)] * 2
     )
     assert found == pytest.approx([0.75, 3.9], rel=1e-10)
+
+
+@pytest.mark.parametrize("model", ["power", "wilson"])
+def test_the_quick_regression_is_statsmodels(coil_points, model):
+    whole, quick = (
+        fit_points(coil_points, None, None, model=model, quick=q) for q in (False, True)
+    )
+    for name, parameter in whole.parameters.items():
+        assert quick.parameters[name].value == pytest.approx(parameter.value, rel=1e-8)
+        assert (quick.parameters[name].se or 0) == pytest.approx(parameter.se or 0, rel=1e-6)
+    assert quick.loo_pct == pytest.approx(whole.loo_pct, rel=1e-8)
