@@ -8,25 +8,40 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 from typer.main import get_command
 
 from .. import __version__
 from ..config.operating_system import expand_patterns
 from ..errors import HxlabError, InputError, NoResultError
 
-COMMANDS = (
-    *("serve", "demo", "example", "init"),
-    *("log", "probe", "simulate"),
-    *("reduce", "ingest", "budget", "report"),
-    *("fit", "predict", "compare", "plan", "trend"),
-    *("mtd", "rate", "curve", "size"),
-    *("certify", "verify"),
-    *("list", "query", "trace", "exclude", "reprocess", "export"),
-    *("backup", "merge"),
-)
+_TASKS = {
+    "Get started": ("serve", "demo", "example", "init"),
+    "Run a test": ("log", "probe", "simulate"),
+    "Reduce its readings": ("reduce", "ingest", "budget", "report"),
+    "Fit and use a law": ("fit", "predict", "dimensionless", "compare", "plan", "trend"),
+    "Rate and size": ("mtd", "rate", "curve", "size"),
+    "Publish and certify": ("catalogue", "certify", "verify"),
+    "Look into the archive": ("list", "query", "trace", "export"),
+    "Look after the archive": ("exclude", "reprocess", "backup", "merge"),
+}
+COMMANDS = tuple(name for names in _TASKS.values() for name in names)
+
+
+class _ByTask(TyperGroup):
+    """Lists the commands under their tasks. Typer's own panels would need rich to draw them."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in _TASKS.items():
+            summaries = (self.commands[name].get_short_help_str(limit=100) for name in names)
+            with formatter.section(task):
+                formatter.write_dl(
+                    list(zip((n.ljust(width) for n in names), summaries, strict=True))
+                )
 
 
 def _print_version(asked: bool) -> None:
@@ -47,6 +62,7 @@ def _root(
 def build_app(only: str | None = None) -> typer.Typer:
     """Return the application; with `only`, just that command is loaded."""
     app = typer.Typer(
+        cls=_ByTask,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -68,8 +84,10 @@ def _prepare_process() -> None:
     """Settings that are ours to make only when hxlab is the whole program."""
     # The libraries make a million objects that live to the end; searching them for garbage, again
     # and again and once more at exit, would take a tenth of a command's time.
-    gc.set_threshold(200_000, 50, 100)
+    gc.set_threshold(500_000, 50, 100)
     atexit.register(gc.freeze)
+    # The matrices have a few columns, so more threads would only spin, and slow the one that works.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output is UTF-8 in any locale; a terminal keeps its own encoding.

@@ -1,3 +1,8 @@
+import os
+import sys
+from contextlib import suppress
+from functools import partial
+from getpass import getpass
 from pathlib import Path
 from typing import Annotated
 
@@ -6,6 +11,8 @@ import typer
 from ..errors import InputError, NoResultError
 from .filters import Exchanger, Operator, Runs, Since, Tags, Until, selection
 from .options import DEFAULT_DB, Db, Force, Format, OptionalRigFile, Units
+
+_PASSWORD = "HXLAB_KEY_PASSWORD"
 
 
 def command(
@@ -37,6 +44,14 @@ def command(
         str | None,
         typer.Option(metavar="START", help="Which certificate, if several have the number N."),
     ] = None,
+    sign: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="KEY.p12",
+            help="Sign the PDF with this key. Its password is asked for, or read from "
+            f"{_PASSWORD}.",
+        ),
+    ] = None,
     force: Force = False,
     output: Format = "table",
     units: Units = "si",
@@ -51,6 +66,11 @@ def command(
         raise InputError(
             "Give either FILE with --rig RIG, or stored runs with --exchanger and --run."
         )
+    if sign and reprint is not None:
+        raise InputError(
+            "A reprint is the certificate as it was issued. Drop --sign, or issue a signed one "
+            "with --supersedes."
+        )
     if out.suffix.lower() in (".pdf", ".zip"):
         raise InputError(f"--out takes a folder, not {out}: the files are named by their number.")
 
@@ -60,6 +80,7 @@ def command(
     from ..reports.terminal.archive import tell_each_file
     from ..reports.terminal.certificate import print_certification
     from ..sizing.certification.claim import load_claim
+    from ..sizing.certification.signing import load_key
     from ..workflows import certification
     from ..workflows.ingesting import ingest_files
 
@@ -70,6 +91,8 @@ def command(
         tell(written.notes)
         return
     claimed = load_claim(claim)
+    certification.require_unsigned_draft(draft, sign is not None)
+    key = load_key(sign, partial(_password, sign)) if sign else None
     if files and rig:
         certification.require_room(db, out, draft=draft, force=force)
         stored = ingest_files(db, files, rig, track=tell_each_file)
@@ -87,7 +110,18 @@ def command(
         reason=reason,
         fingerprint=fingerprint,
         force=force,
+        sign=key,
     )
     print_certification(done, output, units)
     if not done.assessment.accepted:
         raise NoResultError(failure(done.assessment, units))
+
+
+def _password(key: Path) -> str:
+    """It is no option, since other users can read a command line, and shells remember it."""
+    if (given := os.environ.get(_PASSWORD)) is not None:
+        return given
+    if sys.stdin and sys.stdin.isatty():
+        with suppress(EOFError):
+            return getpass(f"Password of {key}: ")
+    raise InputError(f"{key} needs its password. Type it at a terminal, or set {_PASSWORD}.")

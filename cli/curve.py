@@ -14,7 +14,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Supply and return temperatures against the outdoor one.
+    """Give supply and return temperatures for any weather.
 
     For case files to start from: hxlab example curves
     """

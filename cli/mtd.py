@@ -51,7 +51,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Mean temperature difference from four temperatures.
+    """Give the mean temperature difference from four temperatures.
 
     Example: hxlab mtd 150 80 70 90 --arrangement sections-3
     """

@@ -31,7 +31,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Propose the next tests, and the interval to expect after them.
+    """Propose the next tests, and say what they would gain.
 
     Given both ranges and no file, --exchanger or --db, it plans a new series.
     """

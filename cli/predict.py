@@ -30,6 +30,12 @@ def command(
         str | None, typer.Option(metavar="T", help='The hot inlet, such as "90 degC".')
     ] = None,
     cold_in: Annotated[str | None, typer.Option(metavar="T", help="The cold inlet.")] = None,
+    hot_out: Annotated[
+        str | None, typer.Option(metavar="T", help="The hot outlet: the hot flow is then found.")
+    ] = None,
+    cold_out: Annotated[
+        str | None, typer.Option(metavar="T", help="The cold outlet: the cold flow is then found.")
+    ] = None,
     air_pressure: Annotated[
         str | None,
         typer.Option(metavar="P", help="The air's absolute pressure. Default: as tested."),
@@ -57,12 +63,15 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Give k at any flows; with inlets, also the duty and outlets.
+    """Give k, the duty and the outlets at any flows and inlets.
 
-    Several flows give a catalogue table. A flow that is left out runs over its tested range.
+    Several flows give a table. A flow that is left out runs over its tested range, unless its
+    side's outlet is given.
     """
-    hot_inlet = quantity_option("--hot-in", hot_in, "TEMPERATURE") if hot_in else None
-    cold_inlet = quantity_option("--cold-in", cold_in, "TEMPERATURE") if cold_in else None
+    typed = {"--hot-in": hot_in, "--cold-in": cold_in, "--hot-out": hot_out, "--cold-out": cold_out}
+    hot_inlet, cold_inlet, hot_outlet, cold_outlet = (
+        quantity_option(flag, text, "TEMPERATURE") if text else None for flag, text in typed.items()
+    )
     if saved and (file or rig or exchanger or model):
         raise InputError(f"{saved} holds the whole law. Drop --fit, or the other sources.")
 
@@ -75,6 +84,7 @@ def command(
         saved or Origin(file, rig, exchanger, db),
         {"hot": hot_flow or (), "cold": cold_flow or ()},
         {"hot": hot_inlet, "cold": cold_inlet},
+        outlets={"hot": hot_outlet, "cold": cold_outlet},
         model=model,
         air={
             "pressure": air_pressure,

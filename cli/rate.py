@@ -20,7 +20,7 @@ def command(
     output: Format = "table",
     units: Units = "si",
 ) -> None:
-    """Duty and outlets from UA, flows and inlets.
+    """Give the duty and the outlets from UA, flows and inlets.
 
     For case files to start from: hxlab example rating
     """

@@ -26,6 +26,9 @@ def command(
     units: Units = "si",
 ) -> None:
     """Write the test report, as one HTML file."""
+    from ..reports.plots import drawing_process
+
+    drawing_process.start()
     from ..reports.documents.html import write_report
     from ..reports.documents.html_file import require_free_for_report
     from ..reports.tables import tell

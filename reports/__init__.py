@@ -6,6 +6,7 @@ import lazy_loader
 
 if TYPE_CHECKING:
     from .documents.certificate import certify
+    from .documents.data_sheet import write_data_sheet
     from .documents.html import report_archive, report_file
     from .exporting import export
 else:
@@ -14,9 +15,10 @@ else:
         __name__,
         submod_attrs={
             "documents.certificate": ["certify"],
+            "documents.data_sheet": ["write_data_sheet"],
             "documents.html": ["report_archive", "report_file"],
             "exporting": ["export"],
         },
     )
 
-__all__ = ["certify", "export", "report_archive", "report_file"]
+__all__ = ["certify", "export", "report_archive", "report_file", "write_data_sheet"]

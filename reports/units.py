@@ -52,6 +52,8 @@ _BY_ENDING = {
         _U("h·ft²·°F/Btu", _FOOT**2 / (_BTU_H * 1.8)),
         _U("m²·h·K/kcal", 1 / _KCAL_H),
     ),
+    "_gas_m3_s": (_U("m³/h", 1 / 3600), _U("ft³/min", _FOOT**3 / 60), _U("m³/h", 1 / 3600)),
+    "_gas_pa": (_U("Pa"), _U("inH₂O", 249.08891), _U("mmH₂O", 9.80665)),
     "_kg_kg": (_U("g/kg", 1e-3), _U("gr/lb", 1 / 7000), _U("g/kg", 1e-3)),
     "_kg_s": (_U("kg/s"), _U("lb/h", _POUND / 3600), _U("kg/h", 1 / 3600)),
     "_w_k": (_U("W/K"), _U("Btu/(h·°F)", _BTU_H * 1.8), _U("kcal/(h·K)", _KCAL_H)),
@@ -63,6 +65,7 @@ _BY_ENDING = {
     "_c": (_CELSIUS, _U("°F", 1 / 1.8, 32.0, decimals=2), _CELSIUS),
     "_k": (_KELVIN, _U("°F", 1 / 1.8, decimals=2), _KELVIN),
     "_w": (_U("kW", 1e3), _U("Btu/h", _BTU_H), _U("kcal/h", _KCAL_H)),
+    "diameter_m": (_U("mm", 1e-3), _U("in", _FOOT / 12), _U("mm", 1e-3)),
     "_m": (_U("m"), _U("ft", _FOOT), _U("m")),
     "_s": (_U("s"),) * 3,
 }
@@ -94,3 +97,10 @@ def format_number(value: float | None, decimals: int | None = None) -> str:
     if places > 7 or abs(value) >= 1e10:
         return f"{value:.3e}"
     return f"{value:z.{places}f}"
+
+
+def stated(value: float, name: str, units: UnitSystem) -> str:
+    """Return a value that the user set, without the trailing zeros of a measured one."""
+    unit = display_unit(name, units)
+    number = f"{unit(value):z.{decimals_for(unit(value), 5)}f}"
+    return f"{number.rstrip('0').rstrip('.') if '.' in number else number} {unit.label}"

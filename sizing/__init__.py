@@ -12,14 +12,22 @@ from .curves.plant import Plant
 from .rating.case import rate_case
 
 if TYPE_CHECKING:
+    from .catalogue.ratings import Catalogue, rate_catalogue
+    from .certification.signing import load_key
     from .certification.verification import Verification, verify
 else:
-    # Verifying brings the whole pipeline with it, which the calculations should not wait for.
+    # These bring the whole pipeline with them, which the calculations should not wait for.
     __getattr__, _, _ = lazy_loader.attach(
-        __name__, submod_attrs={"certification.verification": ["Verification", "verify"]}
+        __name__,
+        submod_attrs={
+            "catalogue.ratings": ["Catalogue", "rate_catalogue"],
+            "certification.signing": ["load_key"],
+            "certification.verification": ["Verification", "verify"],
+        },
     )
 
 __all__ = [
+    "Catalogue",
     "Plant",
     "Preheater",
     "Radiators",
@@ -28,7 +36,9 @@ __all__ = [
     "Verification",
     "compare_variants",
     "load_curve_case",
+    "load_key",
     "rate_case",
+    "rate_catalogue",
     "size_case",
     "verify",
 ]

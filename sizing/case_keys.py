@@ -58,14 +58,14 @@ class StatedFlow:
         return self.value * (float(fluid.density(inlet)) if self.by_volume else 1.0)
 
 
-def _stated_flow(text: object) -> StatedFlow:
+def stated_flow(text: object) -> StatedFlow:
     value, convert = parse_measure(text, Kind.MASS_FLOW, Kind.VOLUME_FLOW)
     if value <= 0:
         raise InputError(f'"{text}" is no flow. Give one above zero.')
     return StatedFlow(require_plausible(value, convert.kind), convert.kind is Kind.VOLUME_FLOW)
 
 
-Flow = Annotated[StatedFlow, PlainValidator(_stated_flow)]
+Flow = Annotated[StatedFlow, PlainValidator(stated_flow)]
 
 
 class CaseExchanger(ExchangerKeys):

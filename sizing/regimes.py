@@ -89,7 +89,13 @@ def settle_regimes(regimes: Sequence[RegimeSettings], hot: Medium, cold: Medium)
         with blame("regime", position):
             points.append(_settle(regime, hot, cold, inherited))
         inherited = {"hot": float(points[0].hot_flow), "cold": float(points[0].cold_flow)}
-    is_moist = [float(point.hot_fluid.moisture[0]) > 0 for point in points]
+    require_moisture_stated(regimes, [point.hot_fluid for point in points])
+    return Operation.joined(points)
+
+
+def require_moisture_stated(regimes: Sequence[MoistureKeys], hot: Sequence[Medium]) -> None:
+    """Refuse a regime whose `hot` air is dry only because its moisture was forgotten."""
+    is_moist = [float(medium.moisture[0]) > 0 for medium in hot]
     for position, regime in enumerate(regimes):
         if any(is_moist) and not (is_moist[position] or regime.humidity is not None):
             raise SettingError(
@@ -97,7 +103,6 @@ def settle_regimes(regimes: Sequence[RegimeSettings], hot: Medium, cold: Medium)
                 'State it here too, as in wet_bulb = "19 degC" or humidity = "0 g/kg".',
                 *("regime", position),
             )
-    return Operation.joined(points)
 
 
 def _settle(

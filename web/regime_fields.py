@@ -1,8 +1,10 @@
-"""What the forms of a sizing case and of a claim share: the regimes, and the file itself."""
+"""What the forms of the case files and of a claim share: the regimes, and the file itself."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from ..config.files import read_text
 from ..workflows.results import Done
@@ -14,7 +16,7 @@ from .panel import Panel
 from .parts import box, button, hint, show_notes, text
 from .visit import Visit, address, go, stored_exchangers
 
-_REGIME = {
+REGIME = {
     "duty": ("Duty", "as in 800 kW"),
     "hot_in": ("Hot inlet", "as in 90 degC"),
     "hot_flow": ("Hot flow", "as in 1.5 kg/s"),
@@ -68,20 +70,31 @@ def draw_saving(visit: Visit, form: SettingsForm) -> None:
 
 
 def draw_regimes(form: SettingsForm) -> None:
-    regimes = form["regime",] if isinstance(form["regime",], list) else []
-    for at in range(len(regimes)):
-        with box("group stack").props(f"role=group aria-label='Regime {at + 1}'"):
-            with box("line"):
-                text("h3", f"Regime {at + 1}")
-                if len(regimes) > 1:
-                    button("Remove", partial(form.set, ["regime", at], None, redraw=True)).props(
-                        "flat dense"
-                    )
-            with box("fields regime"):
-                form.entry("Name", "regime", at, "name")
-                for key, (label, example) in _REGIME.items():
-                    form.entry(label, "regime", at, key, example=example)
-    new = {"name": f"regime {len(regimes) + 1}"}
-    with box("line"):
-        button("Add a regime", partial(form.set, ["regime", len(regimes)], new, redraw=True))
+    def draw(at: int) -> None:
+        form.entry("Name", "regime", at, "name")
+        for key, (label, example) in REGIME.items():
+            form.entry(label, "regime", at, key, example=example)
+
+    with draw_each(form, "regime", draw, lambda number: {"name": f"regime {number}"}):
         hint("A later regime with no flows keeps those of the first.")
+
+
+def draw_each(
+    form: SettingsForm, key: str, draw: Callable[[int], None], new: Callable[[int], dict[str, Any]]
+) -> AbstractContextManager[object]:
+    """Draw each `[[key]]` table, and return the line of the button that adds a `new` one."""
+    count = len(form[key,]) if isinstance(form[key,], list) else 0
+    for at in range(count):
+        title = f"{key.capitalize()} {at + 1}"
+        with box("group stack").props(f"role=group aria-label='{title}'"):
+            with box("line"):
+                text("h3", title)
+                if count > 1:
+                    remove = partial(form.set, [key, at], None, redraw=True)
+                    button("Remove", remove).props("flat dense")
+            with box("fields regime"):
+                draw(at)
+    with box("line") as line:
+        add = partial(form.set, [key, count], new(count + 1), redraw=True)
+        button(f"Add {'an' if key[0] in 'aeiou' else 'a'} {key}", add)
+    return line

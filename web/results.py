@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..acquisition.rig import Rig
 from ..notes import Note
-from ..reports.plots.figures import svg
+from ..reports.plots.drawing import svg
 from ..reports.plots.letters import lacking_letters_notes, replace_lacking_letters
 from ..reports.plots.psychrometric import CAPTION, wet_points_figure
 from ..reports.points import measured_columns, present, result_columns, wet_tables
@@ -85,14 +85,21 @@ def show_ingestion(done: Ingestion) -> None:
 
 def show_figure(visit: Visit, make: Callable[[], Figure], description: str) -> None:
     """Show one of the commands' own plots, which is drawn while the rest is already shown."""
+    show_figures(visit, lambda: [make()], description)
 
-    def work() -> tuple[str, tuple[Note, ...]]:
+
+def show_figures(visit: Visit, make: Callable[[], Iterable[Figure]], description: str) -> None:
+    """Do `show_figure` for any number of plots."""
+
+    def work() -> tuple[list[str], tuple[Note, ...]]:
         with ONE_FIGURE_AT_A_TIME:
-            notes = lacking_letters_notes(replace_lacking_letters(figure := make()))
-            return svg(figure), notes
+            figures = list(make())
+            notes = lacking_letters_notes("".join(map(replace_lacking_letters, figures)))
+            return list(map(svg, figures)), notes
 
-    def draw(drawn: tuple[str, tuple[Note, ...]]) -> None:
-        show_drawing(drawn[0], description)
+    def draw(drawn: tuple[list[str], tuple[Note, ...]]) -> None:
+        for drawing in drawn[0]:
+            show_drawing(drawing, description)
         show_notes(drawn[1])
 
     Panel(visit, draw, follows_units=False).show(work, "Drawing")

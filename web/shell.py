@@ -10,7 +10,7 @@ from nicegui.events import ValueChangeEventArguments
 from starlette.requests import Request
 
 from ..reports.units import UnitSystem
-from .pages import archive, certify, exchanger, home, importing, live, run, size
+from .pages import archive, catalogue, certify, exchanger, home, importing, live, run, size
 from .parts import box, link, show_failure, text
 from .visit import Visit
 
@@ -21,6 +21,7 @@ PAGES: dict[str, Callable[[Visit], None]] = {
     "run": run.page,
     "exchanger": exchanger.page,
     "size": size.page,
+    "catalogue": catalogue.page,
     "certify": certify.page,
     "archive": archive.page,
 }
@@ -29,6 +30,7 @@ _MENU = {
     "live": "Live",
     "import": "Import",
     "size": "Size",
+    "catalogue": "Catalogue",
     "certify": "Certify",
     "archive": "Archive",
 }

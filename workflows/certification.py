@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,7 @@ from ..sizing.certification.claim import Claim, load_claim
 from ..sizing.certification.evidence import Evidence, gather_evidence, members_of
 from ..sizing.certification.manifest import Correction, Manifest, RunRecord, point_records
 from ..sizing.certification.remarks import on_reprocessing
+from ..sizing.certification.signing import Signer, SigningKey
 from ..sizing.certification.verification import TOLERANCE, compare_points
 from .results import Done
 
@@ -60,6 +61,7 @@ class Certification:
     bundle: Path | None = None
     fingerprint: str | None = None
     runs: Sequence[RunRecord] = ()
+    signer: Signer | None = None
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -70,6 +72,7 @@ class Certification:
     def to_dict(self) -> dict[str, Any]:
         """Return what `hxlab certify --format json` prints."""
         written = {name: getattr(self, name) for name in ("number", "pdf", "bundle", "fingerprint")}
+        written["signer"] = self.signer and asdict(self.signer)
         return plain({**self.assessment.to_dict(), "notes": self.notes, **written})
 
 
@@ -86,6 +89,7 @@ def certify(
     reason: str | None = None,
     fingerprint: str | None = None,
     force: bool = False,
+    key: SigningKey | None = None,
 ) -> Certification:
     """Decide a claim from stored tests and, if it is accepted, issue its certificate."""
     claim = claim if isinstance(claim, Claim) else load_claim(claim)
@@ -95,12 +99,13 @@ def certify(
         old = load_correctable(db, supersedes, exchanger, fingerprint)
     else:
         raise InputError('A correction needs both --supersedes NUMBER and --reason "what changed".')
+    require_unsigned_draft(draft, key is not None)
     require_room(db, out, draft=draft, force=force)
     evidence = _up_to_date(gather_evidence(db, exchanger, select))
     assessment = assess(claim, evidence.series)
     if not assessment.accepted:
         return Certification(assessment, runs=evidence.runs)
-    issue = _Issue(assessment, evidence, old, (reason or "").strip(), render)
+    issue = _Issue(assessment, evidence, old, (reason or "").strip(), render, key)
     if draft:
         content = render(assessment, issue.manifest("draft", utc_now()), None)
         with write_output(pdf := Path(out, _DRAFT), _DRAFT_KIND, force=force) as temporary:
@@ -114,6 +119,11 @@ def decide(db: Database, claim: Claim, exchanger: str | None = None) -> Certific
     """Decide a claim as `certify` would, and write nothing."""
     evidence = _up_to_date(gather_evidence(db, exchanger, EVERYTHING))
     return Certification(assess(claim, evidence.series), runs=evidence.runs)
+
+
+def require_unsigned_draft(draft: bool, signed: bool) -> None:
+    if draft and signed:
+        raise InputError("A draft is only for proofreading, and is not signed. Drop --sign.")
 
 
 def require_room(db: Database, out: str | Path, *, draft: bool, force: bool = False) -> None:
@@ -196,10 +206,11 @@ class _Issue:
     superseded: StoredCertificate | None
     reason: str
     render: Renderer
+    key: SigningKey | None
 
     def manifest(self, number: str, issued_at: datetime) -> Manifest:
         old = self.superseded
-        return Manifest(
+        manifest = Manifest(
             hxlab_version=__version__,
             method=CURRENT.number,
             number=number,
@@ -210,6 +221,7 @@ class _Issue:
             result=self.assessment.to_dict(),
             points=point_records(self.evidence.series),
         )
+        return manifest.model_copy(update={"signer": self.key.signer}) if self.key else manifest
 
     def store(self, db: Database, out: Path, force: bool) -> Certification:
         """Draft the files inside the transaction that allots the number, and name them after it."""
@@ -220,6 +232,7 @@ class _Issue:
             members = members_of(manifest, claim.text, evidence.sources)
             mark = fingerprint_of({name: member.sha256 for name, member in members.items()})
             pdf = self.render(self.assessment, manifest, mark)
+            pdf = self.key.sign(pdf) if self.key else pdf
             _write(files, _paths(out, number), members, pdf, issued_at, force)
             document = manifest.to_document() | {"claim": claim.text, "fingerprint": mark}
             return CertificateContent(self.assessment.decision, document, pdf)
@@ -235,7 +248,8 @@ class _Issue:
             )
         number, mark = stored.document["number"], stored.document["fingerprint"]
         paths = _paths(out, stored.certificate)
-        return Certification(self.assessment, number, *paths, mark, evidence.runs)
+        signer = self.key and self.key.signer
+        return Certification(self.assessment, number, *paths, mark, evidence.runs, signer)
 
 
 def _paths(out: Path, number: int) -> tuple[Path, Path]:

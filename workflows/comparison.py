@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..config.ranges import spread
 from ..errors import InputError, concerning
 from ..fitting import Comparison, Fit, compare, load_fit
 from ..fitting.comparison import middle_flow
@@ -14,7 +15,7 @@ from ..fitting.sample import measured_target
 from ..fitting.series import Series, load_series
 from ..pipeline.archive.selection import Selection, parse_moment
 from ..thermal.arrangements import SIDES, Side
-from .flows import FlowReader, spread
+from .flows import FlowReader
 
 
 def compare_tests(

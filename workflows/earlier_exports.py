@@ -13,11 +13,10 @@ from ..config.outputs import OutputKind
 from ..config.records import ZIP_ERRORS
 from ..pipeline.archive.connection import Database, reading
 from ..pipeline.archive.glossary import VIEWS
+from .workbooks import XLSXWRITER
 
 _HEAD_BYTES = 2**16
 _SHEET_NAME = re.compile(r'<sheet name="([^"]*)"')
-# Whatever saves a workbook again puts its own version in place of this one.
-_XLSXWRITER = 'lastEdited="4" lowestEdited="4" rupBuild="4505"'
 _LEGEND_HEADING = b'<c r="C1" s="1" t="inlineStr"><is><t>meaning</t>'
 # A CSV file has no place for a mark, so it is known by its header. These start the SHA-256 of each
 # header of release 0.1.0, whose views may have gained columns since.
@@ -91,6 +90,6 @@ def _workbook_has_rows(path: Path) -> bool | None:
     except (*ZIP_ERRORS, KeyError):
         return None
     sheets = _SHEET_NAME.findall(contents)
-    if _XLSXWRITER not in contents or sheets not in ([view, "columns"] for view in VIEWS):
+    if XLSXWRITER not in contents or sheets not in ([view, "columns"] for view in VIEWS):
         return None
     return b'<row r="2"' in rows if _LEGEND_HEADING in legend else None

@@ -1,9 +1,7 @@
 """A view of the archive as a Parquet, CSV or xlsx file."""
 
 import json
-from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -15,14 +13,13 @@ from ..pipeline.archive.connection import Database
 from ..pipeline.archive.glossary import meaning, unit_of
 from ..pipeline.archive.listing import copy_to_parquet, load_view, view_columns
 from ..pipeline.archive.selection import Selection
-from ..plain_values import is_missing, plain, to_csv
+from ..plain_values import plain, to_csv
 from .earlier_exports import export_of, has_rows
 from .results import Done
+from .workbooks import add_table, new_workbook
 
 _SUFFIXES = (".parquet", ".csv", ".xlsx")
 _SHEET_ROWS = 2**20
-_CELL_CHARACTERS = 2**15 - 1
-_WIDEST_COLUMN = 60
 
 
 def export_view(
@@ -86,47 +83,8 @@ def _check_target(path: Path, db: Database, force: bool) -> None:
 
 
 def _write_workbook(draft: Path, sheets: dict[str, pd.DataFrame], shown: Path) -> None:
-    from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError
-
     if (count := max(map(len, sheets.values()))) >= _SHEET_ROWS:
         raise InputError(f"{shown}: {count:,} rows do not fit a sheet. Export .parquet or .csv.")
-    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
-    try:
-        with Workbook(draft, options) as book:
-            bold = book.add_format({"bold": True})
-            for name, rows in sheets.items():
-                _fill(book.add_worksheet(name), rows, bold, shown)
-    except FileCreateError as error:
-        raise error.args[0] from None
-
-
-def _fill(sheet: Any, rows: pd.DataFrame, bold: Any, shown: Path) -> None:
-    for at, (name, cells) in enumerate(rows.items()):
-        numeric = pd.api.types.is_numeric_dtype(cells)
-        longest = 10 if numeric else max((len(str(cell)) for cell in cells.head(100)), default=0)
-        sheet.set_column(at, at, min(max(len(str(name)) + 2, longest) + 2, _WIDEST_COLUMN))
-        sheet.write_string(0, at, name, bold)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
-    for line, row in enumerate(rows.itertuples(index=False), 1):
-        for at, cell in enumerate(row):
-            _write_cell(sheet, line, at, cell, shown)
-
-
-def _write_cell(sheet: Any, line: int, at: int, cell: Any, shown: Path) -> None:
-    """Write a cell by its type, so that no text is ever taken for a formula, a link or a number."""
-    if is_missing(cell):
-        return
-    if isinstance(cell, datetime):
-        sheet.write_datetime(line, at, cell)
-    elif isinstance(value := plain(cell), bool):
-        sheet.write_boolean(line, at, value)
-    elif isinstance(value, int | float):
-        sheet.write_number(line, at, value)
-    elif text := ";".join(value) if isinstance(value, list) else str(cell):
-        if len(text) > _CELL_CHARACTERS:
-            raise InputError(
-                f"{shown}, row {line + 1}: a text is too long for a cell. Export .parquet or .csv."
-            )
-        sheet.write_string(line, at, text)
+    with new_workbook(draft) as book:
+        for name, rows in sheets.items():
+            add_table(book, name, rows, shown)

@@ -1,20 +1,16 @@
 """Flows as users write them: one, several, or a range such as "4..12 kg/min"."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..acquisition.rig import Rig
-from ..config.units import Kind, parse_measure, split_quantity
+from ..config.ranges import Range, range_ends
+from ..config.units import Kind, parse_measure
 from ..errors import InputError, concerning
 from ..notes import Note
 from ..thermal.arrangements import Side
 from ..thermal.fluids import Fluid
 from ..thermal.medium import Medium
-
-Range = tuple[float, float]
-
-_BETWEEN = re.compile(r"\.{2,3}|…|\bto\b|(?<=\d)\s*[-–]\s*(?=\d)")
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,7 @@ class FlowReader:
     def ranges(self, side: Side, texts: Sequence[str], inlet: float | None = None) -> list[Range]:
         """Return each text's two ends; they are equal for a single flow."""
         with concerning(f"--{side}-flow"):
-            ends = [[self._mass(side, part, inlet) for part in _ends(text)] for text in texts]
+            ends = [[self._mass(side, part, inlet) for part in range_ends(text)] for text in texts]
         return [(min(flows), max(flows)) for flows in ends]
 
     def _mass(self, side: Side, text: str, inlet: float | None) -> float:
@@ -54,19 +50,3 @@ class FlowReader:
         text = f"The {side} volume flow is taken at {t:.1f} °C{origin}: {density:.4g} kg/m³."
         self.notes[side] = Note("volume_flow", text, "info")
         return flow * density
-
-
-def spread(ranges: Sequence[Range], steps: int) -> list[float]:
-    """Return the single flows, and `steps` evenly spaced ones from each range."""
-    return [
-        low + (high - low) * step / (steps - 1)
-        for low, high in ranges
-        for step in range(1 if low == high else steps)
-    ]
-
-
-def _ends(text: str) -> list[str]:
-    *first, last = (part.strip() for part in _BETWEEN.split(text, maxsplit=1))
-    if first and not split_quantity(first[0], "kg/min")[1]:
-        first[0] = f"{first[0]} {split_quantity(last, 'kg/min')[1]}".strip()
-    return [*first, last]

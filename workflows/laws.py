@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..config.outputs import require_free
+from ..config.ranges import Range
 from ..errors import InputError
 from ..fitting import Fit, Plan, plan, rank_models, save_fit
 from ..fitting.ambient import Ambient
@@ -22,7 +23,7 @@ from ..pipeline.archive.connection import DatabaseError
 from ..pipeline.archive.selection import EVERYTHING
 from ..plain_values import plain
 from ..thermal.arrangements import SIDES, Side
-from .flows import FlowReader, Range
+from .flows import FlowReader
 from .sources import Origin
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..config.moisture import MoistureKeys
+from ..config.ranges import spread
 from ..config.streams import StreamSettings
 from ..errors import InputError, concerning
 from ..fitting import Fit, load_fit, measured_law
@@ -16,7 +17,7 @@ from ..fitting.prediction import Prediction, predict_regimes, unit_to_predict
 from ..thermal.arrangements import SIDES, Side
 from ..thermal.fluids import Fluid, Glycol, Water
 from ..thermal.medium import Medium
-from .flows import FlowReader, spread
+from .flows import FlowReader
 from .sources import Origin
 
 
@@ -25,6 +26,7 @@ def predict_table(
     flows: Mapping[Side, Sequence[str]],
     inlets: Mapping[Side, float | None],
     *,
+    outlets: Mapping[Side, float | None] | None = None,
     model: str | None = None,
     air: Mapping[str, str | None] | None = None,
     liquids: Mapping[Side, str | None] | None = None,
@@ -32,12 +34,12 @@ def predict_table(
 ) -> Prediction:
     """Predict at every pair of `flows`; a side with none runs over its tested range.
 
-    `origin` may be a law, or a saved one. `air` may word a `pressure` or a `humidity`, as `[cold]`
-    would, or the hot air's `wet_bulb`, `dew_point` or `relative_humidity`.
-    `liquids` may name a side's liquid, as in "ethylene-glycol 30 %", in place of that
-    tested.
+    On a side that has one of the `outlets`, the flow is found. `origin` may be a law, or a saved
+    one. `air` may word a `pressure` or a `humidity`, as `[cold]` would, or the hot air's
+    `wet_bulb`, `dew_point` or `relative_humidity`. `liquids` may name a side's liquid, as in
+    "ethylene-glycol 30 %", in place of that tested.
     """
-    found = ()
+    found, outlets = (), dict.fromkeys(SIDES) | dict(outlets or {})
     if isinstance(origin, Fit):
         law = origin
     elif isinstance(origin, Path):
@@ -46,7 +48,7 @@ def predict_table(
         law = measured_law(origin.db, origin.exchanger, model=model)
     else:
         with origin.opened() as series:
-            law, found = series.measured_law(model=model), series.notes
+            law, found = series.measured_law(model=model, quick=True), series.notes
     others: dict[Side, Fluid] = {s: _liquid(s, name) for s, name in (liquids or {}).items() if name}
     with_inlets = any(inlet is not None for inlet in inlets.values())
     air = {key: text for key, text in (air or {}).items() if text is not None}
@@ -56,6 +58,10 @@ def predict_table(
     law, reader = unit.law, FlowReader(law.rig, unit.fluids, law.inlets)
 
     def levels(side: Side) -> list[float]:
+        if outlets[side] is not None and flows[side]:
+            raise InputError(f"--{side}-out sets the {side} flow. Drop it, or --{side}-flow.")
+        if outlets[side] is not None:
+            return [np.nan]
         if side not in law.flow_sides:
             if flows[side]:
                 raise InputError(
@@ -67,8 +73,10 @@ def predict_table(
         return spread(reader.ranges(side, flows[side], inlets[side]) or [law.range[side]], steps)
 
     # One pair goes in as scalars, so that an impossible one is refused with its cause.
-    hot, cold = map(np.squeeze, np.meshgrid(*map(levels, SIDES), indexing="ij"))
-    prediction = predict_regimes(unit, hot, cold, inlets["hot"], inlets["cold"])
+    grids = map(np.squeeze, np.meshgrid(*map(levels, SIDES), indexing="ij"))
+    hot, cold = (grid if outlets[s] is None else None for s, grid in zip(SIDES, grids, strict=True))
+    temperatures = inlets["hot"], inlets["cold"], outlets["hot"], outlets["cold"]
+    prediction = predict_regimes(unit, hot, cold, *temperatures)
     return replace(prediction, notes=(*found, *reader.notes.values(), *prediction.notes))
 
 

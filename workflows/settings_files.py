@@ -11,7 +11,7 @@ from ..errors import HxlabError, InputError
 from ..notes import Note
 from .results import Done
 
-SettingsKind = Literal["rig", "rig with instruments", "case", "claim"]
+SettingsKind = Literal["rig", "rig with instruments", "case", "claim", "catalogue"]
 
 _NEW = """\
 version = 1
@@ -28,9 +28,12 @@ name = "design"
 def kind_of(path: Path) -> SettingsKind | None:
     """Tell by its sections what a TOML file is for."""
     try:
-        sections = parse_toml(read_text(path), str(path)).keys()
+        tables = parse_toml(read_text(path), str(path))
     except HxlabError:
         return None
+    sections = tables.keys()
+    if "catalogue" in sections or isinstance(tables.get("exchanger"), list):
+        return "catalogue"
     if "instruments" in sections:
         return "rig with instruments"
     if "channels" in sections:
@@ -46,6 +49,12 @@ def new_case(exchanger: str | None) -> str:
         return read_text(example_folder("sizing") / "substation.toml")
     fit = f"fit = {{ exchanger = {toml_string(exchanger)} }}"
     return _NEW.format(section="exchanger", keys=fit)
+
+
+def new_catalogue(exchanger: str | None) -> str:
+    """Return a catalogue case to fill in."""
+    fit = f"fit = {{ exchanger = {toml_string(exchanger or '')} }}"
+    return f"version = 1\n\n[catalogue]\n\n[[exchanger]]\n{fit}\n\n[[regime]]\n"
 
 
 def new_claim() -> str:

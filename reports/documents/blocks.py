@@ -1,23 +1,20 @@
 """The parts that a document is made of. They hold plain text, and each template sets them."""
 
-import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..plots.figures import svg
-from ..plots.letters import replace_lacking_letters
+from ..plots import drawing_process
+from ..plots.drawing import draw
 from ..tables import ShownColumn, show_columns
 from ..units import UnitSystem
 
 _POWER_OF_TEN = re.compile(r"(?<=\d)e(?:\+|(-))0?(\d+)")
 _PIECE = re.compile(r"([_^])(-?\[[^\]]*\]|[-+\w.]+)|([^_^]+)")
-# A drawing of thousands of markers is slow to open, and larger than a fine bitmap of it.
-_LARGEST_DRAWING = 600_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,10 @@ class Facts:
 
 @dataclass(frozen=True)
 class TableBlock:
+    """The rows that are `muted`, counted from zero, are set so that they are not read as firm."""
+
     columns: Sequence[ShownColumn]
+    muted: Sequence[int] = ()
     kind: str = field(default="table", init=False)
 
     @classmethod
@@ -85,8 +85,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Image:
-    format: str
-    content: bytes
+    svg: bytes
 
 
 @dataclass(frozen=True)
@@ -98,24 +97,28 @@ class Plot:
     lacking_letters: str = ""
     kind: str = field(default="plot", init=False)
 
+
+@dataclass(frozen=True)
+class Sketch:
+    """A `Plot` whose figures may still be with the drawing process."""
+
+    drawings: Sequence[Callable[[], tuple[bytes, str]]]
+    caption: str
+
     @classmethod
     def of(cls, *figures: Figure, caption: str) -> Self:
         if len(figures) > 1:
             for figure in figures:
                 figure.set_size_inches(4.2, 3.3)
-        lacking = "".join(map(replace_lacking_letters, figures))
-        return cls([_image(figure) for figure in figures], caption, lacking)
+        return cls([drawing_process.begin(draw, figure) for figure in figures], caption)
+
+    def finished(self) -> Plot:
+        drawn = [finish() for finish in reversed(self.drawings)][::-1]
+        lacking = "".join(letters for _, letters in drawn)
+        return Plot([Image(svg) for svg, _ in drawn], self.caption, lacking)
 
 
-def _image(figure: Figure) -> Image:
-    if len(drawing := svg(figure).encode()) <= _LARGEST_DRAWING:
-        return Image("svg", drawing)
-    bitmap = io.BytesIO()
-    figure.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})
-    return Image("png", bitmap.getvalue())
-
-
-Block = Text | Bullets | Facts | TableBlock | Formula | Plot
+Block = Text | Bullets | Facts | TableBlock | Formula | Plot | Sketch
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,10 @@ class Chapter:
 
 
 def sections(by_title: Mapping[str, Iterable[Block]]) -> list[Chapter]:
-    """Return the sections that have anything in them."""
-    filled = (Chapter(title, list(blocks)) for title, blocks in by_title.items())
-    return [section for section in filled if section.blocks]
+    """Return the sections that have anything in them, with each sketch finished."""
+    filled = [(title, list(blocks)) for title, blocks in by_title.items()]
+    # From the last one back, so as to meet the drawing process halfway.
+    for _, blocks in reversed(filled):
+        for at, block in reversed(list(enumerate(blocks))):
+            blocks[at] = block.finished() if isinstance(block, Sketch) else block
+    return [Chapter(title, blocks) for title, blocks in filled if blocks]

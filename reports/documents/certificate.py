@@ -7,10 +7,11 @@ from ...pipeline.archive.selection import EVERYTHING, Selection
 from ...sizing.certification.assessment import Assessment
 from ...sizing.certification.claim import Claim
 from ...sizing.certification.manifest import Manifest
+from ...sizing.certification.signing import SigningKey
 from ...workflows import certification
 from ..units import UnitSystem
 from .certificate_content import compose
-from .certificate_pdf import typeset
+from .pdf import typeset
 
 
 def certify(
@@ -26,6 +27,7 @@ def certify(
     reason: str | None = None,
     fingerprint: str | None = None,
     force: bool = False,
+    sign: SigningKey | None = None,
 ) -> certification.Certification:
     """Decide a claim from stored tests and, if it is accepted, write its certificate.
 
@@ -41,6 +43,7 @@ def certify(
         reason: why it is corrected.
         fingerprint: the start of that certificate's fingerprint, if several have its number.
         force: whether to replace a file that is in the way. An issued certificate never is.
+        sign: the laboratory's key, from `hxlab.sizing.load_key`, to sign the PDF with.
 
     Raises:
         NoResultError: with what is missing, if the tests cannot decide the claim.
@@ -50,9 +53,9 @@ def certify(
         written = {
             file.name: file.text for file in (assessment.claim, *assessment.series.rigs.values())
         }
-        return typeset(compose(assessment, manifest, mark, units), manifest.issued_at, written)
+        text = compose(assessment, manifest, mark, units)
+        return typeset("certificate", text, manifest.issued_at, written)
 
     options = {"exchanger": exchanger, "select": select, "out": out, "draft": draft, "force": force}
-    return certification.certify(
-        db, claim, render, **options, supersedes=supersedes, reason=reason, fingerprint=fingerprint
-    )
+    correction = {"supersedes": supersedes, "reason": reason, "fingerprint": fingerprint}
+    return certification.certify(db, claim, render, **options, **correction, key=sign)

@@ -16,8 +16,8 @@ from ...sizing.certification.verdicts import Duty, RegimeVerdict
 from ...thermal.arrangements import SIDES, Side
 from ..plots.fit import law_caption, law_figure
 from ..points import measured_columns, wet_rating_columns
-from ..units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number
-from .blocks import Block, Bullets, Chapter, Facts, Plot, TableBlock, Text, sections
+from ..units import DisplayUnit, UnitSystem, decimals_for, display_unit, format_number, stated
+from .blocks import Block, Bullets, Chapter, Facts, Sketch, TableBlock, Text, sections
 from .description import (
     counted,
     dates_of_test,
@@ -27,7 +27,6 @@ from .description import (
     point_blocks,
     reduction_method,
     span,
-    stated,
 )
 
 _NOT_STATED = "Not stated"
@@ -61,6 +60,8 @@ class CertificateText:
     laboratory: str
     signatory: str
     signatory_role: str | None
+    signer: str | None
+    issued: str
     fingerprint: str
     decision: str
     statement: str
@@ -134,6 +135,8 @@ def compose(
         laboratory=given.laboratory,
         signatory=given.signatory,
         signatory_role=given.signatory_role,
+        signer=manifest.signer and manifest.signer.name,
+        issued=f"{manifest.issued_at:%Y-%m-%d}",
         fingerprint=fingerprint or "",
         decision=assessment.decision,
         statement=_statement(assessment, units),
@@ -153,7 +156,8 @@ def compose(
             {
                 "Method": _method(assessment, units),
                 "Instruments": instrument_blocks(series, always=True),
-                "Test points": point_blocks(series, units, standard=False),
+                # typst needs about 30 kB for each cell.
+                "Test points": point_blocks(series, units, standard=False, most_rows=500),
                 f"The {law.model} law of measured {law.symbol}": _law(law, units),
                 "Uncertainty budget": _budget(assessment, units),
                 "Evidence": _evidence(manifest),
@@ -338,7 +342,7 @@ def _margin(assessment: Assessment, units: UnitSystem) -> str:
 
 def _law(law: Fit, units: UnitSystem) -> Iterator[Block]:
     yield from law_blocks(law, units)
-    yield Plot.of(
+    yield Sketch.of(
         *(law_figure(law, against=side, units=units) for side in law.flow_sides),
         caption=law_caption(law),
     )
@@ -383,8 +387,14 @@ def _budget_column(duty: Duty, sources: list[str], unit: DisplayUnit) -> dict[st
 def _evidence(manifest: Manifest) -> Iterator[Block]:
     runs = [(str(n), run.run, str(run.revision)) for n, run in enumerate(manifest.runs, 1)]
     yield TableBlock.of_text(pd.DataFrame(runs, columns=["run", "name", "revision"]))
+    proof = "That shows consistency; it is no signature."
+    if manifest.signer:
+        proof = (
+            "It also checks the digital signature. With --trust and the certificate of the "
+            "laboratory's key, obtained from the laboratory itself, it proves who signed."
+        )
     yield Text(
         f"Computed with hxlab {manifest.hxlab_version}. The evidence bundle holds the readings, "
         "the rig files and the claim. From it, hxlab verify derives this result again and prints "
-        "the fingerprint below. That shows consistency; it is no signature."
+        f"the fingerprint below. {proof}"
     )

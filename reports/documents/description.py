@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from ...acquisition.rig import Rig
@@ -14,11 +13,10 @@ from ...fitting.series import Series
 from ...thermal.arrays import floats
 from ..fit_text import equation, equation_units, film_equations, fit_facts, parameter_table
 from ..points import measured_columns, result_columns, wet_tables
-from ..units import UnitSystem, decimals_for, display_unit, format_number
+from ..units import UnitSystem, display_unit, format_number, stated
 from .blocks import Block, Facts, Formula, TableBlock, Text
 
 _EXPIRED = "EXPIRED"
-_MOST_ROWS = 1000
 _PARAMETER_NUMBERS = ("value", "std error", "sensors", "95 % interval")
 _DUTIES = {
     "mean": "the mean of the two",
@@ -30,13 +28,6 @@ _DUTIES = {
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def stated(value: float, name: str, units: UnitSystem) -> str:
-    """Return a value that the user set, without the trailing zeros of a measured one."""
-    unit = display_unit(name, units)
-    number = np.format_float_positional(unit(value), decimals_for(unit(value), 5), trim="-")
-    return f"{number} {unit.label}"
 
 
 def span(values: pd.Series, name: str, units: UnitSystem) -> str:
@@ -215,12 +206,14 @@ def _numbered_points(series: Series) -> pd.DataFrame:
     )
 
 
-def point_blocks(series: Series, units: UnitSystem, *, standard: bool) -> Iterator[Block]:
+def point_blocks(
+    series: Series, units: UnitSystem, *, standard: bool, most_rows: int
+) -> Iterator[Block]:
     """Yield what was measured and what follows; with `standard`, at standard conditions too."""
     points = _numbered_points(series)
     keys = {"run": "run", "point": "point"} if len(series.rigs) > 1 else {"point": "point"}
-    yield from _remarks(points, keys)
-    points = points.head(_MOST_ROWS)
+    yield from _remarks(points, keys, most_rows)
+    points = points.head(most_rows)
     if len(points) < len(series.points):
         yield Text(f"The first {len(points)} of {len(series.points)} points are listed.")
     results: dict[str, str] = {}
@@ -244,8 +237,8 @@ def point_blocks(series: Series, units: UnitSystem, *, standard: bool) -> Iterat
         yield Text(f"± is the expanded uncertainty, at about 95 %.{closes}", "note")
 
 
-def _remarks(points: pd.DataFrame, keys: dict[str, str]) -> Iterator[Block]:
-    flagged = points.loc[points["status"] != "ok"].head(_MOST_ROWS)
+def _remarks(points: pd.DataFrame, keys: dict[str, str], most_rows: int) -> Iterator[Block]:
+    flagged = points.loc[points["status"] != "ok"].head(most_rows)
     if flagged.empty:
         return
     reasons = zip(flagged["exclusion_reason"], flagged["notes"], strict=True)

@@ -21,11 +21,11 @@ from ...pipeline.archive.selection import EVERYTHING, Selection
 from ...pipeline.uncertainty.budget import main_value
 from ...thermal.arrangements import SIDES
 from ...workflows.report_subject import Subject, subject_of_archive, subject_of_file
-from ..plots.figures import COLD, new_figure
+from ..plots.figures import COLD, draw_points, new_figure
 from ..plots.letters import lacking_letters_notes
 from ..plots.psychrometric import CAPTION, wet_points_figure
 from ..units import UnitSystem, display_unit
-from .blocks import Block, Bullets, Facts, Image, Plot, TableBlock, Text, sections
+from .blocks import Block, Bullets, Facts, Image, Plot, Sketch, TableBlock, Text, sections
 from .description import (
     counted,
     dates_of_test,
@@ -57,7 +57,6 @@ from .html_quality import (
     uncertainty_section,
 )
 
-_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 _OUTLET_RULES = {
     "given": "is given in the data",
     "interpolated": "is interpolated between tests at two hot temperatures",
@@ -135,7 +134,7 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
     environment.filters["data_uri"] = _data_uri
     body = {
         "Exchanger and method": _exchanger_and_method(subject, units),
-        "Test points": point_blocks(series, units, standard=True),
+        "Test points": point_blocks(series, units, standard=True, most_rows=1000),
         "The air through the wet coil": _wet_section(series, units),
         "The law at standard conditions": law_section(laws.standard, units, with_curves=False),
         measured_title: law_section(laws.measured, units, with_curves=bool(laws.standard)),
@@ -152,8 +151,9 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
     # Hundreds of rows would bury the sections after them.
     if len(series.points) > 40:
         body["Test points"] = body.pop("Test points")
-    result, chapters = list(_result(laws, units)), sections(body)
-    blocks = chain(result, *(chapter.blocks for chapter in chapters))
+    # The result waits for the films law, so it is made last, while other figures are drawn.
+    *chapters, result = sections(body | {"Result": _result(laws, units)})
+    blocks = chain.from_iterable(chapter.blocks for chapter in (result, *chapters))
     lacking = "".join(block.lacking_letters for block in blocks if isinstance(block, Plot))
     page = environment.get_template("report.html").render(
         exchanger=rig.exchanger,
@@ -163,7 +163,7 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
             (law_title(law), law_formula(law, units, f"; RMS error {law.rms_pct:.2f} %"))
             for law in laws.both
         ],
-        result=result,
+        result=result.blocks,
         sections=chapters,
         version=__version__,
         today=datetime.date.today(),
@@ -173,11 +173,11 @@ def render_report(subject: Subject, units: UnitSystem) -> tuple[str, tuple[Note,
 
 def _wet_section(series: Series, units: UnitSystem) -> Iterator[Block]:
     if not (wet := series.used.loc[series.used["wet"]]).empty:
-        yield Plot.of(wet_points_figure(wet, series.rig, units), caption=CAPTION)
+        yield Sketch.of(wet_points_figure(wet, series.rig, units), caption=CAPTION)
 
 
 def _data_uri(image: Image) -> str:
-    return f"data:{_MEDIA_TYPES[image.format]};base64,{base64.b64encode(image.content).decode()}"
+    return f"data:image/svg+xml;base64,{base64.b64encode(image.svg).decode()}"
 
 
 def _key_figures(series: Series, units: UnitSystem) -> Iterator[tuple[str, str]]:
@@ -217,7 +217,7 @@ def _result(laws: Laws, units: UnitSystem) -> Iterator[Block]:
         yield curves(laws.both[0], units)
     else:
         figure = _points_figure(series.used, units)
-        yield Plot.of(figure, caption="The usable points against each flow.")
+        yield Sketch.of(figure, caption="The usable points against each flow.")
 
 
 def _cautions(laws: Laws) -> Iterator[str]:
@@ -243,10 +243,11 @@ def _points_figure(points: pd.DataFrame, units: UnitSystem) -> Figure:
     unit, flow_unit = display_unit(name, units), display_unit("_kg_s", units)
     sides = [side for side in SIDES if points[f"{side}_flow_kg_s"].notna().to_numpy().any()]
     figure, panels = new_figure(1, len(sides), size=(7.0, 2.9))
-    bars = unit(points[f"{name}_u95"].fillna(0))
+    bars = unit(points[f"{name}_u95"])
+    style = {"marker": "o", "linestyle": "", "color": COLD, "elinewidth": 0.8}
     for axes, side in zip(panels, sides, strict=True):
         flows = flow_unit(points[f"{side}_flow_kg_s"])
-        axes.errorbar(flows, unit(points[name]), bars, fmt="o", color=COLD, elinewidth=0.8)
+        draw_points(axes, flows, unit(points[name]), bars, among=len(points), **style)
         axes.set(xlabel=flow_unit.titled(f"{side} flow"), ylabel=unit.titled(TITLES[name]))
     return figure
 

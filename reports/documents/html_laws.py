@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,11 @@ from ...thermal.arrangements import SIDES
 from ..plots.fit import law_caption, law_figure, residual_figure
 from ..summaries.fit import FILM_TITLES, ranking_table
 from ..units import UnitSystem
-from .blocks import Block, Bullets, Plot, TableBlock, Text
+from .blocks import Block, Bullets, Sketch, TableBlock, Text
 from .description import law_blocks, law_formula
+
+# The pressure drops have a section of their own, so the laws of k need not bring theirs.
+_AS_SHOWN: dict[str, Any] = {"quick": True, "with_drops": False}
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,8 @@ class Laws:
             )
         law = choice.law
         return (
-            f"Duties are rated by the {law.model} law of measured {law.symbol}, which knows no "
-            f"temperatures. {choice.why}"
+            f"Duties are rated by the {law.model} law of measured {law.symbol}, which takes no "
+            f"account of temperature. {choice.why}"
         )
 
     def gap(self) -> str | None:
@@ -81,8 +85,9 @@ def fit_laws(series: Series) -> Laws:
     """Fit the power law to measured k and, where the rig sets standard conditions, to k_std."""
     measured = None
     try:
-        measured = series.measured_law()
-        standard = series.fit(target="k_std") if has_values(series.used, "k_std") else None
+        measured = series.measured_law(**_AS_SHOWN)
+        has_standard = has_values(series.used, "k_std")
+        standard = series.fit(target="k_std", **_AS_SHOWN) if has_standard else None
     except HxlabError as error:
         return Laws(series, measured, None, str(error))
     return Laws(series, measured, standard, None)
@@ -92,13 +97,13 @@ def law_title(law: Fit) -> str:
     return "k at standard conditions" if law.target == "k_std" else f"Measured {law.symbol}"
 
 
-def curves(law: Fit, units: UnitSystem, *, log: bool = False) -> Plot:
+def curves(law: Fit, units: UnitSystem, *, log: bool = False) -> Sketch:
     """Plot a law against each flow that was varied."""
     caption = f"{law_title(law)} against the flows{', on logarithmic scales' if log else ''}."
     if not log:
         caption += f" {law_caption(law)}"
     figures = (law_figure(law, against=side, log=log, units=units) for side in law.curve.sides)
-    return Plot.of(*figures, caption=caption)
+    return Sketch.of(*figures, caption=caption)
 
 
 def law_section(law: Fit | None, units: UnitSystem, *, with_curves: bool) -> Iterator[Block]:
@@ -114,12 +119,12 @@ def law_section(law: Fit | None, units: UnitSystem, *, with_curves: bool) -> Ite
     yield _residuals(law, units)
 
 
-def _residuals(law: Fit, units: UnitSystem) -> Plot:
+def _residuals(law: Fit, units: UnitSystem) -> Sketch:
     caption = (
         "Residuals. A curve or a trend in them would mean that the law has the wrong form; one "
         "with temperature, that it will be wrong at other inlets."
     )
-    return Plot.of(residual_figure(law, units=units), caption=caption)
+    return Sketch.of(residual_figure(law, units=units), caption=caption)
 
 
 def films_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
@@ -154,7 +159,7 @@ def models_section(laws: Laws, units: UnitSystem) -> Iterator[Block]:
     yield TableBlock.of_text(ranking_table(ranking), ("RMS", "leave-one-out"))
     # The ranking has already said why a model cannot be fitted.
     with suppress(HxlabError):
-        yield from list(_wilson(series.measured_law(model="wilson"), power, units))
+        yield from list(_wilson(series.measured_law(model="wilson", **_AS_SHOWN), power, units))
 
 
 def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
@@ -173,7 +178,7 @@ def _wilson(wilson: Fit, power: Fit, units: UnitSystem) -> Iterator[Block]:
     if not (films := film_coefficients(wilson)).empty:
         yield TableBlock.of(films, FILM_TITLES, units)
     figures = (law_figure(wilson, against=side, units=units) for side in wilson.curve.sides)
-    yield Plot.of(*figures, caption="Wilson's model against the flows.")
+    yield Sketch.of(*figures, caption="Wilson's model against the flows.")
 
 
 def pressure_drop_section(series: Series, units: UnitSystem) -> Iterator[Block]:
@@ -182,11 +187,11 @@ def pressure_drop_section(series: Series, units: UnitSystem) -> Iterator[Block]:
     for side in SIDES:
         if has_values(series.used, f"{side}_dp"):
             try:
-                law = series.fit(target=f"{side}_dp")
+                law = series.fit(target=f"{side}_dp", **_AS_SHOWN)
             except HxlabError as error:
                 yield Text(f"The {side} pressure drop is listed with the points only. {error}")
                 continue
             yield law_formula(law, units, f"; RMS {law.rms_pct:.2f} %")
             figures.append(law_figure(law, against=side, units=units))
     if figures:
-        yield Plot.of(*figures, caption="Pressure drop against the stream's own flow.")
+        yield Sketch.of(*figures, caption="Pressure drop against the stream's own flow.")

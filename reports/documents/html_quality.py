@@ -15,10 +15,10 @@ from ...pipeline.reduction_frames import Reduction
 from ...pipeline.uncertainty.budget import budget_shares, main_value
 from ...thermal.arrays import floats
 from ...workflows.report_subject import Subject
-from ..plots.figures import COLD, GREY, HOT, literal, new_figure
+from ..plots.figures import COLD, GREY, HOT, draw_points, literal, new_figure
 from ..plots.trace import trace_figure
 from ..units import UnitSystem, display_unit
-from .blocks import Block, Bullets, Plot, TableBlock, Text
+from .blocks import Block, Bullets, Sketch, TableBlock, Text
 from .description import counted
 
 _MOST_LABELS = 24
@@ -85,9 +85,11 @@ def balance_section(series: Series) -> Iterator[Block]:
         limit = 100 * series.rig.limits.balance
         caption = f"Hot duty less cold duty, over their mean. Past ±{limit:g} % a point is flagged."
         if series.used.loc[:, "balance_pct_u95"].count():
-            caption += " A balance closes where its 95 % bar crosses zero; crosses mark the others."
+            caption += (
+                " A balance closes where its 95 % interval holds zero; crosses mark the others."
+            )
         yield Text(summary)
-        yield Plot.of(_balance_figure(series, limit), caption=caption)
+        yield Sketch.of(_balance_figure(series, limit), caption=caption)
 
 
 def _balance_figure(series: Series, limit: float) -> Figure:
@@ -101,8 +103,8 @@ def _balance_figure(series: Series, limit: float) -> Figure:
     few = len(points) <= _MOST_LABELS
     sizes = {"markersize": 5 if few else 2.5, "elinewidth": 0.8 if few else 0.3}
     for chosen, colour, marker in ((~misses, COLD, "o"), (misses, HOT, "X")):
-        bars = np.nan_to_num(u95[chosen])
-        axes.errorbar(places[chosen], balance[chosen], bars, fmt=marker, color=colour, **sizes)
+        at, style = (places[chosen], balance[chosen]), {"marker": marker, "color": colour, **sizes}
+        draw_points(axes, *at, u95[chosen], among=len(points), linestyle="", **style)
     axes.set(xlabel="usable points, in order", ylabel="balance, %")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if few and len(series.rigs) == 1 and points["point"].str.len().max() <= 4:
@@ -133,7 +135,7 @@ def _steadiness(reduction: Reduction, rig: Rig, units: UnitSystem) -> Iterator[B
     caption = (
         "The readings, with the windows that the points were taken from and the spikes left out."
     )
-    yield Plot.of(trace_figure(reduction.trace, windows, rig, units=units), caption=caption)
+    yield Sketch.of(trace_figure(reduction.trace, windows, rig, units=units), caption=caption)
     titles = {"point": "point", "start_s": "from", "end_s": "to", "steady": "steady"}
     titles |= {"spikes": "spikes"} | ({"note": "note"} if windows["note"].str.len().any() else {})
     seconds = windows.round({"start_s": 0, "end_s": 0}).astype({"start_s": int, "end_s": int})

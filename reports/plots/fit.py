@@ -1,6 +1,6 @@
 """The figures of a fitted law."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -10,17 +10,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ...fitting.law import Fit
 from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import BoolArray, FloatArray
 from ..law_curves import families, flow_title, inlet_levels, law_curves, mean_inlets, other_side
 from ..units import UnitSystem, display_unit
-from .figures import GREY, MARKERS, PALETTE, new_figure
+from .figures import (
+    GREY,
+    MARKERS,
+    MOST_BARS,
+    PALETTE,
+    draw_points,
+    legend_above,
+    make_logarithmic,
+    new_figure,
+)
 
 # A mean temperature that moves less than this, as that of steam does, can show no trend.
 _LEAST_SPREAD_K = 0.5
+# These plots are small, a report has a dozen, and ticks take most of the time to draw one.
+_MOST_INTERVALS = 6
 # For each level of the inlets: the dashes of its curves, and the fill of its marks.
 _LEVEL_STYLES = (("-", "full"), ("--", "none"), ("-.", "left"))
 _OWN_STATE: dict[str, Any] = {"color": "black", "marker": "_", "linestyle": "", "zorder": 3}
@@ -44,6 +54,7 @@ def law_figure(
     `films` has such curves at each level of the inlets that was tested.
     """
     figure, (axes,) = new_figure()
+    axes.locator_params(nbins=_MOST_INTERVALS)
     _draw_law(axes, law, against, units, log=log)
     return figure
 
@@ -51,7 +62,7 @@ def law_figure(
 def law_caption(law: Fit) -> str:
     """Say what the marks and the lines of a `law_figure` are."""
     caption = "Marks are test points; a curve is dotted outside the tested region."
-    if np.isfinite(law.sample.u95).any():
+    if np.isfinite(law.sample.u95).any() and len(law.sample) <= MOST_BARS:
         caption += " Bars are 95 % intervals."
     if law.films and not inlet_levels(law):
         caption += (
@@ -113,11 +124,12 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
         axes.plot(along, np.where(curve.tested, np.nan, values), ":", color=colour, linewidth=1)
         inside = np.where(curve.tested, values, np.nan)
         axes.plot(along, inside, color=colour, linestyle=dashes, linewidth=width)
-        bars = sample.u95[curve.points]
-        axes.errorbar(
+        draw_points(
+            axes,
             flow_unit(flows[curve.points]),
             unit(sample.values[curve.points]),
-            yerr=unit(bars) if np.isfinite(bars).any() else None,
+            unit(sample.u95[curve.points]),
+            among=len(sample),
             elinewidth=0.8,
             capsize=2,
             fillstyle=fill,
@@ -129,9 +141,10 @@ def _draw_law(axes: Axes, law: Fit, against: Side, units: UnitSystem, *, log: bo
         _add_key(axes, law, levels, units, scattered=not distinct)
     axes.set(xlabel=flow_title(law, against, units), ylabel=unit.titled(law.symbol))
     if log:
-        _make_logarithmic(axes)
+        make_logarithmic(axes)
     if other_side(against) in law.flow_sides:
-        _add_legend(axes, legend, flow_unit.titled(f"{other_side(against)} flow"))
+        columns = 2 if any(" " in label for label in legend) else 6
+        legend_above(axes, legend, flow_unit.titled(f"{other_side(against)} flow"), columns=columns)
     if extrapolated:
         axes.set_title("dotted: not tested", loc="right", fontsize=8, color=GREY)
 
@@ -154,39 +167,6 @@ def _add_key(
     axes.set_ylim(bottom=bottom * (bottom / top) ** (0.04 * len(entries)))
 
 
-def _add_legend(axes: Axes, entries: Mapping[str, Line2D], title: str) -> None:
-    """Put the legend above the axes, where it can hide no point."""
-    columns = 2 if any(" " in label for label in entries) else 6
-    axes.legend(
-        entries.values(),
-        entries,
-        title=title,
-        fontsize=8,
-        title_fontsize=8,
-        ncols=columns,
-        frameon=False,
-        alignment="left",
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        borderaxespad=0,
-        borderpad=0.2,
-        columnspacing=1.0,
-        handletextpad=0.1,
-    )
-
-
-def _make_logarithmic(axes: Axes) -> None:
-    """Use log scales with plain numbers, since a test seldom spans a decade to label."""
-    axes.set(xscale="log", yscale="log")
-    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
-        wide = high > 8 * low
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(6, steps=[1, 2, 5, 10])
-        )
-        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axis.set_minor_locator(NullLocator())
-
-
 def _flow_axes(law: Fit, sides: Iterable[Side], units: UnitSystem) -> list[_ResidualAxis]:
     unit = display_unit("_kg_s", units)
     return [_ResidualAxis(s, unit(law.sample.flow(s)), flow_title(law, s, units)) for s in sides]
@@ -207,9 +187,11 @@ def _temperature_axes(law: Fit, units: UnitSystem) -> list[_ResidualAxis]:
 
 def _draw_residuals(axes: Axes, law: Fit, place: _ResidualAxis, units: UnitSystem) -> None:
     misses = 100 * law.diagnostics.residuals
+    axes.locator_params(nbins=_MOST_INTERVALS)
     axes.axhline(0, color=GREY, linewidth=0.8)
     for number, (chosen, _, _) in enumerate(families(law, place.side, units)):
-        axes.plot(place.values[chosen], misses[chosen], **_style(number))
+        at = place.values[chosen], misses[chosen]
+        draw_points(axes, *at, np.nan, among=len(misses), **_style(number))
     if (marked := law.diagnostics.influential).any():
         ring = {"facecolors": "none", "edgecolors": "black", "s": 130}
         axes.scatter(place.values[marked], misses[marked], **ring)

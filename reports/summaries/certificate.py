@@ -22,8 +22,9 @@ def decision_summary(done: Certification, units: UnitSystem) -> Iterator[Part]:
     yield FactList([*terms, ("From", basis)], title=f"{law.exchanger}: {assessment.decision}")
     yield Listing(regimes, columns=titles)
     yield Listing(distance_table(assessment, units), title="Distance from the tests")
-    labels = ("Number", "Certificate", "Evidence", "Fingerprint")
-    facts = zip(labels, (done.number, done.pdf, done.bundle, done.fingerprint), strict=True)
+    labels = ("Number", "Certificate", "Evidence", "Fingerprint", "Signed by")
+    values = done.number, done.pdf, done.bundle, done.fingerprint, done.signer and done.signer.name
+    facts = zip(labels, values, strict=True)
     if done.pdf:
         yield FactList((label, str(value)) for label, value in facts if value)
 

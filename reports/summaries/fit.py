@@ -1,5 +1,6 @@
 """Fits, predictions and plans, as facts and tables."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -9,6 +10,7 @@ from ...fitting.law import Fit
 from ...fitting.planning import Plan
 from ...fitting.prediction import Prediction
 from ...fitting.wilson_films import film_coefficients
+from ...thermal.arrangements import SIDES
 from ...workflows.laws import FittedLaw
 from ..fit_text import equation, equation_units, fit_facts, parameter_table, rating_covers
 from ..points import present, wet_rating_columns
@@ -65,12 +67,15 @@ def ranking_table(ranking: pd.DataFrame) -> pd.DataFrame:
 
 
 def prediction_summary(prediction: Prediction, units: UnitSystem) -> Iterator[Part]:
-    """Give one prediction in full, or several as a catalogue table."""
+    """Give one prediction in full, or several as a table."""
     law, predicted = prediction.law, prediction.table
     row = predicted.iloc[0].to_dict()
     conditions = titles("hot_in_c", "cold_in_c")
+    found = [side for side in SIDES if f"{side}_flow_low_kg_s" in predicted]
+    flows = titles(*(f"{side}_flow_kg_s" for side in found))
+    conditions |= titles(*(f"{side}_out_c" for side in found))
     if len(predicted) == 1:
-        conditions = FLOW_TITLES | conditions
+        conditions = {n: t for n, t in FLOW_TITLES.items() if n not in flows} | conditions
     at = [
         f"{title} {display_unit(name, units).text(row[name])}"
         for name, title in present(predicted, conditions).items()
@@ -85,7 +90,8 @@ def prediction_summary(prediction: Prediction, units: UnitSystem) -> Iterator[Pa
         which = "an estimate" if estimates == len(predicted) else f"{estimates} rows are estimates"
         facts.append(("Standing", f"{which}, for the reason given in the warnings"))
     yield FactList(facts, title=f"{law.exchanger}: {law.model} law of measured {law.symbol}")
-    values = present(predicted, _PREDICTED)
+    values = present(predicted, flows | _PREDICTED)
+    values = {name: title for name, title in values.items() if name not in conditions}
     if len(predicted) == 1:
         yield Listing(pd.DataFrame([_spelled_out(row, *each, units) for each in values.items()]))
         if wet := wet_rating_columns(predicted):
@@ -93,7 +99,7 @@ def prediction_summary(prediction: Prediction, units: UnitSystem) -> Iterator[Pa
         if prediction.budget is not None:
             yield _budget(prediction.budget.iloc[0])
     else:
-        yield _catalogue(predicted, values)
+        yield _grid(predicted, values)
         if wet := wet_rating_columns(predicted):
             yield Listing(
                 predicted, columns=present(predicted, FLOW_TITLES) | wet, title="Wet coil"
@@ -108,9 +114,9 @@ def _budget(parts: pd.Series) -> Listing:
     return Listing(rows, columns=columns, title=BUDGET_TITLE)
 
 
-def _interval_names(name: str, kind: str = "") -> list[str]:
+def interval_names(name: str, kind: str = "") -> list[str]:
     """Return the columns of a value's interval: `q_low_w` and `q_high_w` for `q_w`."""
-    stem = next(s for s in ("k", "ua", "q", name.rpartition("_")[0]) if name.startswith(f"{s}_"))
+    stem = re.sub(r"_(w_m2k|w_k|kg_s|w|c|pa)$", "", name)
     return [name.replace(stem, f"{stem}{kind}_{end}", 1) for end in ("low", "high")]
 
 
@@ -119,7 +125,7 @@ def _spelled_out(row: dict, name: str, title: str, units: UnitSystem) -> dict[st
     places = unit.decimals or decimals_for(unit(row[name]))
 
     def interval(kind: str) -> str:
-        return " to ".join(format_number(unit(row[n]), places) for n in _interval_names(name, kind))
+        return " to ".join(format_number(unit(row[n]), places) for n in interval_names(name, kind))
 
     return {
         "quantity": title,
@@ -129,11 +135,11 @@ def _spelled_out(row: dict, name: str, title: str, units: UnitSystem) -> dict[st
     }
 
 
-def _catalogue(predicted: pd.DataFrame, values: dict[str, str]) -> Listing:
+def _grid(predicted: pd.DataFrame, values: dict[str, str]) -> Listing:
     if "k_w_m2k" in values:
         values.pop("ua_w_k", None)
-    chief = "q_w" if "q_w" in values else next(iter(values))
-    low, high = _interval_names(chief)
+    chief = "q_w" if "q_w" in predicted else next(iter(values))
+    low, high = interval_names(chief)
     shown = predicted.assign(width_pct=50 * (predicted[high] - predicted[low]) / predicted[chief])
     columns = present(predicted, FLOW_TITLES)
     for name, title in values.items():

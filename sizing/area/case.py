@@ -16,11 +16,12 @@ from ...thermal.arrays import FloatArray
 from ...thermal.fluids import Fluid
 from ...thermal.wet_coil import may_drip
 from ..case_keys import glide_notes
+from ..fit_source import fluids_for
 from ..operation import Operation
 from ..regimes import settle_regimes
 from .design import Design
 from .season import sweep_season
-from .settings import ExchangerSettings, FitSource, GeometrySettings, SizingFile
+from .settings import ExchangerSettings, GeometrySettings, SizingFile
 from .surfaces import FittedSurface, GivenSurface, Surface, TubularSurface
 from .wet_design import WetDesign
 
@@ -68,7 +69,7 @@ def sizing_case_of(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
 def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     exchanger, geometry = file.exchanger, file.geometry
     with blame("exchanger", "fit"):
-        law = _load_law(exchanger.fit, path.parent, db) if exchanger.fit else None
+        law = exchanger.fit.load(path.parent, db) if exchanger.fit else None
     rig = law.rig if law else None
     tested = rig.exchanger if rig else None
     streams: dict[Side, StreamSettings] = {side: _stream(file, rig, side) for side in SIDES}
@@ -131,14 +132,6 @@ def _assemble(file: SizingFile, path: Path, db: str | Path) -> SizingCase:
     )
 
 
-def _load_law(source: FitSource, folder: Path, db: str | Path) -> "Fit":
-    from ...fitting import load_fit, measured_law
-
-    if source.file is None:
-        return measured_law(db, source.exchanger)
-    return load_fit(folder / source.file).for_duty()
-
-
 def _stream(file: SizingFile, rig: "Rig | None", side: Side) -> StreamSettings:
     if stream := getattr(file, side) or (rig and rig.stream(side)):
         return stream
@@ -177,15 +170,9 @@ def _fitted_surface(
 ) -> Surface:
     from ...fitting.tested_exchanger import TestedExchanger
 
-    for side, stream in streams.items():
-        if stream.changes_phase == (side in law.flow_sides):
-            raise SettingError(
-                f"the law and this case must both have a {side} stream that changes phase, as "
-                "steam does, or neither. Correct the fluid, or use another fit.",
-                *(side, "fluid"),
-            )
+    fluids = fluids_for(law, streams)
     with blame("exchanger", "fit"):
-        unit = TestedExchanger.of(law, {s: stream.make_fluid() for s, stream in streams.items()})
+        unit = TestedExchanger.of(law, fluids)
     if law.target == "k" or unit.area:
         return FittedSurface(unit, unit.area)
     if exchanger.area is None:

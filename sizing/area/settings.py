@@ -11,7 +11,6 @@ from ...config.settings import (
     Coefficient,
     Conductivity,
     Length,
-    Name,
     NonNegative,
     Resistance,
     Section,
@@ -25,26 +24,12 @@ from ...config.units import Kind
 from ...thermal.arrangements import Arrangement, parse_arrangement
 from ...thermal.shell_and_tube import TubeBundle
 from ..case_keys import CaseExchanger, plausible
+from ..fit_source import FitSource
 from ..regimes import RegimeFile
 from .season import SEASON, SeasonSettings
 
 _Dimension = Annotated[Length, plausible(Kind.LENGTH)]
 _Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
-
-
-class FitSource(Section):
-    """A saved fit's `file`, or the stored `exchanger` whose tests give the law."""
-
-    shorthand = ("file", str)
-
-    file: Name | None = None
-    exchanger: Name | None = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.file is None) == (self.exchanger is None):
-            raise SettingError('write fit = "FILE.json", or fit = { exchanger = "ID" }.')
-        return self
 
 
 class ExchangerSettings(CaseExchanger):

@@ -18,6 +18,7 @@ from ...config.json_text import parse_json
 from ...errors import InputError
 from ...fitting.series import Series
 from ...pipeline.method import CURRENT
+from .signing import Signer
 
 FORMAT, VERSION = "hxlab-evidence", 2
 MOST_RUNS = 10_000
@@ -73,7 +74,8 @@ class Correction(BaseModel):
 class Manifest(BaseModel):
     """`other_runs` were stored for the exchanger and not chosen. `result` is the assessment's.
 
-    `method` numbers the rules by which the points and the result were derived.
+    `method` numbers the rules by which the points and the result were derived. `signer` is there
+    only if the PDF is signed, so that a signature cannot be taken off unnoticed.
     """
 
     format: Literal["hxlab-evidence"] = FORMAT
@@ -87,6 +89,7 @@ class Manifest(BaseModel):
     other_runs: list[str]
     result: dict[str, Any]
     points: list[dict[str, Any]]
+    signer: Signer | None = None
 
     def to_document(self) -> dict[str, Any]:
         """Return the keys that it was given, so that a reprint gains none from a later hxlab."""

@@ -33,7 +33,7 @@ def on_law(unit: TestedExchanger, terms: Terms) -> Note:
     if not law.curve.sides:
         why = "The points repeat one setting of the flows, and the films law needs several."
     named = "the claim names and which " if terms.model == law.model else ""
-    text = f"Rated by the {law.model} law, which {named}knows no temperatures. {why}"
+    text = f"Rated by the {law.model} law, which {named}takes no account of temperature. {why}"
     return Note("rated_by", text.strip(), "info")
 
 

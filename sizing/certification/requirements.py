@@ -35,7 +35,7 @@ def unsound_tests(series: Series, law: Fit) -> Iterator[str]:
     """Yield the faults of a series that no wider interval can make up for."""
     if law.rms_pct > MOST_RMS_PCT:
         worst = int(abs(law.diagnostics.residuals).argmax())
-        other = "" if law.films or law.sources else " Name no model, so that films may rate."
+        other = "" if law.films or law.sources else " Leave the model out, to try the films law."
         yield (
             f"The {law.model} law misses the points by {law.rms_pct:.1f} % RMS, and "
             f"{MOST_RMS_PCT:g} % is the most that is certified. Repeat {law.sample.label(worst)}, "

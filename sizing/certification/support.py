@@ -21,7 +21,9 @@ from .verdicts import ClaimedRegime, RegimeVerdict
 # A measured point this near a regime, in each flow and each inlet, is a test of that regime.
 _NEAR_FLOW, _NEAR_INLET_K = 0.10, 5.0
 _TEST_IT_WET = "Add a wet test at the regime's own flows, inlets and humidity."
-_CURES = {"wet_surface": "Name no model, and test the coil dry at several flows of each stream."}
+_CURES = {
+    "wet_surface": "Leave the model out, and test the coil dry at several flows of each stream."
+}
 
 
 def untested(

@@ -2,18 +2,20 @@
 
 Three things are compared, so that covering up one change leaves another showing: each file with
 its listed hash, each recorded figure with the figure derived again, and the files' fingerprint
-with the one that the PDF carries.
+with the one that the PDF carries. A signature on the PDF then vouches for all of it.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ... import __version__
 from ...acquisition.rig import parse_rig
 from ...acquisition.rig.stored import misreadings, parse_stored_rig
+from ...config.files import unreadable
+from ...config.records import read_pdf
 from ...errors import HxlabError, InputError
 from ...fitting.series import Series
 from ...notes import Note
@@ -37,11 +39,28 @@ from .decision import is_accepted
 from .evidence import NoRoomError, reduce_again
 from .first_method import FIRST, first_result
 from .manifest import WINDOW, Manifest, parse_manifest, point_records
+from .signature import Signature, load_trusted, read_signature
+from .signing import Signer
 
 TOLERANCE = 1e-6
 """Far above the rounding between machines, and far below a certificate's last printed digit."""
 
 _ROUNDING_AT_ZERO = 1e-9
+_WORTH = {
+    "consistent": (
+        "no_signature",
+        "This is a check of consistency. It is no signature: it shows neither who made the "
+        "certificate, nor that the PDF prints these figures.",
+    ),
+    "signed": (
+        "signer_not_trusted",
+        "The signature is intact, but anyone can make a key under any name. To know who signed, "
+        "get the certificate of its key from the laboratory itself, and give it with --trust.",
+    ),
+    "trusted": ("signer_trusted", "The signature is intact, and made with the key that you trust."),
+}
+
+Assurance = Literal["consistent", "signed", "trusted"]
 
 
 @dataclass(frozen=True)
@@ -70,6 +89,12 @@ class Verification:
             It is None unless the bundle matches.
         reason_today: why, where that is not an acceptance.
         misread_units: the units of its rig files that were read wrongly, or may have been.
+        assurance: "consistent" if the files agree with each other, "signed" if the PDF has an
+            intact signature too, and "trusted" if that is of a signer whom you named. It is None
+            if anything but the signer differs.
+        signer: whom an intact signature names.
+        signed_at: when that was made, by the signer's own clock, in ISO 8601.
+        other_copy: a PDF beside an unsigned bundle that is not the one in it.
     """
 
     number: str
@@ -82,6 +107,10 @@ class Verification:
     decision_today: str | None = None
     reason_today: str | None = None
     misread_units: tuple[str, ...] = ()
+    assurance: Assurance | None = None
+    signer: Signer | None = None
+    signed_at: str | None = None
+    other_copy: str | None = None
 
     @property
     def matches(self) -> bool:
@@ -91,17 +120,20 @@ class Verification:
     def notes(self) -> tuple[Note, ...]:
         """What the outcome is worth, and what to do next."""
         told = {}
-        if self.matches:
+        if self.assurance == "consistent" and self.matches:
             told["compare_with_signed"] = (
                 "Compare the fingerprint and the figures with those on the signed certificate."
             )
-        elif self.hxlab_version != __version__ and not self.misread_units:
+        elif not self.assurance and self.hxlab_version != __version__ and not self.misread_units:
             told["other_version"] = (
                 f"The bundle was made by hxlab {self.hxlab_version}, and this is {__version__}. "
                 "If no file differs, verify it with that version too."
             )
-        told["no_signature"] = "This is a check of consistency. It is no signature."
+        told |= [_WORTH[self.assurance]] if self.assurance and self.matches else []
         notes = tuple(Note(code, text, "info") for code, text in told.items())
+        if self.other_copy:
+            text = f"{self.other_copy} is not the PDF in the bundle, so it was not checked."
+            notes = (Note("other_copy", text), *notes)
         if not self.reason_today:
             lead = "The certificate's figures may be wrong:"
             return *(Note("unit_misread", f"{lead} {why}") for why in self.misread_units), *notes
@@ -113,33 +145,59 @@ class Verification:
         return {"matches": self.matches, **asdict(self)}
 
 
-def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
-    """Check a bundle, or its unpacked folder, with no database.
+def verify(
+    path: str | Path,
+    *,
+    tolerance: float = TOLERANCE,
+    trust: str | Path | Iterable[str | Path] | None = None,
+) -> Verification:
+    """Check a bundle, or its unpacked folder, with no database and no network.
 
-    A match shows that the readings, the rig files, the claim and the result are consistent. It is
-    no signature: anyone can make a consistent bundle from invented readings.
+    A match shows that the readings, the rig files, the claim and the result are consistent. Anyone
+    can make such a bundle from invented readings, and sign it. Only `trust` shows who did.
 
     Args:
-        path: the .zip that `certify` wrote, or the folder that it was unpacked to.
+        path: the .zip that `certify` wrote, the folder that it was unpacked to, or the PDF, if
+            the .zip of the same name lies beside it.
         tolerance: the share by which a figure may differ from the recorded one.
+        trust: the certificate of the signer's key, or several. With any other signer, or none,
+            the bundle does not match.
     """
     if not 0 <= tolerance <= 0.01:
         raise InputError(f"A tolerance of {tolerance:g} proves nothing. Give one from 0 to 0.01.")
-    with open_bundle(path) as bundle:
+    trusted = (
+        None if trust is None else load_trusted([trust] if isinstance(trust, str | Path) else trust)
+    )
+    is_pdf_named = Path(path).suffix.lower() == ".pdf"
+    with open_bundle(_bundle_beside(Path(path)) if is_pdf_named else path) as bundle:
         manifest = parse_manifest(bundle.read(MANIFEST, MOST_DOCUMENT_BYTES), bundle.name)
         listed, pdf = bundle.listed_sums(), bundle.read(PDF, MOST_DOCUMENT_BYTES)
-        sums = _hash_all(bundle, manifest)
+        sums, signature = _hash_all(bundle, manifest), read_signature(pdf)
         differences = [
             *_compare_files(listed, sums),
             *_compare_figures(bundle, manifest, tolerance),
+            *_compare_signature(manifest.signer, signature),
         ]
         found = fingerprint_of(sums)
         # The PDF has it among its keywords, which PDF/A keeps as plain text.
-        if found.encode() not in pdf:
+        if found.encode() not in (signature.covered if signature else pdf):
             differences.append(Difference(PDF, "fingerprint", "that of other files", found))
+        # This is the copy that people read. An unsigned one may have been signed or scanned since.
+        copy = Path(path) if is_pdf_named else Path(f"{str(Path(path)).removesuffix('.zip')}.pdf")
+        is_other = (is_pdf_named or copy.is_file()) and _read_copy(copy) != pdf
+        if is_other and (is_pdf_named or signature):
+            differences.append(Difference(copy.name, "content", "the PDF in the bundle", "another"))
         decision, reason = (None, None) if differences else _decide_today(bundle, manifest)
         rigs = (bundle.text(rig_name(position)) for position in range(len(manifest.runs)))
         misread = [str(each) for rig in rigs for each in misreadings(rig, manifest.hxlab_version)]
+    signed = signature if signature and not signature.fault else None
+    signer = signed and signed.signer
+    is_trusted = signer is not None and signer in (trusted or ())
+    assurance = "trusted" if is_trusted else "signed" if signer else "consistent"
+    is_sound = not differences
+    if trusted is not None and not is_trusted:
+        expected = " or ".join(map(_named, trusted))
+        differences.append(Difference(PDF, "trusted signer", expected, signer and _named(signer)))
     return Verification(
         number=manifest.number,
         exchanger=str(manifest.result.get("exchanger")),
@@ -148,10 +206,42 @@ def verify(path: str | Path, *, tolerance: float = TOLERANCE) -> Verification:
         fingerprint=found,
         tolerance=tolerance,
         differences=tuple(differences),
-        decision_today=decision,
-        reason_today=reason,
+        decision_today=None if differences else decision,
+        reason_today=None if differences else reason,
         misread_units=tuple(dict.fromkeys(misread)),
+        assurance=assurance if is_sound else None,
+        signer=signer,
+        signed_at=signed.signed_at.isoformat() if signed and signed.signed_at else None,
+        other_copy=str(copy) if is_other and is_sound else None,
     )
+
+
+def _bundle_beside(pdf: Path) -> Path:
+    if not (bundle := pdf.with_suffix(".zip")).exists():
+        raise InputError(
+            f"{pdf} is not an evidence bundle, and {bundle.name} does not lie beside it. "
+            "Name the .zip that certify wrote, or put it there."
+        )
+    return bundle
+
+
+def _read_copy(path: Path) -> bytes:
+    try:
+        return read_pdf(path)
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def _named(signer: Signer) -> str:
+    return f"{signer.name} ({signer.sha256[:16]})"
+
+
+def _compare_signature(recorded: Signer | None, found: Signature | None) -> Iterator[Difference]:
+    signer = found and found.signer
+    if found and found.fault:
+        yield Difference(PDF, "signature", "intact", f"broken: {found.fault}")
+    elif recorded and recorded != signer:
+        yield Difference(PDF, "signer", _named(recorded), signer and _named(signer))
 
 
 def _hash_all(bundle: EvidenceBundle, manifest: Manifest) -> dict[str, str]:

@@ -1,18 +1,17 @@
-import hashlib
 import json
 import re
 import shutil
-import zipfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from documents import edit, members, pages, places, repack
 from pypdf import PdfReader
 
 from hxlab.data import example_folder
 from hxlab.pipeline.archive.ingestion import ingest
-from hxlab.reports.documents import blocks
 from hxlab.reports.documents.certificate import certify
+from hxlab.reports.plots import drawing
 from hxlab.sizing.certification import verification
 from hxlab.workflows.certification import require_room
 
@@ -20,57 +19,10 @@ EXAMPLE = example_folder("certificate")
 BUNDLE, READINGS = "certificate-0001.zip", "runs/1/readings.csv"
 
 
-@pytest.fixture(scope="module")
-def archive(tmp_path_factory):
-    """A folder with the example stored, and its first certificate issued."""
-    folder = tmp_path_factory.mktemp("archive")
-    ingest(folder / "hxlab.duckdb", EXAMPLE / "readings.csv", EXAMPLE / "rig.toml")
-    certify(folder / "hxlab.duckdb", EXAMPLE / "claim.toml", out=folder)
-    return folder
-
-
-@pytest.fixture
-def lab(hxlab, archive):
-    """The command, in a copy of that folder with the example's files."""
-    for folder in (archive, EXAMPLE):
-        shutil.copytree(folder, Path(), dirs_exist_ok=True)
-    return hxlab
-
-
-def edit(name, old, new):
-    text = Path(name).read_text(encoding="utf-8")
-    assert old in text
-    Path(name).write_text(text.replace(old, new, 1), encoding="utf-8")
-
-
-def pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
-def members(path):
-    with zipfile.ZipFile(path) as bundle:
-        return {name: bundle.read(name) for name in bundle.namelist()}
-
-
-def repack(files, *, rehash=False, folder=""):
-    if rehash:
-        sums = {n: hashlib.sha256(files[n]).hexdigest() for n in files if n != "SHA256SUMS"}
-        files["SHA256SUMS"] = "".join(f"{sums[n]}  {n}\n" for n in sums).encode()
-    with zipfile.ZipFile("changed.zip", "w") as bundle:
-        for name, content in files.items():
-            bundle.writestr(folder + name, content)
-    return "changed.zip"
-
-
 def changed(archive, name, old, new):
     files = members(archive / BUNDLE)
     assert old in files[name]
     return files | {name: files[name].replace(old, new, 1)}
-
-
-def places(outcome):
-    assert outcome.code == 1
-    return {(found["place"], found["item"]) for found in outcome.json["differences"]}
 
 
 def test_the_example_goes_from_readings_to_a_certificate_that_verifies(hxlab):
@@ -206,8 +158,8 @@ def test_force_replaces_a_stray_file_but_never_a_certificate(lab):
     assert Path("certificate-0001.pdf").read_bytes() == signed
 
 
-def test_plots_too_large_to_draw_are_set_as_bitmaps_in_a_draft(lab, monkeypatch):
-    monkeypatch.setattr(blocks, "_LARGEST_DRAWING", 0)  # as with 1,500 points
+def test_a_crowd_of_marks_is_one_bitmap_in_each_plot_of_a_draft(lab, monkeypatch):
+    monkeypatch.setattr(drawing, "_MOST_SHAPES", 0)  # as with 3,000 points
     assert lab("certify", "claim.toml", "--draft").code == 0
     draft = Path("certificate-draft.pdf")
     assert sum(len(page.images) for page in PdfReader(draft).pages) == 2

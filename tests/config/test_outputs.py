@@ -102,7 +102,7 @@ UNGUARDED = {
     "sizing/certification/evidence.py": "a temporary copy",
     "sizing/certification/bundle.py:write_bundle": "its callers are checked",
     "workflows/exporting.py:_write": "is given the guard's draft",
-    "workflows/exporting.py:_write_workbook": "is given the guard's draft",
+    "workflows/workbooks.py:new_workbook": "is given the guard's draft",
     "reports/documents/blocks.py:_image": "draws into memory",
     "reports/plots/figures.py:svg": "draws into memory",
 }

@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from hxlab.fitting import compare, fit
 from hxlab.reports.fit_text import equation, equation_units, parameter_table
 from hxlab.reports.plots.comparison import comparison_figure
-from hxlab.reports.plots.figures import svg
+from hxlab.reports.plots.drawing import svg
 from hxlab.reports.plots.fit import fit_figure, law_figure, residual_figure
 
 
@@ -31,6 +32,16 @@ def test_pressure_drops_get_their_own_panels(grid_points):
     drop = law.pressure_drops["hot"]
     assert equation(drop) == "Δp_hot = 9000 · G_hot^1.8"
     assert equation_units(drop) == "Δp_hot in Pa, G in kg/s"
+
+
+def test_a_crowded_plot_keeps_every_point_and_stays_small(grid_points):
+    law = fit(pd.concat([grid_points(seed=seed) for seed in range(300)], ignore_index=True))
+    figure = law_figure(law)
+    marks = [line for line in figure.axes[0].lines if line.get_marker() != "None"]
+    assert sum(len(line.get_xdata()) for line in marks) == len(law.sample) > 2500
+    drawing = svg(figure)
+    assert drawing.count("<image") == 1
+    assert len(drawing) < 200_000
 
 
 def test_a_name_in_a_legend_stays_text(grid_points):

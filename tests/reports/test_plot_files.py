@@ -7,7 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from hxlab.config.outputs import OutputExistsError
-from hxlab.reports.plots.figures import new_figure, svg
+from hxlab.reports.plots.drawing import svg
+from hxlab.reports.plots.figures import new_figure
 from hxlab.reports.plots.files import require_free_for_plot, save_figure
 
 RELEASED = Path(__file__).parents[1] / "fixtures/outputs/0.1.0.zip"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hxlab.acquisition.rig import load_rig
-from hxlab.reports.plots.figures import svg
+from hxlab.reports.plots.drawing import svg
 from hxlab.reports.plots.trace import trace_figure
 
 TIME_S = np.append(np.arange(0.0, 600), np.arange(900.0, 1200))

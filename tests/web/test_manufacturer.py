@@ -71,3 +71,18 @@ def test_a_cooling_coil_is_charted_and_rated_wet(app, user):
     user.type("Air humidity", "50 %")
     user.sees("condensate", "Rating")
     expect(user.page.get_by_alt_text("psychrometric chart")).to_be_visible()
+
+
+def test_a_heater_gets_its_dimensionless_plots_and_a_data_sheet(app, user):
+    example = example_folder("heater")
+    ingest("hxlab.duckdb", example / "2-rows.csv", example / "rig-2-rows.toml")
+    user.page.goto(app.at("exchanger", exchanger="heater-2"))
+    expect(user.page.get_by_alt_text("Nu, j and f against Re")).to_be_visible()
+    user.follow("Make its data sheet")
+    for label, degrees in (("Hot inlet", 75), ("Hot outlet", 65), ("Cold inlet", 20)):
+        user.type(label, f"{degrees} degC")
+    user.sees("heater-2, 75/65/20 °C, clean", "Ratings")
+    user.press("Write PDF and xlsx")
+    assert user.downloads("catalogue.pdf").startswith(b"%PDF")
+    assert user.downloads("catalogue.xlsx").startswith(b"PK")
+    assert tomllib.loads(Path("catalogue.toml").read_text())["regime"][0]["hot_out"] == "65 degC"

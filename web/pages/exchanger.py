@@ -10,10 +10,12 @@ from nicegui import ui
 
 from ...config.units import Kind, parse_quantity
 from ...errors import HxlabError, concerning
-from ...fitting import Fit, Trend, measured_law
+from ...fitting import Dimensionless, Fit, Trend, measured_law
 from ...fitting.prediction import Prediction
 from ...fitting.series import Series, load_series
+from ...reports.plots.dimensionless import dimensionless_figure
 from ...reports.plots.trend import trend_figure
+from ...reports.summaries.dimensionless import dimensionless_summary
 from ...reports.summaries.fit import BUDGET_TITLE, law_summary, prediction_summary, ranking_listing
 from ...reports.summaries.trend import trend_summary
 from ...reports.units import display_unit, format_number
@@ -24,6 +26,7 @@ from ...workflows.laws import FittedLaw, fit_law, fit_series
 from ...workflows.prediction import predict_table
 from ...workflows.results import TableResult
 from ...workflows.sources import Origin
+from ...workflows.surfaces import has_geometry, reduce_surfaces
 from .. import fields
 from ..charts import law_chart, region_chart, show_chart
 from ..panel import Panel
@@ -54,6 +57,7 @@ def page(visit: Visit) -> None:
         text("h1", name or "Exchanger")
         for label, target in (
             ("Size it", "size"),
+            ("Make its data sheet", "catalogue"),
             ("Certify it", "certify"),
             ("Report and exports", "archive"),
         ):
@@ -70,8 +74,8 @@ def page(visit: Visit) -> None:
                 law.then(
                     lambda: runs.show(lambda: visit.stored(list_stored, "runs", exchanger=wanted))
                 )
-    wet = Panel[Series](visit, lambda series: show_wet_chart(visit, series.used, series.rig))
-    law.then(lambda: rating.then(lambda: wet.show(lambda: _series_or_none(visit), None)))
+    more = Panel[Series](visit, partial(_draw_surfaces, visit))
+    law.then(lambda: rating.then(lambda: more.show(lambda: _series_or_none(visit), None)))
     with card("Fouling"):
         follow = _draw_fouling(visit)
     law.then(lambda: rating.then(follow))
@@ -81,6 +85,23 @@ def _series_or_none(visit: Visit) -> Series | None:
     with suppress(HxlabError):  # the law's card says why there is none
         return visit.stored(load_series, visit["exchanger"] or None)
     return None
+
+
+def _draw_surfaces(visit: Visit, series: Series) -> None:
+    """Add the cards that only some exchangers have."""
+    show_wet_chart(visit, series.used, series.rig)
+    if has_geometry(series):
+        with card("Dimensionless results"):
+            panel = Panel(visit, partial(_draw_dimensionless, visit), name="Dimensionless results")
+        panel.show(partial(reduce_surfaces, series), "Parting the resistances")
+
+
+def _draw_dimensionless(visit: Visit, found: Dimensionless) -> None:
+    show_notes(found.notes)
+    if found.reduced_sides:
+        show_figure(visit, partial(dimensionless_figure, found), "Nu, j and f against Re")
+    with folded("The correlations, the sizes that they rest on, and the points"):
+        show_summary(dimensionless_summary(found, visit.units), visit.units)
 
 
 def _draw_runs(visit: Visit, runs: TableResult) -> None:

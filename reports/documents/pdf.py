@@ -1,4 +1,4 @@
-"""Typesetting a certificate with typst, in its built-in fonts alone, as PDF/A for the archive."""
+"""Typesetting a document with typst, in its built-in fonts alone, as PDF/A for the archive."""
 
 import json
 import re
@@ -13,26 +13,24 @@ import typst
 
 from ...errors import InputError
 from .blocks import Image
-from .certificate_content import CertificateText
 
-_TEMPLATE = Path(__file__).parent / "templates" / "certificate.typ"
+_TEMPLATES = Path(__file__).parent / "templates"
 _UNPRINTABLE = re.compile(r'the text `"(.+?)"`|codepoint `"(.+?)"`')
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 
 
-def typeset(text: CertificateText, issued_at: datetime, sources: Mapping[str, str]) -> bytes:
-    """Return the PDF. `sources` has the user's files by name, to place a letter that is lacking.
+def typeset(template: str, text: object, issued_at: datetime, sources: Mapping[str, str]) -> bytes:
+    """Return the PDF of `text`, which is a dataclass of strings and blocks.
 
-    The text reaches the template as JSON data, so that nothing in it is read as markup.
+    `sources` has the user's files by name, to place a letter that is lacking. The text reaches
+    the template as JSON data, so that nothing in it is read as markup.
     """
-    project = {"main.typ": _TEMPLATE.read_bytes()}
+    project = {"main.typ": (_TEMPLATES / f"{template}.typ").read_bytes()}
+    project["blocks.typ"] = (_TEMPLATES / "blocks.typ").read_bytes()
 
     def encode(part: Any) -> object:
         if isinstance(part, Image):
-            if part.format != "svg":
-                # typst takes only text for a file in memory, so a bitmap goes as a list of bytes.
-                return list(part.content)
-            project[name := f"{len(project)}.{part.format}"] = part.content
+            project[name := f"{len(project)}.svg"] = part.svg
             return name
         return {field.name: getattr(part, field.name) for field in fields(part)}
 
@@ -61,6 +59,6 @@ def _unprintable(letter: str, sources: Mapping[str, str]) -> InputError:
         if letter in line and not line.lstrip().startswith("#")
     )
     return InputError(
-        f"{next(places, 'A name or a reason in the stored runs')}: the certificate's fonts lack "
+        f"{next(places, 'A name or a reason in the stored runs')}: the document's fonts lack "
         f"{letter!r} (U+{ord(letter):04X}). Write it in Latin, Cyrillic or Greek letters."
     )

@@ -1,0 +1,1 @@
+"""Rating tables of tested exchangers, as a manufacturer's data sheet prints them."""
