@@ -12,9 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ingest_speed import HXLAB, RIG, write_log
+from ingest_speed import RIG, write_log
 from logging_rig import verdict
 from playwright.sync_api import Page
+from processes import HXLAB
 from served_app import served_app
 
 from hxlab.data import example_folder

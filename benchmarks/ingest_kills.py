@@ -17,7 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ingest_speed import HXLAB, RIG, SECONDS_TO_A_POINT, write_log
+from ingest_speed import RIG, SECONDS_TO_A_POINT, write_log
+from processes import HXLAB
 
 from hxlab.pipeline.archive import load_sources, query
 

@@ -4,15 +4,12 @@ The log has 24 channels, all of them mapped, and steps through set points with n
 """
 
 import argparse
-import os
-import subprocess
 import sys
-import time
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+from processes import HXLAB, judge, measure
 
 from hxlab.pipeline.archive import query
 
@@ -42,14 +39,7 @@ hot_dp = {{ from = "water_dp", unit = "kPa" }}
 cold_dp = {{ from = "air_dp", unit = "Pa" }}
 barometer = {{ from = "barometer", unit = "hPa", u = "1 hPa" }}
 """
-HXLAB = [sys.executable, "-c", "import sys, hxlab.cli; sys.exit(hxlab.cli.main())"]
 SECONDS_TO_A_POINT = 2000
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float
 
 
 def write_log(path: Path, rows: int, points: int) -> None:
@@ -84,20 +74,6 @@ def write_log(path: Path, rows: int, points: int) -> None:
         """).write_csv(str(path))
 
 
-def measure(command: list[str], folder: Path) -> Cost:
-    """Run a command to its end, and return its wall time and peak memory."""
-    with (folder / "messages.txt").open("w+") as messages:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=messages, stderr=messages)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            messages.seek(0)
-            sys.exit(messages.read())
-    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-
-
 def compare(rows: int, points: int, imports: str, repeats: int) -> tuple[float, float]:
     """Return ingest's time over the baseline's, the best of each, and ingest's peak memory."""
     with TemporaryDirectory() as name:
@@ -115,16 +91,11 @@ def compare(rows: int, points: int, imports: str, repeats: int) -> tuple[float, 
             sys.exit(f"The log has {points} steady points, and {found} were stored.")
         sizes = [file.stat().st_size / 2**20 for file in (folder / "log.csv", db)]
     ingest, reading = (min(cost.seconds for cost in costs) for costs in (ours, theirs))
-    peak = max(cost.megabytes for cost in ours)
+    peak = max(cost.gigabytes for cost in ours)
     print(f"{rows:,} rows, {points} points: log {sizes[0]:.0f} MB, database {sizes[1]:.0f} MB")
-    print(f"  hxlab ingest: {ingest:.2f} s, {peak:.0f} MB")
+    print(f"  hxlab ingest: {ingest:.2f} s, {peak:.2f} GB")
     print(f"  import {imports}; read_csv: {reading:.2f} s")
     return ingest / reading, peak
-
-
-def judge(what: str, value: float, limit: float) -> bool:
-    print(f"  {what} {value:.2f}, at most {limit:g}: {'holds' if value <= limit else 'MISSED'}")
-    return value <= limit
 
 
 def main() -> int:
@@ -135,10 +106,10 @@ def main() -> int:
     options = parser.parse_args()
     points = options.rows // SECONDS_TO_A_POINT
     ratio, _ = compare(options.rows, points, "great_expectations, pandas", options.repeats)
-    held = [judge("ratio", ratio, 1.6)]
+    held = [judge("ratio", ratio, 1.2)]
     if not options.skip_long:
         ratio, peak = compare(10 * options.rows, points, "pandas", options.repeats)
-        held += [judge("ratio", ratio, 4), judge("memory in GB", peak * 2**20 / 1e9, 2)]
+        held += [judge("ratio", ratio, 2.5), judge("memory in GB", peak, 1.5)]
     return 0 if all(held) else 1
 
 

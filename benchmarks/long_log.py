@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
-from ingest_speed import HXLAB, judge, measure
+from processes import HXLAB, judge, measure
 
 from hxlab.pipeline.archive import query
 
@@ -72,8 +72,8 @@ def main() -> int:
             found = len(query(folder / "hxlab.duckdb", "FROM points WHERE status = 'ok'"))
             size = (folder / "log.csv").stat().st_size / 2**20
         print(f"By {order}, {size:.0f} MB: {found} of {points} points in {cost.seconds:.1f} s")
-        print(f"  read_csv: {reading.seconds:.1f} s, {reading.megabytes:.0f} MB")
-        held += [found == points, judge("memory in GB", cost.megabytes * 2**20 / 1e9, 2)]
+        print(f"  read_csv: {reading.seconds:.1f} s, {reading.gigabytes:.2f} GB")
+        held += [found == points, judge("memory in GB", cost.gigabytes, 2)]
     return 0 if all(held) else 1
 
 

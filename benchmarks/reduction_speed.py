@@ -129,7 +129,7 @@ def main() -> None:
     loop *= len(points) / len(sample)
     show("reduction to k / row loop", plain, loop, 1 / 30)
     show("with standard conditions / row loop", standard, loop, 1 / 30)
-    show("and with validation and uncertainties / row loop", whole, loop, None)
+    show("and with validation and uncertainties / row loop", whole, loop, 1 / 30)
     show("with uncertainties / reduction to k", plain_u, plain, 30)
     show("the same with standard conditions", standard_u, standard, 30)
 
