@@ -62,7 +62,9 @@ COMMAND_LINES = {
         "size size.toml --format json",
         "certify claim.toml PRINT",
         "verify certificate-0001.zip PRINT",
+        "catalogue catalogue.toml PRINT",
     ],
+    "heater": ["dimensionless 2-rows.csv --rig rig-2-rows.toml PRINT"],
     "rating": [
         "mtd 150 80 70 90 PRINT",
         "rate steam-heater.toml PRINT",
@@ -226,9 +228,12 @@ def broken_outputs(released, current):
             yield f"{output} has changed its order"
 
 
-@pytest.fixture(params=sorted(RECORDS.glob("*.json")), ids=lambda path: path.stem)
+RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in RECORDS.glob("*.json")}
+
+
+@pytest.fixture(params=sorted(RELEASES))
 def release(request):
-    return json.loads(request.param.read_text("utf-8"))
+    return RELEASES[request.param]
 
 
 def test_python_names_take_the_arguments_that_they_took(release):
@@ -240,9 +245,11 @@ def test_commands_take_the_arguments_and_options_that_they_took(release):
 
 
 @pytest.mark.parametrize("example", COMMAND_LINES)
-def test_commands_print_the_names_that_they_printed(release, example, tmp_path):
-    released = release["outputs"].get(example, {})
-    assert list(broken_outputs(released, output_interface(example, released, tmp_path))) == []
+def test_commands_print_the_names_that_they_printed(example, tmp_path):
+    records = [RELEASES[version]["outputs"].get(example, {}) for version in sorted(RELEASES)]
+    lines = dict.fromkeys(line for record in records for line in record)
+    current = output_interface(example, lines, tmp_path)
+    assert [fault for record in records for fault in broken_outputs(record, current)] == []
 
 
 def test_views_have_the_columns_that_they_had(release, tmp_path):
