@@ -17,12 +17,12 @@ def is_only_noise(spans: FloatArray, drift: FloatArray, band: FloatArray) -> Boo
     Von Neumann's ratio parts the two: the steps from reading to reading have twice the variance of
     white noise, and almost none of a slow swing's. A value that is repeated counts once.
     """
-    present = ~np.isnan(spans)
-    latest = np.maximum.accumulate(np.where(present, np.arange(spans.shape[1]), 0), axis=1)
-    steps = np.nan_to_num(np.diff(np.take_along_axis(spans, latest, axis=1), axis=1))
+    variance, steps = spans.var(axis=1), np.diff(spans, axis=1)
+    if (holed := np.isnan(variance)).any():
+        variance[holed], steps[holed] = np.nanvar(spans[holed], axis=1), _bridged(spans[holed])
     count = np.count_nonzero(steps, axis=1) + 1
     white = np.einsum("wr,wr->w", steps, steps) / (2 * np.maximum(count - 1, 1))
-    slow = np.nanvar(spans, axis=1) - white * (1 + _CHANCE / np.sqrt(count))
+    slow = variance - white * (1 + _CHANCE / np.sqrt(count))
     error = np.sqrt(white / count)
     return (
         (count >= _FEWEST_READINGS)
@@ -31,3 +31,9 @@ def is_only_noise(spans: FloatArray, drift: FloatArray, band: FloatArray) -> Boo
         # A line through pure noise rises by chance, with √12 times the mean's error.
         & (np.abs(drift) <= np.maximum(band, _CHANCE * np.sqrt(12) * error))
     )
+
+
+def _bridged(spans: FloatArray) -> FloatArray:
+    """Return the step to each reading from the one before it, and zero where there is none."""
+    latest = np.maximum.accumulate(np.where(np.isnan(spans), 0, np.arange(spans.shape[1])), axis=1)
+    return np.nan_to_num(np.diff(np.take_along_axis(spans, latest, axis=1), axis=1))

@@ -108,7 +108,8 @@ class RowReader:
         undated = np.broadcast_to(np.datetime64("NaT", "us"), len(frame))
         time = frame["time"].to_numpy("datetime64[us]") if "time" in frame else undated
         sensors = np.array([frame[name].to_numpy(float) for name in self._rule.sensors])
-        sensors[(sensors > OVERLOAD) | (sensors < -OVERLOAD)] = np.nan
+        if not -OVERLOAD <= sensors.min() <= sensors.max() <= OVERLOAD:
+            sensors[np.abs(sensors) > OVERLOAD] = np.nan
         label = self._ranges(time_s, time) if self._rule.settings.ranges else self._points(frame)
         opens = np.zeros(len(frame), dtype=bool)
         rows = Rows(frame["line"].to_numpy(np.int64), time_s, time, label, opens, sensors)

@@ -88,8 +88,10 @@ def _clean(
     rows = rows[edges[cells.start] : edges[cells.stop]]
     cell = np.repeat(np.arange(cells.start, cells.stop), np.diff(edges)[cells])
     sensor, row = _outside(rows.sensors, bounds, cell)
-    sensors = rows.sensors.copy()
-    sensors[sensor, row] = np.nan
+    sensors = rows.sensors
+    if len(row):  # the readings themselves are still needed, to judge the next block
+        sensors = sensors.copy()
+        sensors[sensor, row] = np.nan
     means = [
         grid(sensors[channel.sensors], bounds.level[channel.sensors, cells], cell - cells.start)
         for channel, grid in zip(rule.channels, grids, strict=True)

@@ -195,9 +195,10 @@ def _sensor_health(
     plausible = np.ones((len(start), len(rule.channels)), dtype=bool)
     for at, channel in enumerate(rule.channels):
         readings = rows.sensors[channel.sensors]
-        missing += totals(np.isnan(readings)) / (len(readings) * (stop - start))
-        if channel.limits:
-            low, high = channel.limits
+        low, high = channel.limits or (-np.inf, np.inf)
+        # A missing reading fails this too, so a sound block is passed at a glance.
+        if not low <= readings.min() <= readings.max() <= high:
+            missing += totals(np.isnan(readings)) / (len(readings) * (stop - start))
             plausible[:, at] = totals((readings < low) | (readings > high)) == 0
     return missing, plausible
 
