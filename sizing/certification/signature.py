@@ -80,8 +80,8 @@ def load_trusted(paths: Iterable[str | Path]) -> list[Signer]:
                 found = [x509.load_der_x509_certificate(content)]
         except ValueError:
             raise InputError(
-                f"{path} holds no certificate of a key. Ask the laboratory for the .pem file of "
-                "the key that it signs with."
+                f"{path} holds no certificate as PEM or DER. Ask the laboratory for the .pem or "
+                ".cer file of the key that it signs with."
             ) from None
         trusted += map(Signer.of, found)
     return trusted
