@@ -56,20 +56,19 @@ def link_points(
     Rejected points are passed over, since no result rests on one.
     """
     keys = points.filter(["run", "point", "revision"]).drop_duplicates()
-    with connection.registered("named", keys):
-        found = (
-            f"FROM private.all_points JOIN named USING ({', '.join(keys.columns)}) "
-            "WHERE exchanger = ? AND NOT superseded AND NOT excluded"
+    found = (
+        f"FROM private.all_points JOIN incoming USING ({', '.join(keys.columns)}) "
+        "WHERE exchanger = ? AND NOT superseded AND NOT excluded"
+    )
+    counting = f"SELECT count(*) {found}"
+    if keys.empty or connection.reading_frame(keys, counting, exchanger) != [(len(keys),)]:
+        raise InputError(
+            f'The {kind} rests on points that "{exchanger}" does not have at present. '
+            "If a run was corrected meanwhile, try again."
         )
-        if keys.empty or connection.scalar(f"SELECT count(*) {found}", exchanger) != len(keys):
-            raise InputError(
-                f'The {kind} rests on points that "{exchanger}" does not have at present. '
-                "If a run was corrected meanwhile, try again."
-            )
-        return connection.scalar(
-            f"INSERT INTO private.{kind}_points SELECT ?, revision_id, point {found} AND usable",
-            *(key, exchanger),
-        )
+    linking = f"INSERT INTO private.{kind}_points SELECT ?, revision_id, point {found} AND usable"
+    [(linked,)] = connection.reading_frame(keys, linking, key, exchanger)
+    return linked
 
 
 def resting_on(

@@ -1,8 +1,7 @@
 """Talking to DuckDB."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -99,14 +98,6 @@ class Connection:
         """Do `rows` for a statement that reads a frame as `incoming`, with no view to make."""
         # DuckDB finds a table that it does not know among its caller's variables.
         return self.duck.execute(sql, parameters).fetchall()
-
-    @contextmanager
-    def registered(self, name: str, table: pd.DataFrame) -> Iterator[None]:
-        """Let SQL read a DataFrame under `name`."""
-        self.duck.register(name, table)
-        yield
-        # Not in a `finally`: after an error the transaction accepts nothing, and is closed anyway.
-        self.duck.unregister(name)
 
 
 def as_frame(result: duckdb.DuckDBPyConnection, *, partly: bool = False) -> pd.DataFrame:
