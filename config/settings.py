@@ -118,6 +118,11 @@ def _share(value: object) -> float:
     return share
 
 
+def one_or_more(value: Any) -> Any:
+    """Let a single value stand where a list of them is asked for."""
+    return value if isinstance(value, list | tuple) else (value,)
+
+
 def _as_tuple(value: object) -> object:
     return (value,) if isinstance(value, str) else value
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import NoResultError
 from .films import Films
+from .identify import cause_alone
 from .law import Fit
 from .least_squares import LEAST_SCATTER, regress
 from .model_base import Media
@@ -50,7 +51,7 @@ def _why_not_films(law: Fit) -> str | None:
     try:
         starting_from(law, Films.name)
     except NoResultError as refusal:
-        return str(refusal).replace(", or use the power model", "")
+        return cause_alone(refusal)
     return None
 
 

@@ -121,6 +121,11 @@ def _entering_sides(
     return entering
 
 
+def cause_alone(refusal: NoResultError) -> str:
+    """Word a refusal without its offer of the power model, where that would not serve."""
+    return str(refusal).replace(", or use the power model", "")
+
+
 def _check_design(curve: Curve, sample: Sample) -> None:
     """Refuse points that are too few, or whose flows cannot separate the free terms."""
     count, families = len(sample), len(curve.model.families)

@@ -263,17 +263,17 @@ def _spelled(name: str, unit: str, value: FloatArray, *intervals: Interval, whol
 def _rated(rated: Performance) -> Columns:
     duty, duties = rated.duty.value, (rated.confidence, rated.prediction)
     (hot_out, cold_out), ends = rated.outlets(duty), [rated.outlet_ends(each) for each in duties]
+    whole = rated.duty.sensors is not None
     columns = {"hot_in_c": floats(rated.hot.inlet), "cold_in_c": floats(rated.cold.inlet)}
     for name, unit, value, intervals in (
         ("q", "w", duty, duties),
         ("hot_out", "c", hot_out, [hot for hot, _ in ends]),
         ("cold_out", "c", cold_out, [cold for _, cold in ends]),
     ):
-        columns |= _spelled(name, unit, value, *intervals, whole=rated.duty.sensors is not None)
+        columns |= _spelled(name, unit, value, *intervals, whole=whole)
     for side in rated.found:
         flow = floats(rated.stream(side).flow)
         spans = [(flow * low / duty, flow * high / duty) for low, high in duties]
-        whole = rated.duty.sensors is not None
         columns |= _spelled(f"{side}_flow", "kg_s", flow, *spans, whole=whole)
     flows = (stream.flow_at(rated.duty.value) for stream in (rated.hot, rated.cold))
     return columns | dict(zip(("hot_flow_kg_s", "cold_flow_kg_s"), flows, strict=True))

@@ -1,6 +1,5 @@
 """A side's pressure drop in a rated regime, from its law of the mass flow."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +10,10 @@ from ..thermal.fluids import Fluid
 from .estimate import Estimate
 from .law import Fit
 from .performance import Performance
+from .unknowns import RECTANGULAR
 
 # How far the law's exponent may stray beyond the flows tested.
 _EXPONENT_U = 0.1
-_RECTANGULAR = 1 / math.sqrt(3)
 
 
 def rated_drop(drop: Fit, side: Side, rated: Performance) -> Estimate:
@@ -30,7 +29,7 @@ def rated_drop(drop: Fit, side: Side, rated: Performance) -> Estimate:
     if isinstance(tested, Fluid) and isinstance(stream.fluid, Fluid):
         change = _log_drop(stream.fluid, rated.at[f"{side}_mean"], exponent)
         change = np.nan_to_num(change - _log_drop(tested, was, exponent))
-        unknowns["properties, which the law ignores"] = _RECTANGULAR * change
+        unknowns["properties, which the law ignores"] = RECTANGULAR * change
     if side in rated.found:
         unknowns["flow that was found"] = exponent * rated.duty.relative_u95 / 2
     return replace(estimate, unknowns=unknowns)

@@ -26,6 +26,8 @@ TEMPERATURE = "temperature, which the law ignores"
 MEAN_PROPERTIES = "mean properties for local ones"
 MEAN_PROPERTIES_U = 0.005
 """That of a duty by `films`, which takes each stream to be at its mean temperature throughout."""
+RECTANGULAR = 1 / math.sqrt(3)
+"""The standard uncertainty of what may lie anywhere within ±1."""
 
 # The share of a change that the law works out from properties, where no test has seen it.
 _OF_CHANGE, _OF_CHANGE_IN_TRANSITION = 0.15, 0.3
@@ -34,7 +36,6 @@ _EXPONENT_U, _TURBULENT_EXPONENT = 0.1, 0.8
 _PER_KELVIN_OF_DIFFERENCE = 0.00025
 # The most by which the film of a liquid changes, where nothing is known of it.
 _PER_KELVIN_OF_LIQUID = 0.02
-_RECTANGULAR = 1 / math.sqrt(3)
 
 
 def unknowns(law: Fit, fluids: Media, at: Variables) -> Parts:
@@ -42,7 +43,7 @@ def unknowns(law: Fit, fluids: Media, at: Variables) -> Parts:
     everywhere = np.ones(np.shape(at["cold_flow"]))
     parts = {SHAPE: law.rms_pct / 100 * everywhere, **extrapolation(law, fluids, at)}
     if law.imbalance:
-        parts[BALANCE] = _RECTANGULAR * law.imbalance * everywhere
+        parts[BALANCE] = RECTANGULAR * law.imbalance * everywhere
     return parts
 
 
@@ -51,7 +52,7 @@ def extrapolation(law: Fit, fluids: Media, at: Variables) -> Parts:
     if law.films:
         return dict(_beyond_films(law, at))
     limit = temperature_limit(law, fluids, at)
-    return {} if limit is None else {TEMPERATURE: _RECTANGULAR * limit}
+    return {} if limit is None else {TEMPERATURE: RECTANGULAR * limit}
 
 
 def is_same_fluid(one: Medium, other: Medium) -> bool:
@@ -75,7 +76,7 @@ def _beyond_films(law: Fit, at: Variables) -> Iterator[tuple[str, FloatArray]]:
         nearest = _nearest(at[mean], tested[mean])
         worked_out.append(part := share * change(mean, nearest))
         if fluid and not fluid.viscosity_varies:
-            part = part + _RECTANGULAR * _film_change(fluid, nearest, fluid, at[mean])
+            part = part + RECTANGULAR * _film_change(fluid, nearest, fluid, at[mean])
         yield f"{side} temperature beyond the tests", part
         if reach is None or fluid is None:
             continue

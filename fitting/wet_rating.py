@@ -14,7 +14,7 @@ from .estimate import Estimate, Interval
 from .law import Fit
 from .performance import Performance
 from .sample import Variables
-from .unknowns import BALANCE, MEAN_PROPERTIES
+from .unknowns import BALANCE, MEAN_PROPERTIES, RECTANGULAR
 from .wet_factor import LOG_CONTACT, LOG_FACTOR, MODEL_U, WetFactor, rate_with_slopes
 
 _UNTESTED = "wet fins, which no test has shown"
@@ -26,7 +26,6 @@ _FROM_ONE_TEST = 0.039
 _ENOUGH_TESTS = 3
 # Shares of the air's fall in temperature, as `benchmarks/wet_coverage.py` finds them.
 _SENSIBLE_TESTED, _SENSIBLE_UNTESTED = 0.02, 0.055
-_RECTANGULAR = 1 / math.sqrt(3)
 _USUAL_FACTORS = (0.5, 1.3)
 
 
@@ -116,10 +115,10 @@ class WetCoil:
     def _wet_terms(self, hot: Stream, cold: Stream) -> Mapping[str, FloatArray | float]:
         if self.factor is None or self.law.wet_tests is None:
             untested = {_UNTESTED: math.log1p(MOST_OVERSTATED), _SPLIT: _FOR_A_TENTH_MISPLACED}
-            return {_SHAPE: MODEL_U} | {n: _RECTANGULAR * limit for n, limit in untested.items()}
+            return {_SHAPE: MODEL_U} | {n: RECTANGULAR * limit for n, limit in untested.items()}
         shape = max(MODEL_U, self.factor.rms)
         is_shown = ~self.beyond_tests(hot, cold) & (len(self.law.wet_tests) >= _ENOUGH_TESTS)
-        return {_SHAPE: np.where(is_shown, shape, math.hypot(shape, _RECTANGULAR * _FROM_ONE_TEST))}
+        return {_SHAPE: np.where(is_shown, shape, math.hypot(shape, RECTANGULAR * _FROM_ONE_TEST))}
 
     def beyond_tests(self, hot: Stream, cold: Stream) -> BoolArray:
         tests = self.law.wet_tests

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..config.usual_units import SIZES
+
 UnitSystem = Literal["si", "us", "kcal"]
 
-_BTU_H = 1055.05585262 / 3600
-_KCAL_H = 1.163
-_FOOT = 0.3048
-_POUND = 0.45359237
+_BTU_H, _KCAL_H = SIZES["POWER"]["Btu/h"], SIZES["POWER"]["kcal/h"]
+_FOOT, _POUND = SIZES["LENGTH"]["ft"], SIZES["MASS_FLOW"]["lb/s"]
+_PSI, _INCH_WATER, _MM_WATER = (SIZES["PRESSURE"][unit] for unit in ("psi", "inH2O", "mmH2O"))
 _GALLON = 3.785411784e-3
 
 
@@ -53,7 +54,7 @@ _BY_ENDING = {
         _U("m²·h·K/kcal", 1 / _KCAL_H),
     ),
     "_gas_m3_s": (_U("m³/h", 1 / 3600), _U("ft³/min", _FOOT**3 / 60), _U("m³/h", 1 / 3600)),
-    "_gas_pa": (_U("Pa"), _U("inH₂O", 249.08891), _U("mmH₂O", 9.80665)),
+    "_gas_pa": (_U("Pa"), _U("inH₂O", _INCH_WATER), _U("mmH₂O", _MM_WATER)),
     "_kg_kg": (_U("g/kg", 1e-3), _U("gr/lb", 1 / 7000), _U("g/kg", 1e-3)),
     "_kg_s": (_U("kg/s"), _U("lb/h", _POUND / 3600), _U("kg/h", 1 / 3600)),
     "_w_k": (_U("W/K"), _U("Btu/(h·°F)", _BTU_H * 1.8), _U("kcal/(h·K)", _KCAL_H)),
@@ -61,7 +62,7 @@ _BY_ENDING = {
     "_m_s": (_U("m/s"), _U("ft/s", _FOOT), _U("m/s")),
     "_pct": (_U("%", decimals=1),) * 3,
     "_m2": (_U("m²"), _U("ft²", _FOOT**2), _U("m²")),
-    "_pa": (_U("kPa", 1e3), _U("psi", 6894.757293168), _U("mmH₂O", 9.80665)),
+    "_pa": (_U("kPa", 1e3), _U("psi", _PSI), _U("mmH₂O", _MM_WATER)),
     "_c": (_CELSIUS, _U("°F", 1 / 1.8, 32.0, decimals=2), _CELSIUS),
     "_k": (_KELVIN, _U("°F", 1 / 1.8, decimals=2), _KELVIN),
     "_w": (_U("kW", 1e3), _U("Btu/h", _BTU_H), _U("kcal/h", _KCAL_H)),

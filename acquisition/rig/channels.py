@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...config.settings import Names, Section, SettingError
+from ...config.settings import Names, Section, SettingError, one_or_more
 from ...config.units import Kind, split_quantity
 from ...thermal.arrays import FloatArray
 from .conditioning import Calibration, Manometer, MercuryBarometer, Reference, Thermocouple
@@ -44,11 +44,7 @@ def spoken(channel: str) -> str:
     return channel.replace("_dp", " Δp").replace("_", " ")
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else (value,)
-
-
-Terms = Annotated[tuple[str | float, ...], BeforeValidator(_listed)]
+Terms = Annotated[tuple[str | float, ...], BeforeValidator(one_or_more)]
 """An accuracy as data sheets give it: `"0.1 K"`, `"1 %"`, or a list of terms that add up."""
 
 
@@ -65,7 +61,7 @@ class Channel(Section):
     tolerance: Terms | None = None
     independent: bool = False
 
-    calibration: Annotated[tuple[Calibration, ...], BeforeValidator(_listed)] = ()
+    calibration: Annotated[tuple[Calibration, ...], BeforeValidator(one_or_more)] = ()
     thermocouple: Thermocouple | None = None
     manometer: Manometer | None = None
     mercury: MercuryBarometer | None = None

@@ -14,6 +14,7 @@ from ...thermal.arrangements import SIDES, Side
 from ...thermal.arrays import FloatArray, floats
 from ...thermal.films import LAMINAR_BELOW, gnielinski
 from ..ambient import Ambient
+from ..identify import cause_alone
 from ..sample import accepted, is_one_setting, is_wet
 from .friction import friction_correlation, friction_points
 from .heat import FilmReduction
@@ -196,7 +197,7 @@ def _why_no_film(refusal: NoResultError, side: Side, points: pd.DataFrame, rig: 
             )
     cures = ["vary each flow at least threefold", f"add points at a low {side} flow"]
     cures += ["state the wall under [exchanger]"] * (rig.exchanger.wall is None and len(films) > 1)
-    cause = str(refusal).replace(", or use the power model", "")
+    cause = cause_alone(refusal)
     return f"{cause} It would help to {', to '.join(cures[:-1])}, or to {cures[-1]}."
 
 

@@ -19,14 +19,13 @@ from ..law import Fit
 from ..model_base import Values
 from ..regression import fit_curve, flow_sides
 from ..sample import TARGETS, ErrorSources, Numbers, Variables, find_error_sources, take_sample
-from ..unknowns import BALANCE, MEAN_PROPERTIES, MEAN_PROPERTIES_U, SHAPE
+from ..unknowns import BALANCE, MEAN_PROPERTIES, MEAN_PROPERTIES_U, RECTANGULAR, SHAPE
 from .surface import SideSurface
 
 WALL_U = 0.15
 """The standard uncertainty of a stated wall's resistance, as a share of it."""
 
 _STEP = 1e-5
-_RECTANGULAR = 3**-0.5
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ class Split:
         unknowns = {
             SHAPE: common * law.rms_pct / 100,
             MEAN_PROPERTIES: common * MEAN_PROPERTIES_U,
-            BALANCE: common * _RECTANGULAR * self.imbalance,
+            BALANCE: common * RECTANGULAR * self.imbalance,
         }
         if self.with_thicker_wall:
             unknowns["wall"] = np.log(self.value(reading, self.with_thicker_wall) / value)

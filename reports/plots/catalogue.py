@@ -12,7 +12,7 @@ from ...thermal.arrangements import SIDES, Side
 from ..summaries.catalogue import flow_column, regime_title, shown_name, stream_name, table_title
 from ..summaries.fit import interval_names
 from ..units import UnitSystem, display_unit, stated
-from .figures import MARKERS, PALETTE, legend_above, literal, new_figure
+from .figures import MARKERS, PALETTE, labelled, legend_above, literal, new_figure
 
 CAPTION = (
     "Marks are the rows of the tables, and bands their 95 % intervals. A hollow mark on a dotted "
@@ -128,7 +128,6 @@ def _figure(
         ylabel=unit.titled("duty" if value == "q_w" else f"{name} pressure drop"),
     )
     axes.set_ylim(bottom=0)
-    handles, labels = axes.get_legend_handles_labels()
-    if labels:
-        legend_above(axes, dict(zip(labels, handles, strict=True)), literal(title), columns=2)
+    if entries := labelled(axes):
+        legend_above(axes, entries, literal(title), columns=2)
     return figure

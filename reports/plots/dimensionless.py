@@ -18,6 +18,7 @@ from .figures import (
     HOT,
     PALETTE,
     draw_points,
+    labelled,
     legend_above,
     make_logarithmic,
     new_figure,
@@ -43,8 +44,7 @@ def dimensionless_figure(found: Dimensionless) -> Figure:
         for axes in filter(Axes.get_visible, own):
             axes.set_xlabel(f"Re, {side} side")
             make_logarithmic(axes)
-            handles, labels = axes.get_legend_handles_labels()
-            legend_above(axes, dict(zip(labels, handles, strict=True)), "", columns=2)
+            legend_above(axes, labelled(axes), "", columns=2)
     return figure
 
 

@@ -33,6 +33,12 @@ def new_figure(
     return figure, axes
 
 
+def labelled(axes: Axes) -> dict[str, Artist]:
+    """Return what was drawn with a label, once for each label."""
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))
+
+
 def legend_above(axes: Axes, entries: Mapping[str, Artist], title: str, *, columns: int) -> None:
     """Put the legend above the axes, where it can hide no point."""
     axes.legend(

@@ -12,7 +12,7 @@ from ...fitting.ambient import Ambient
 from ...thermal import moist_air, psychrometrics
 from ...thermal.arrays import floats
 from ..units import UnitSystem, display_unit
-from .figures import COLD, GREY, HOT, legend_above, literal, new_figure
+from .figures import COLD, GREY, HOT, labelled, legend_above, literal, new_figure
 
 CAPTION = (
     "Each line runs from the air's inlet to its outlet, and on in dots to the apparatus dew point. "
@@ -61,9 +61,7 @@ def psychrometric_figure(
     bottom = max(0.7 * np.nanmin([w_out, w_apparatus]), 0)
     axes.set(xlim=degrees(floats(span)), ylim=(vapour(bottom), vapour(top)))
     axes.set(xlabel=degrees.titled("dry bulb"), ylabel=vapour.titled("humidity"))
-    handles, labels = axes.get_legend_handles_labels()
-    entries = dict(zip(labels, handles, strict=True))
-    legend_above(axes, entries, f"at {display_unit('_pa', units).text(pressure)}", columns=4)
+    legend_above(axes, labelled(axes), f"at {display_unit('_pa', units).text(pressure)}", columns=4)
     return figure
 
 

@@ -10,7 +10,7 @@ from ...fitting.trend.cycle import Cycle
 from ...fitting.trend.forecast import Trend
 from ..summaries.trend import date_text
 from ..units import DisplayUnit, UnitSystem, display_unit
-from .figures import COLD, GREY, HOT, PALETTE, literal, new_figure
+from .figures import COLD, GREY, HOT, PALETTE, labelled, literal, new_figure
 
 _CURVE_POINTS = 120
 _DAY_S = 86_400
@@ -36,8 +36,7 @@ def trend_figure(trend: Trend, *, units: UnitSystem = "si") -> Figure:
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     axes.set_ylabel(unit.titled("fouling resistance"))
     axes.set_title(literal(trend.clean.exchanger or ""), loc="left", fontsize=10)
-    handles, labels = axes.get_legend_handles_labels()
-    once = dict(zip(labels, handles, strict=True))
+    once = labelled(axes)
     figure.legend(
         once.values(), once, loc="outside lower center", ncols=4, frameon=False, fontsize=9
     )

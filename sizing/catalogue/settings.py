@@ -1,13 +1,21 @@
 """The catalogue case: which exchangers, at which flows, in which regimes."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from ...config.moisture import MoistureKeys
 from ...config.ranges import range_ends
-from ...config.settings import Name, Resistance, Section, SettingError, SettingsFile, Temperature
+from ...config.settings import (
+    Name,
+    Resistance,
+    Section,
+    SettingError,
+    SettingsFile,
+    Temperature,
+    one_or_more,
+)
 from ...config.streams import StreamSettings
 from ...errors import InputError
 from ...thermal.arrangements import SIDES, Side
@@ -17,12 +25,8 @@ from ..fit_source import FitSource
 FlowRanges = tuple[tuple[StatedFlow, StatedFlow], ...]
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list) else [given]
-
-
 def _flow_ranges(given: object) -> FlowRanges:
-    if not (texts := _listed(given)):
+    if not (texts := one_or_more(given)):
         raise InputError("the list is empty. Give a flow, or leave the key out.")
     ends = [[stated_flow(end) for end in range_ends(str(text))] for text in texts]
     return tuple((flows[0], flows[-1]) for flows in ends)
@@ -45,9 +49,9 @@ class SheetSettings(FlowKeys):
     manufacturer: Name | None = None
     reference: Name | None = None
     remarks: Name | None = None
-    fouling: Annotated[tuple[Resistance, ...], BeforeValidator(_listed), Field(min_length=1)] = (
-        0.0,
-    )
+    fouling: Annotated[
+        tuple[Resistance, ...], BeforeValidator(one_or_more), Field(min_length=1)
+    ] = (0.0,)
     steps: Annotated[int, Field(strict=True, ge=2, le=100)] = 5
     outside: Literal["mark", "empty"] = "mark"
 
@@ -85,10 +89,10 @@ class CatalogueFile(SettingsFile):
     """A checked catalogue case. `[hot]` and `[cold]` take the place of the tested fluids."""
 
     sheet: SheetSettings = Field(default_factory=SheetSettings, alias="catalogue")
-    exchangers: Annotated[tuple[ListedExchanger, ...], BeforeValidator(_listed)] = Field(
+    exchangers: Annotated[tuple[ListedExchanger, ...], BeforeValidator(one_or_more)] = Field(
         alias="exchanger", min_length=1
     )
-    regimes: Annotated[tuple[CatalogueRegime, ...], BeforeValidator(_listed)] = Field(
+    regimes: Annotated[tuple[CatalogueRegime, ...], BeforeValidator(one_or_more)] = Field(
         alias="regime", min_length=1
     )
     hot: StreamSettings | None = None
