@@ -103,8 +103,6 @@ UNGUARDED = {
     "sizing/certification/bundle.py:write_bundle": "its callers are checked",
     "workflows/exporting.py:_write": "is given the guard's draft",
     "workflows/workbooks.py:new_workbook": "is given the guard's draft",
-    "reports/documents/blocks.py:_image": "draws into memory",
-    "reports/plots/figures.py:svg": "draws into memory",
 }
 
 
